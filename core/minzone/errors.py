@@ -1,0 +1,21 @@
+"""Everything that minzone raises or warns of on purpose."""
+
+
+class MinzoneError(Exception):
+    """Input that minzone cannot give a trustworthy answer for. The message names the cause."""
+
+
+class ReadError(MinzoneError):
+    """A file or host object is missing, damaged, ambiguous or too large."""
+
+
+class OptionError(MinzoneError, ValueError):
+    """An option or a plan has a value that makes no sense, alone or with the others."""
+
+
+class FitError(MinzoneError, ValueError):
+    """The points are malformed, or the criterion has no answer for them."""
+
+
+class UncertifiedWarning(UserWarning):
+    """A fit is the best that was found, but its proof was not completed."""

@@ -1,0 +1,1 @@
+"""minzone for trimesh: host objects and mesh files in, annotated geometry out."""
