@@ -1,0 +1,61 @@
+"""Merging the copies of a mesh's vertices."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from minzone.arrays import Indices
+
+_MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio: odd, with no pattern in its bits
+_HALF_WORD = np.uint64(32)
+_ROWS_IN_CACHE = 1 << 14
+
+
+def merge_vertices(points: NDArray[np.floating[Any]]) -> tuple[Indices, Indices]:
+    """Find the distinct rows of (n, d) `points`, exactly and in order of first occurrence.
+
+    Returns `first_index`, the row where each distinct point first occurs, and `inverse`, the number of
+    the distinct point in each row, so that `points[first_index][inverse]` equals `points`.
+
+    >>> first_index, inverse = merge_vertices(np.array([[2.0, 0.0], [1.0, 5.0], [2.0, -0.0]]))
+    >>> first_index.tolist(), inverse.tolist()
+    ([0, 1], [0, 1, 0])
+    """
+    bits = (points + 0.0).view(f"u{points.itemsize}")  # adding zero turns -0.0 into 0.0
+    original = _first_with_same_hash(bits)
+    collided = np.unique(np.flatnonzero(bits != bits.take(original, axis=0)) // bits.shape[1])
+    if len(collided):
+        # Every copy of a point that collided has collided too, so they can be settled among themselves.
+        _, first, group = np.unique(bits[collided], axis=0, return_index=True, return_inverse=True)
+        original[collided] = collided[first[group.ravel()]]
+    is_first = original == np.arange(len(points))
+    return np.flatnonzero(is_first), (np.cumsum(is_first, dtype=np.intp) - 1)[original]
+
+
+def _first_with_same_hash(bits: NDArray[Any]) -> Indices:
+    """For each row, the earliest row that has the same hash."""
+    # With the row number in the low bits of the hash, a plain sort does the work of a far slower argsort.
+    count = len(bits)
+    row_mask = np.uint64((1 << count.bit_length()) - 1)
+    keys = np.arange(count, dtype=np.uint64)
+    for start in range(0, count, _ROWS_IN_CACHE):
+        block = slice(start, start + _ROWS_IN_CACHE)
+        keys[block] |= _hash_rows(bits[block]) & ~row_mask
+    keys.sort()
+    rows = (keys & row_mask).astype(np.intp)
+    starts_run = np.ones(count, dtype=bool)
+    starts_run[1:] = (keys[1:] ^ keys[:-1]) > row_mask
+    starts = np.flatnonzero(starts_run)
+    first = np.empty(count, dtype=np.intp)
+    first[rows] = np.repeat(rows[starts], np.diff(starts, append=count))
+    return first
+
+
+def _hash_rows(bits: NDArray[Any]) -> NDArray[np.uint64]:
+    hashes = np.zeros(len(bits), dtype=np.uint64)
+    for column in bits.T:
+        hashes ^= column
+        hashes ^= hashes >> _HALF_WORD  # a product carries bits only upwards, so bring the high ones down
+        hashes *= _MIXER
+    return hashes

@@ -1,0 +1,65 @@
+"""What holds for every Part that `read` returns, whichever reader made it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from minzone.arrays import Floats, Indices
+from minzone.errors import ReadError
+from minzone.part import Part
+from minzone.reading import limits
+
+
+def checked(part: Part) -> Part:
+    """`part` in the standard array types, without its NaN points, and with normals of unit length."""
+    points = np.ascontiguousarray(part.points, dtype=np.float64)
+    if points.ndim != 2 or points.shape[1] != 3:
+        raise ReadError(f"the reader returned points of shape {points.shape}, not (n, 3)")
+    limits.check_points(len(points))
+    part = replace(part, points=points, faces=_checked_faces(part.faces, len(points)))
+    if not np.isfinite(points).all():
+        part = _without_invalid_points(part)
+    if len(part.points) == 0:
+        raise ReadError("the file holds no valid points")
+    return replace(part, normals=_unit_normals(part.normals))
+
+
+def check_corners(corners: Indices, vertex_count: int) -> None:
+    """Refuse faces that refer to vertices that do not exist."""
+    if corners.size and (corners.min() < 0 or corners.max() >= vertex_count):
+        raise ReadError(f"a face refers to a vertex that is not among the file's {vertex_count:,}")
+
+
+def _checked_faces(faces: Indices | None, vertex_count: int) -> Indices | None:
+    if faces is None or len(faces) == 0:
+        return None
+    faces = np.ascontiguousarray(faces, dtype=np.intp)
+    if faces.ndim != 2 or faces.shape[1] != 3:
+        raise ReadError(f"the reader returned faces of shape {faces.shape}, not (m, 3)")
+    check_corners(faces, vertex_count)
+    return faces
+
+
+def _without_invalid_points(part: Part) -> Part:
+    """NaN is how scanners mark a point as not measured. Infinity is damage."""
+    valid = ~np.isnan(part.points).any(axis=1)
+    if np.isinf(part.points[valid]).any():
+        raise ReadError("a point has an infinite coordinate")
+    if part.faces is not None and not valid[part.faces].all():
+        raise ReadError("a face uses a vertex whose coordinates are NaN")
+    return replace(
+        part,
+        points=part.points[valid],
+        faces=None if part.faces is None else (np.cumsum(valid, dtype=np.intp) - 1)[part.faces],
+        normals=None if part.normals is None else part.normals[valid],
+        invalid_points=part.invalid_points + int(np.count_nonzero(~valid)),
+    )
+
+
+def _unit_normals(normals: Floats | None) -> Floats | None:
+    """None unless every point has a direction: writers fill in zeros or NaN where they have none."""
+    if normals is None:
+        return None
+    normals = np.ascontiguousarray(normals, dtype=np.float64)
+    lengths = np.sqrt(np.einsum("ij,ij->i", normals, normals))[:, None]
+    return normals / lengths if (np.isfinite(lengths) & (lengths > 0)).all() else None

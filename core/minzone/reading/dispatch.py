@@ -1,0 +1,98 @@
+"""The one door for files: pick the reader, check what it returns, and name the file in every error."""
+
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from minzone import plugins
+from minzone.errors import MinzoneError, OptionError, ReadError
+from minzone.part import Part
+from minzone.reading import limits
+from minzone.reading.checks import checked
+from minzone.reading.options import ReadOptions
+from minzone.reading.tables import Table, TextTable, table_to_part
+
+READERS = "minzone.readers"
+STANDARD_INPUT = "-"
+
+
+def read(
+    path: str | os.PathLike[str],
+    *,
+    units: str | None = None,
+    columns: str | Sequence[int | str] | None = None,
+    polar: bool = False,
+    nominal_diameter: float | str | None = None,
+) -> Part:
+    """Read the points, and the faces if any, of a mesh, a point cloud or a table.
+
+    Args:
+        path: the file. Its suffix picks the reader; any other suffix is read as a text table, and so
+            is "-", standard input.
+        units: what the file's numbers are, where it does not say. Nothing is converted.
+        columns: which two or three columns of a table hold the coordinates, by number (from 1) or by
+            name, as a sequence or as one comma-separated string.
+        polar: the table holds angle in degrees and radius.
+        nominal_diameter: with `polar`, the second column is the radial deviation from this size.
+
+    Raises:
+        ReadError: the file is missing, damaged, ambiguous or too large.
+        OptionError: an argument makes no sense, alone or for this file.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise OptionError(f"expected the path of a file, not {type(path).__name__}")
+    name = os.fspath(path)
+    options = ReadOptions.parse(units, columns, polar, nominal_diameter)
+    with _naming("standard input" if name == STANDARD_INPUT else name):
+        part = checked(_as_part(_load(name), options))
+        return replace(part, name=name, units=options.agree_on_units(part.units))
+
+
+def _load(name: str) -> Part | Table:
+    if name == STANDARD_INPUT:
+        return TextTable(limits.read_stream(sys.stdin.buffer))
+    path = Path(name)
+    if path.is_fifo():
+        with path.open("rb") as stream:
+            return TextTable(limits.read_stream(stream))
+    _check_file(path)
+    reader = plugins.load(READERS, path.suffix.lower().removeprefix("."))
+    content: Part | Table = reader(path) if reader else TextTable(path.read_bytes())
+    return content
+
+
+def _check_file(path: Path) -> None:
+    size = path.stat().st_size
+    if not path.is_file():
+        raise ReadError("this is a folder, not a file" if path.is_dir() else "this is not an ordinary file")
+    if size == 0:
+        raise ReadError("the file is empty")
+    limits.check_bytes(size)
+
+
+def _as_part(content: Part | Table, options: ReadOptions) -> Part:
+    if isinstance(content, Table):
+        return table_to_part(content, options)
+    if options.columns or options.polar:
+        raise OptionError("--columns and --polar apply only to tables")
+    return content
+
+
+@contextmanager
+def _naming(name: str) -> Iterator[None]:
+    """Turn every failure into one of minzone's errors, with the file's name in front."""
+    try:
+        yield
+    except OptionError as error:
+        raise OptionError(f"{name}: {error}") from None
+    except MinzoneError as error:
+        raise ReadError(f"{name}: {error}") from None
+    except OSError as error:
+        raise ReadError(f"{name}: {error.strerror or error}") from error
+    except MemoryError as error:
+        raise ReadError(f"{name}: there is not enough memory to read it") from error
+    except Exception as error:
+        raise ReadError(f"{name}: the reader failed with {type(error).__name__}: {error}") from error

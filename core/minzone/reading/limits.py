@@ -1,0 +1,41 @@
+"""Limits on what a file may ask for. A reader checks them before it allocates or unpacks."""
+
+import os
+from typing import BinaryIO
+
+from minzone.errors import OptionError, ReadError
+
+_DEFAULTS = {"MINZONE_MAX_POINTS": 250_000_000, "MINZONE_MAX_BYTES": 32_000_000_000}
+_CHUNK_BYTES = 1 << 20
+
+
+def check_points(count: int) -> None:
+    """Refuse more points than MINZONE_MAX_POINTS."""
+    _check(count, "points", "MINZONE_MAX_POINTS")
+
+
+def check_bytes(count: int) -> None:
+    """Refuse content that is larger, once unpacked, than MINZONE_MAX_BYTES."""
+    _check(count, "bytes", "MINZONE_MAX_BYTES")
+
+
+def read_stream(stream: BinaryIO) -> bytes:
+    """All of a stream whose length is not known beforehand."""
+    content = bytearray()
+    while chunk := stream.read(_CHUNK_BYTES):
+        content += chunk
+        check_bytes(len(content))
+    return bytes(content)
+
+
+def _check(count: int, things: str, variable: str) -> None:
+    setting = os.environ.get(variable) or _DEFAULTS[variable]
+    try:
+        limit = int(float(setting))
+    except (ValueError, OverflowError):
+        raise OptionError(f"{variable} must be a number, not {setting!r}") from None
+    if count > limit:
+        raise ReadError(
+            f"{count:,} {things} are more than the limit of {limit:,}; "
+            f"set the environment variable {variable} to raise it"
+        )

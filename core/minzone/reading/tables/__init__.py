@@ -1,0 +1,13 @@
+"""Tables of coordinates, as people and their programs save them.
+
+text -> rows of cells -> layout -> chosen columns -> numbers -> Part
+
+A reader for a spreadsheet format returns `Table(rows)` and so joins this path at its second step.
+"""
+
+from minzone.reading.tables.conversion import table_to_part
+from minzone.reading.tables.notation import Row
+from minzone.reading.tables.table import Table
+from minzone.reading.tables.text_table import TextTable
+
+__all__ = ["Row", "Table", "TextTable", "table_to_part"]

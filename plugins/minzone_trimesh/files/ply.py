@@ -1,0 +1,88 @@
+"""PLY, binary and ASCII.
+
+Read by hand: trimesh rounds ASCII numbers to their declared float32, loads part of a truncated file,
+and takes longer to import than a million points take to read.
+"""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from minzone.arrays import Floats, Indices
+from minzone.errors import ReadError
+from minzone.part import Part
+from minzone.reading import limits
+from minzone.reading.precision import binary_resolution, text_resolution
+from minzone.reading.text import declared_units, decode
+from minzone_trimesh.files.ply_body import Records, read_ascii, read_binary
+from minzone_trimesh.files.ply_header import Element, Header, parse_header
+from minzone_trimesh.files.polygons import triangulate
+
+_AXES = ("x", "y", "z")
+_NORMALS = (("nx", "ny", "nz"), ("normal_x", "normal_y", "normal_z"))
+_CORNER_LISTS = ("vertex_indices", "vertex_index")
+
+
+def read_ply(path: Path) -> Part:
+    """The mesh or point cloud in a PLY file."""
+    data = _without_wide_encoding(path.read_bytes())
+    header = parse_header(data)
+    vertex = _vertex_element(header)
+    if header.is_ascii:
+        elements, written = read_ascii(data, header)
+        points = _vectors(elements["vertex"], _AXES)
+        resolution = text_resolution((word for axis in _AXES for word in written[axis]), points)
+    else:
+        elements = read_binary(data, header)
+        points = _vectors(elements["vertex"], _AXES)
+        types = {each.type for each in vertex.properties if each.name in _AXES}
+        resolution = max(binary_resolution(stored_as, points) for stored_as in types)
+    normals = next((names for names in _NORMALS if _has_scalars(vertex, names)), None)
+    return Part(
+        points,
+        faces=_faces(elements["face"], points) if "face" in elements else None,
+        units=declared_units(header.comments),
+        normals=_vectors(elements["vertex"], normals) if normals else None,
+        resolution=resolution,
+    )
+
+
+def _without_wide_encoding(data: bytes) -> bytes:
+    """An editor may have saved an ASCII file with a byte-order mark, or as UTF-16."""
+    start = data[:16].replace(b"\0", b"").lower()
+    return decode(data).lstrip().encode() if b"ply" in start and data[:3].lower() != b"ply" else data
+
+
+def _vertex_element(header: Header) -> Element:
+    vertex = next((element for element in header.elements if element.name == "vertex"), None)
+    if vertex is None or not _has_scalars(vertex, _AXES):
+        raise ReadError("the header declares no vertices with x, y and z")
+    if vertex.count == 0:
+        raise ReadError("the file holds no points")
+    limits.check_points(vertex.count)
+    return vertex
+
+
+def _has_scalars(element: Element, names: Sequence[str]) -> bool:
+    return {each.name for each in element.properties if each.length_type is None}.issuperset(names)
+
+
+def _vectors(records: Records, names: Sequence[str]) -> Floats:
+    vectors = np.empty((len(records.values[names[0]]), 3))
+    with np.errstate(invalid="ignore"):  # a signalling NaN marks an invalid point as well as any other
+        for column, name in enumerate(names):
+            vectors[:, column] = records.values[name]
+    return vectors
+
+
+def _faces(records: Records, points: Floats) -> Indices:
+    name = next((name for name in _CORNER_LISTS if name in records.lengths), None)
+    if name is None:
+        raise ReadError("the faces have no list named vertex_indices")
+    written = records.values[name]
+    with np.errstate(invalid="ignore"):
+        corners = written.astype(np.intp)
+        if written.dtype.kind == "f" and (corners != written).any():
+            raise ReadError("a face has a vertex number that is not a whole number")
+    return triangulate(points, records.lengths[name], corners)

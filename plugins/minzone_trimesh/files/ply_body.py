@@ -1,0 +1,158 @@
+"""The body of a PLY file: the records of each element, checked against the header."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from minzone.arrays import Indices
+from minzone.errors import ReadError
+from minzone.reading.text import check_last_number, decode, numbered_lines, quoted
+from minzone_trimesh.files.number_lines import NumberLines
+from minzone_trimesh.files.ply_header import Element, Header
+
+
+@dataclass(frozen=True)
+class Records:
+    """The values of each property, in one row; how long each list is; and the bytes that they took."""
+
+    values: dict[str, NDArray[Any]]
+    lengths: dict[str, Indices]
+    size: int
+
+
+def read_binary(data: bytes, header: Header) -> dict[str, Records]:
+    """The records of each element that has any."""
+    body = memoryview(data)[header.size :]
+    elements = {}
+    for element in _stored(header):
+        elements[element.name] = _read_records(body, element)
+        body = body[elements[element.name].size :]
+    if bytes(body[:3]) not in (b"", b"\n", b"\r\n"):
+        raise ReadError("the file holds more than its header declares, so one of them is damaged")
+    return elements
+
+
+def read_ascii(data: bytes, header: Header) -> tuple[dict[str, Records], dict[str, list[str]]]:
+    """The records of each element that has any, and each property of the first vertices as written."""
+    text = "\n" * len(data[: header.size].splitlines()) + decode(data[header.size :])  # keeps line numbers
+    check_last_number(text)
+    lines = numbered_lines(text)
+    elements, written = {}, defaultdict(list)
+    for element in _stored(header):
+        numbers = _read_lines(lines, element)
+        # Once parsed, the numbers are a binary body in which every type is a double.
+        elements[element.name] = _read_records(numbers.values.data.cast("B"), element)
+        for words in numbers.sample if element.name == "vertex" else ():
+            for each, position in zip(element.properties, _positions(words, element), strict=False):
+                written[each.name].append(words[position])
+    if surplus := next(lines, None):
+        raise ReadError(f"line {surplus[0]}: the file holds more than its header declares")
+    return elements, written
+
+
+def _stored(header: Header) -> list[Element]:
+    return [element for element in header.elements if element.count and element.properties]
+
+
+def _read_lines(lines: Iterator[tuple[int, str]], element: Element) -> NumberLines:
+    numbers = NumberLines()
+    for number, line in lines:
+        words = numbers.add(number, line)
+        if _positions(words, element)[-1] != len(words):
+            raise ReadError(
+                f"line {number} is not a {element.name} as the header declares it: {quoted(line)}"
+            )
+        if len(numbers) == element.count:
+            return numbers
+    raise _cut_short(element)
+
+
+def _positions(words: list[str], element: Element) -> list[int]:
+    """Where each property begins among the words of a line, and then where the record should end."""
+    positions = [0]
+    for each in element.properties:
+        start = positions[-1]
+        has_list = each.length_type is not None and start < len(words) and words[start].isdecimal()
+        positions.append(start + 1 + (int(words[start]) if has_list else 0))
+    return positions
+
+
+def _read_records(body: memoryview, element: Element) -> Records:
+    """The records at the start of `body`."""
+    smallest = sum(
+        (each.type if each.length_type is None else each.length_type).itemsize for each in element.properties
+    )
+    if element.count * smallest > len(body):
+        raise _cut_short(element)
+    return _read_alike(body, element) or _read_one_by_one(body, element)
+
+
+def _read_alike(body: memoryview, element: Element) -> Records | None:
+    """All the records at once, if their lists are as long as those of the first."""
+    spans, size = _walk(body, element, 0)
+    if size * element.count > len(body):
+        return None
+
+    def view(offset: int, length: int, stored_as: np.dtype[Any]) -> NDArray[Any]:
+        return np.ndarray((element.count, length), stored_as, body, offset, (size, stored_as.itemsize))
+
+    values, lengths = {}, {}
+    for each, (offset, length) in zip(element.properties, spans, strict=True):
+        if each.length_type is not None:
+            if (view(offset - each.length_type.itemsize, 1, each.length_type) != length).any():
+                return None
+            lengths[each.name] = np.full(element.count, length, dtype=np.intp)
+        values[each.name] = view(offset, length, each.type).reshape(-1)
+    return Records(values, lengths, size * element.count)
+
+
+def _read_one_by_one(body: memoryview, element: Element) -> Records:
+    pieces = [bytearray() for _ in element.properties]
+    lengths, end = [], 0
+    for _ in range(element.count):
+        spans, end = _walk(body, element, end)
+        for each, piece, (offset, length) in zip(element.properties, pieces, spans, strict=True):
+            piece += body[offset : offset + length * each.type.itemsize]
+            lengths.append(length)
+    by_property = np.array(lengths, dtype=np.intp).reshape(element.count, -1).T
+    columns = list(zip(element.properties, pieces, by_property, strict=True))
+    return Records(
+        {each.name: np.frombuffer(piece, each.type) for each, piece, _ in columns},
+        {each.name: counts for each, _, counts in columns if each.length_type is not None},
+        end,
+    )
+
+
+def _walk(body: memoryview, element: Element, offset: int) -> tuple[list[tuple[int, int]], int]:
+    """The offset and number of the values of each property of one record, and where the record ends."""
+    spans = []
+    for each in element.properties:
+        length = 1
+        if each.length_type is not None:
+            length = _list_length(body, offset, each.length_type, element)
+            offset += each.length_type.itemsize
+        spans.append((offset, length))
+        offset += length * each.type.itemsize
+    if offset > len(body):
+        raise _cut_short(element)
+    return spans, offset
+
+
+def _list_length(body: memoryview, offset: int, stored_as: np.dtype[Any], element: Element) -> int:
+    if offset + stored_as.itemsize > len(body):
+        raise _cut_short(element)
+    length = float(np.frombuffer(body, stored_as, 1, offset)[0])
+    if length < 0 or not length.is_integer():
+        raise ReadError(f"a list in the element {element.name!r} has the length {length:g}")
+    return int(length)
+
+
+def _cut_short(element: Element) -> ReadError:
+    return ReadError(
+        f"the header promises {element.count:,} of the element {element.name!r}, "
+        "but the file ends before that; it is cut short or damaged"
+    )

@@ -1,0 +1,92 @@
+"""STL, binary and ASCII.
+
+Read by hand: trimesh returns an empty scene for a damaged file, and takes seconds to merge vertices.
+"""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from minzone.errors import ReadError
+from minzone.mesh import merge_vertices
+from minzone.part import Part
+from minzone.reading import limits
+from minzone.reading.precision import binary_resolution
+from minzone.reading.text import decode, numbered_lines, quoted
+from minzone_trimesh.files.number_lines import NumberLines
+
+_HEADER_BYTES = 84
+_FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
+_ASCII_START = re.compile(rb"[^a-z]*solid", re.IGNORECASE)
+_MAY_FOLLOW = {
+    "solid": ("facet", "endsolid"),
+    "facet": ("outer",),
+    "outer": ("vertex",),
+    "vertex": ("vertex", "endloop"),
+    "endloop": ("endfacet",),
+    "endfacet": ("facet", "endsolid"),
+    "endsolid": ("solid",),
+}
+
+
+def read_stl(path: Path) -> Part:
+    """The mesh in an STL file, with each vertex once."""
+    data = path.read_bytes()
+    return _read_ascii(decode(data)) if _is_ascii(data) else _read_binary(data)
+
+
+def _facets_promised(data: bytes) -> int:
+    return int.from_bytes(data[_HEADER_BYTES - 4 : _HEADER_BYTES], "little")
+
+
+def _is_ascii(data: bytes) -> bool:
+    """Binary files too may begin with "solid", so their length and content have the last word."""
+    if len(data) == _HEADER_BYTES + _FACET.itemsize * _facets_promised(data):
+        return False
+    start = data[:1024]
+    without_zeros = start.replace(b"\0", b"")  # as UTF-16 has them
+    is_text = without_zeros == start or b"facet normal" in without_zeros.lower()
+    return is_text and _ASCII_START.match(without_zeros) is not None
+
+
+def _read_binary(data: bytes) -> Part:
+    if len(data) < _HEADER_BYTES:
+        raise ReadError("the file is too short to be STL")
+    promised, held = _facets_promised(data), (len(data) - _HEADER_BYTES) // _FACET.itemsize
+    if promised != held:
+        raise ReadError(
+            f"the header promises {promised:,} facets, but the file holds {held:,}; "
+            "it is cut short, damaged or not STL"
+        )
+    limits.check_points(3 * held)
+    corners = np.frombuffer(data, _FACET, held, _HEADER_BYTES)["corners"].reshape(-1, 3)
+    return _merged(corners, binary_resolution(corners.dtype, corners))
+
+
+def _read_ascii(text: str) -> Part:
+    vertices = NumberLines()
+    previous, corners = "endsolid", 0
+    for number, line in numbered_lines(text):
+        word, *rest = line.split(maxsplit=1)
+        keyword = word.lower()
+        if keyword not in _MAY_FOLLOW[previous]:
+            expected = " or ".join(_MAY_FOLLOW[previous])
+            raise ReadError(f"line {number}: expected {expected}, not {quoted(line.strip())}")
+        if keyword == "vertex" and len(vertices.add(number, "".join(rest))) != 3:
+            raise ReadError(f"line {number}: a vertex must have three coordinates")
+        if keyword == "endloop" and corners != 3:
+            raise ReadError(f"line {number}: a facet must have three vertices, not {corners}")
+        previous, corners = keyword, corners + 1 if keyword == "vertex" else 0
+    if previous != "endsolid":
+        raise ReadError("the file is cut short: it does not end with endsolid")
+    return _merged(*vertices.leading_points())
+
+
+def _merged(corners: NDArray[np.floating[Any]], resolution: float) -> Part:
+    if not np.isfinite(corners).all():
+        raise ReadError("a facet has a coordinate that is NaN or infinite")
+    first_index, inverse = merge_vertices(corners)
+    return Part(corners[first_index].astype(np.float64), inverse.reshape(-1, 3), resolution=resolution)
