@@ -2,5 +2,4 @@
 
 from minzone.errors import FitError, MinzoneError, OptionError, ReadError, UncertifiedWarning
 from minzone.part import Part
-
-__all__ = ["FitError", "MinzoneError", "OptionError", "Part", "ReadError", "UncertifiedWarning"]
+from minzone.fit import Fit, fit_circle, fit_sphere

@@ -1,0 +1,13 @@
+"""The four reference shapes, and what people call them."""
+
+from typing import Literal, TypeAlias
+
+Criterion: TypeAlias = Literal["mz", "mc", "mi", "ls"]
+
+CRITERIA: dict[Criterion, str] = {
+    "mz": "minimum zone",
+    "mc": "minimum circumscribed",
+    "mi": "maximum inscribed",
+    "ls": "least squares",
+}
+ENVELOPES: tuple[Criterion, ...] = ("mc", "mi")

@@ -1,0 +1,135 @@
+"""From the caller's array to the solver's frame, and from its centre back to a `Fit`."""
+
+import warnings
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from minzone.arrays import Floats, Indices
+from minzone.criteria import CRITERIA, Criterion
+from minzone.errors import FitError, UncertifiedWarning
+from minzone.fit.checks import as_points, largest_coordinate, unit_vector
+from minzone.fit.result import Fit, proof_gap
+from minzone.solver.accuracy import EPS, accuracy
+from minzone.solver.algebraic import algebraic_fit
+from minzone.solver.circumscribed import Circumscribed
+from minzone.solver.cloud import Cloud
+from minzone.solver.descent import Problem
+from minzone.solver.frame import projected, spanning_sample
+from minzone.solver.inscribed import Inscribed
+from minzone.solver.least_squares import least_squares
+from minzone.solver.screen import Screen
+from minzone.solver.zone import Zone
+
+_PROBLEMS: dict[str, type[Problem]] = {"mz": Zone, "mc": Circumscribed, "mi": Inscribed}
+
+
+def fit_circle(points: ArrayLike, criterion: Criterion = "mz", *, normal: ArrayLike | None = None) -> Fit:
+    """Fit a circle to (n, 2) points, or to (n, 3) points near a plane.
+
+    The criterion is "mz" (minimum zone), "mc" (minimum circumscribed), "mi" (maximum inscribed, with
+    the centre in the points' convex hull) or "ls" (least squares). Points in space are projected onto
+    the plane through their centroid that has the given `normal`, or else onto their least-squares plane.
+
+    >>> fit = fit_circle([[3, 0], [0, 2], [-3, 0], [0, -2]])
+    >>> round(fit.form, 12), fit.certified
+    (1.0, True)
+    """
+    return _warn_if_unproved(Fitter(points, "circle", normal).fit(criterion))
+
+
+def fit_sphere(points: ArrayLike, criterion: Criterion = "mz") -> Fit:
+    """Fit a sphere to (n, 3) points, by the same criteria as `fit_circle`.
+
+    >>> corners = [[x, y, z] for x in (-1, 1) for y in (-2, 2) for z in (-2, 2)]
+    >>> round(fit_sphere(corners, "mc").radius, 12)
+    3.0
+    """
+    return _warn_if_unproved(Fitter(points, "sphere").fit(criterion))
+
+
+def unproved_message(fit: Fit) -> str | None:
+    """What to tell the user if the fit should have a proof and has none."""
+    if fit.bound is None or fit.certified:
+        return None
+    return (
+        f"the {CRITERIA[fit.criterion]} fit is not proved: the search reached its work limit, "
+        f"and the optimum may be better by up to {proof_gap(fit):.3g}"
+    )
+
+
+def _warn_if_unproved(fit: Fit) -> Fit:
+    if message := unproved_message(fit):
+        warnings.warn(message, UncertifiedWarning, stacklevel=3)
+    return fit
+
+
+class Fitter:
+    """Points that are checked and framed once, to be fitted by any number of criteria."""
+
+    def __init__(self, points: ArrayLike, shape: Literal["circle", "sphere"], normal: ArrayLike | None = None):
+        array = as_points(points, (2, 3) if shape == "circle" else (3,))
+        self._shape = shape
+        needed = 3 if shape == "circle" else 4
+        if len(array) < needed:
+            raise FitError(f"too few points: a {shape} needs at least {needed}, got {len(array)}")
+        self.cloud, self.normal = Cloud.of(array, largest_coordinate(array)), None
+        if shape == "circle" and array.shape[1] == 3:
+            given = None if normal is None else unit_vector(normal, "normal")
+            self.cloud, self.normal = projected(self.cloud, given)
+        elif normal is not None:
+            raise FitError("a normal goes with points of shape (n, 3), but these have shape (n, 2)")
+        # Points are flat if they are so within the rounding of the type that they came in.
+        grain = max(2 * float(np.finfo(array.dtype).eps) if array.dtype.kind == "f" else 0.0, 16 * EPS)
+        self.sample, self._rank = spanning_sample(self.cloud, grain * self.cloud.magnitude)
+
+    def fit(self, criterion: Criterion) -> Fit:
+        if not isinstance(criterion, str) or criterion not in CRITERIA:
+            raise FitError(f"unknown criterion {criterion!r}; choose from {', '.join(CRITERIA)}")
+        self._require_answer(criterion)
+        if criterion == "ls":
+            return self._least_squares()
+        start, zone_floor = algebraic_fit(self.sample.points)
+        problem = _PROBLEMS[criterion](self.cloud, self.sample)
+        optimum = problem.solve(start, zone_floor)
+        inner, outer, contacts = self._measure(optimum.center, problem.screen, problem.working.indices)
+        radius = {"mz": (inner + outer) / 2, "mc": outer, "mi": inner}[criterion]
+        value = outer - inner if criterion == "mz" else radius
+        # Rounding may leave the value a hair beyond the bound; a weaker bound is always true.
+        bound = max(optimum.bound, value) if criterion == "mi" else min(optimum.bound, value)
+        allowed = accuracy(bound if criterion == "mz" else zone_floor, max(self.cloud.magnitude, outer))
+        certified = bool(abs(value - bound) <= allowed)
+        lengths = (float(length / self.cloud.scale) for length in (radius, inner, outer))
+        center, bound = self.cloud.to_world(optimum.center), float(bound / self.cloud.scale)
+        return Fit(criterion, center, *lengths, self.normal, *contacts, bound, certified, problem.steps)
+
+    def _least_squares(self) -> Fit:
+        center, radius = least_squares(self.cloud, self.sample)
+        inner, outer, contacts = self._measure(center, Screen(self.cloud), np.empty(0, dtype=np.intp))
+        lengths = (float(length / self.cloud.scale) for length in (radius, inner, outer))
+        return Fit("ls", self.cloud.to_world(center), *lengths, self.normal, *contacts, None, False, 0)
+
+    def _require_answer(self, criterion: Criterion) -> None:
+        if self._rank == 0:
+            raise FitError(f"the points all coincide, so they define no {self._shape}")
+        if self._rank < self.cloud.dim and criterion != "mc":
+            flat = "collinear (on one line)" if self._rank == 1 else "coplanar (in one plane)"
+            if self._shape == "sphere" and self._rank == 1:
+                flat = "collinear, and so coplanar"
+            seen = "" if self.normal is None else " in the plane of the fit"
+            raise FitError(f"the points are {flat}{seen}, so they define no {CRITERIA[criterion]} {self._shape}")
+
+    def _measure(
+        self, center: Floats, screen: Screen, deciding: Indices
+    ) -> tuple[float, float, tuple[Indices, Indices]]:
+        """The inner and outer radius of all the points, and the contacts at each."""
+        margin = 64 * EPS * (self.cloud.magnitude + float(np.linalg.norm(center)))
+        survey = screen.survey(center, margin)
+        indices, distances = survey.indices, survey.distances
+        if len(indices) < len(self.cloud) and len(deciding):
+            indices = np.concatenate([indices, deciding])
+            distances = np.append(distances, np.linalg.norm(self.cloud.take(deciding) - center, axis=1))
+        inner, outer = float(survey.distances.min()), float(survey.distances.max())
+        at_inner, at_outer = indices[distances <= inner + margin], indices[distances >= outer - margin]
+        return inner, outer, (np.unique(at_inner), np.unique(at_outer))

@@ -1,0 +1,1 @@
+"""Arrays in, centres and proofs out. docs/method.md explains the mathematics."""

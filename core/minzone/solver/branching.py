@@ -1,0 +1,143 @@
+"""Branch and bound over centres, for the two criteria that are not convex.
+
+A cell is a simplex of homogeneous centres. Each criterion has a convex part, which it replaces by its
+linear interpolation between the cell's corners. What is left is a linear program in barycentric
+coordinates, whose weights bound the objective over the cell and whose minimiser is a centre worth
+trying. A cell that cannot be ruled out is cut in two, along the edge that causes most of the
+interpolation's error and in line with the minimiser. An optimum thus soon becomes a corner, where the
+interpolation is exact.
+"""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from minzone.arrays import Floats
+from minzone.solver.descent import Problem
+from minzone.solver.simplex import Programs, minimise
+
+WORK_LIMIT = 40_000_000  # rows of linear programs; docs/method.md says what else is counted
+_ROWS_A_ROUND = 100_000
+_CELL_OVERHEAD = 100  # what a program costs beyond its rows, in rows
+_READS_A_ROW = 100  # points that can be read for the cost of a row
+_TRIALS_A_ROUND = 24
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    """For k cells: `corner_values` (k, d + 1, m) of the rows of a program with two groups."""
+
+    corner_values: Floats
+    split: int
+
+
+class NonConvex(Problem):
+    """What a criterion adds for the global search. Centres are homogeneous, in (k, d + 1) arrays."""
+
+    @abstractmethod
+    def values(self, centers: Floats) -> Floats:
+        """The objective on the working set."""
+
+    @abstractmethod
+    def learn_about(self, centers: Floats) -> None:
+        """Make `values(centers)` true of all the points."""
+
+    @abstractmethod
+    def polish(self, center: Floats) -> Floats:
+        """An allowed centre that is at least as good as this one."""
+
+    @abstractmethod
+    def relax(self, cells: Floats, best: float) -> Relaxation:
+        """Rows whose interpolation underestimates, in each cell, the test for beating `best`."""
+
+    @abstractmethod
+    def bounds(self, cells: Floats, best: float, corner_sums: Floats, weights: Floats) -> Floats:
+        """The least objective in each cell, proved from the (k, d + 1) weighted sums of its rows."""
+
+    @abstractmethod
+    def tolerance(self, best: float) -> float:
+        """How close to `best` a bound must be."""
+
+    def normalised(self, centers: Floats) -> Floats:
+        return centers
+
+
+def fan(apex: Floats, spokes: Floats) -> Floats:
+    """The 2^d cells about `apex` that take one of the two (2, d, d + 1) `spokes` along each axis."""
+    dim = spokes.shape[1]
+    sides = np.array(list(product((0, 1), repeat=dim)))
+    return np.concatenate([np.broadcast_to(apex, (len(sides), 1, dim + 1)), spokes[sides, np.arange(dim)]], 1)
+
+
+def search(problem: NonConvex, best: Floats, cells: Floats, floor: float) -> tuple[Floats, float]:
+    """The best centre, and a true bound over `cells`, in which nothing is below `floor`."""
+    value = float(problem.values(best[None])[0])
+    floors = np.full(len(cells), floor)
+    closed, rows_solved, read_before = np.inf, 0, problem.screen.points_read
+    while len(cells) and rows_solved + (problem.screen.points_read - read_before) / _READS_A_ROW < WORK_LIMIT:
+        order = np.argsort(floors, kind="stable")
+        now, later = np.split(order, [max(16, _ROWS_A_ROUND // (len(problem.working) + _CELL_OVERHEAD))])
+        bounds, shares, rows = _bound(problem, cells[now], value)
+        bounds = np.maximum(bounds, floors[now])
+        rows_solved += len(now) * (rows + _CELL_OVERHEAD)
+        hopeful = bounds < value - problem.tolerance(value)
+        trials = np.einsum("kc,kcd->kd", shares[hopeful], cells[now[hopeful]])
+        best, value = _improve(problem, problem.normalised(trials), best, value)
+        halves = _bisect(problem, cells[now[hopeful]], shares[hopeful])
+        closed = min(closed, bounds[~hopeful].min(initial=np.inf))
+        cells = np.concatenate([cells[later], halves])
+        floors = np.concatenate([floors[later], bounds[hopeful], bounds[hopeful]])
+        alive = floors < value - problem.tolerance(value)
+        closed = min(closed, floors[~alive].min(initial=np.inf))
+        cells, floors = cells[alive], floors[alive]
+    return best, float(min(value, closed, floors.min(initial=np.inf)))
+
+
+def _bound(problem: NonConvex, cells: Floats, best: float) -> tuple[Floats, Floats, int]:
+    """Each cell's bound, its minimiser's barycentric coordinates, and the size of its program."""
+    relaxation = problem.relax(cells, best)
+    values = relaxation.corner_values
+    slopes = (values[:, 1:] - values[:, :1]).transpose(0, 2, 1)
+    solutions = minimise(Programs(slopes, values[:, 0], relaxation.split), lower=0.0, upper=1.0)
+    problem.steps += len(cells)
+    shares = np.maximum(np.column_stack([1 - solutions.x.sum(axis=1), solutions.x]), 0.0)
+    corner_sums = (values @ solutions.weights[:, :, None])[:, :, 0]
+    bounds = problem.bounds(cells, best, corner_sums, solutions.weights)
+    return bounds, shares / shares.sum(axis=1, keepdims=True), values.shape[2]
+
+
+def _improve(problem: NonConvex, trials: Floats, best: Floats, value: float) -> tuple[Floats, float]:
+    """Check the trials that look better than `best` against all the points, and adopt one that is."""
+    target = value - problem.tolerance(value) / 4
+    values = problem.values(trials)
+    promising = np.argsort(values, kind="stable")[:_TRIALS_A_ROUND]
+    trials = trials[promising[values[promising] < target]]
+    if len(trials):
+        problem.learn_about(trials)
+        values = problem.values(trials)
+        if values.min() < target:
+            polished = problem.polish(trials[values.argmin()])
+            polished_value = float(problem.values(polished[None])[0])
+            if polished_value < value:
+                return polished, polished_value
+    return best, value
+
+
+def _bisect(problem: NonConvex, cells: Floats, shares: Floats) -> Floats:
+    """All the first halves, then all the second."""
+    each = np.arange(len(cells))
+    first, second = np.triu_indices(cells.shape[1], 1)
+    # A trace of weight on every corner makes a minimiser that is itself a corner cut the longest edge.
+    shares = shares + 1e-14
+    lengths = ((cells[:, first] - cells[:, second]) ** 2).sum(axis=2)
+    errors = lengths * shares[:, first] * shares[:, second] / (shares[:, first] + shares[:, second])
+    edge = errors.argmax(axis=1)
+    start, end = first[edge], second[edge]
+    along = shares[each, end] / (shares[each, start] + shares[each, end])
+    along[np.minimum(along, 1 - along) < 1e-9] = 0.5
+    cut = problem.normalised(cells[each, start] + along[:, None] * (cells[each, end] - cells[each, start]))
+    halves = np.stack([cells, cells])
+    halves[0, each, start] = halves[1, each, end] = cut
+    return halves.reshape(-1, *cells.shape[1:])

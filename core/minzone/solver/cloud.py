@@ -1,0 +1,125 @@
+"""The caller's points, seen in local coordinates and read in cache-sized blocks, never copied whole."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from minzone.arrays import Floats, Indices
+from minzone.solver.accuracy import EPS
+
+BLOCK = 16384
+SAMPLE_SIZE = 2048
+_GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+def spread_indices(total: int, count: int) -> Indices:
+    """`count` ascending indices below `total`, jittered so as not to keep step with a scanner's rows."""
+    if total <= count:
+        return np.arange(total)
+    strata = np.arange(count)
+    return ((strata + strata * _GOLDEN % 1.0) * (total / count)).astype(np.intp)
+
+
+@dataclass(frozen=True)
+class Cloud:
+    """Points with a frame in which they are about one unit across and near the origin.
+
+    local = axes @ (world - origin) * scale. `scale` is a power of two, so it rounds nothing. `axes` has
+    orthonormal rows and projects a circle in space onto its plane; None keeps the caller's axes.
+    """
+
+    points: NDArray[Any]
+    largest_coordinate: float
+    origin: Floats
+    scale: float
+    axes: Floats | None = None
+
+    @classmethod
+    def of(cls, points: NDArray[Any], largest_coordinate: float) -> "Cloud":
+        sample = points[spread_indices(len(points), SAMPLE_SIZE)].astype(np.float64)
+        origin = sample.mean(axis=0)
+        extent = np.abs(sample - origin).max()
+        if extent <= 64 * EPS * largest_coordinate:
+            extent = largest_coordinate or 1.0
+        return cls(points, largest_coordinate, origin, 2.0 ** -math.frexp(extent)[1])
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    @property
+    def dim(self) -> int:
+        return len(self.origin if self.axes is None else self.axes)
+
+    @property
+    def magnitude(self) -> float:
+        """The largest of the caller's coordinates, in local units: what rounding is relative to."""
+        return self.largest_coordinate * self.scale
+
+    def to_world(self, center: Floats) -> Floats:
+        return self.origin + (center if self.axes is None else center @ self.axes) / self.scale
+
+    def take(self, indices: Indices) -> Floats:
+        """The (m, d) local coordinates of some points."""
+        local: Floats = (self._rows(indices) - self.origin) * self.scale
+        return local if self.axes is None else local @ self.axes.T
+
+    def subset(self, indices: Indices) -> "Cloud":
+        return replace(self, points=self._rows(indices))
+
+    def arms(self, center: Floats) -> Iterator[Floats]:
+        """Point minus centre, as (d, b) blocks in order. Each block overwrites the one before."""
+        world = self.to_world(center)[:, None]
+        buffer = np.empty((len(world), min(BLOCK, len(self))))
+        projection = None if self.axes is None else self.axes * self.scale
+        for start in range(0, len(self), BLOCK):
+            block = self.points[start : start + BLOCK].T
+            arms = np.subtract(block, world, out=buffer[:, : block.shape[1]], dtype=np.float64)
+            yield np.multiply(arms, self.scale, out=arms) if projection is None else projection @ arms
+
+    def squared_distances(self, center: Floats) -> Iterator[Floats]:
+        for arms in self.arms(center):
+            yield np.einsum("ij,ij->j", arms, arms)
+
+    def maximisers(self, slopes: Floats, curvatures: Floats | None = None) -> Indices:
+        """For each of k functions `slope . x + curvature |x|^2`, the point where it is greatest."""
+        each = np.arange(len(slopes))
+        best, where = np.full(len(slopes), -np.inf), np.zeros(len(slopes), dtype=np.intp)
+        functions = slopes if curvatures is None else np.column_stack([slopes, curvatures])
+        for number, block in enumerate(self.arms(np.zeros(self.dim))):
+            lifted = block if curvatures is None else np.vstack([block, np.einsum("ij,ij->j", block, block)])
+            values = functions @ lifted
+            top = values.argmax(axis=1)
+            better = values[each, top] > best
+            best[better], where[better] = values[each, top][better], top[better] + number * BLOCK
+        return where
+
+    def _rows(self, indices: Indices) -> NDArray[Any]:
+        # `take` is several times faster than indexing, but would copy a non-contiguous array whole.
+        return self.points.take(indices, axis=0) if self.points.flags.c_contiguous else self.points[indices]
+
+
+class Subset:
+    """A growing selection from a cloud: the few points that the linear programs see."""
+
+    def __init__(self, cloud: Cloud, indices: Indices) -> None:
+        self._cloud = cloud
+        self.indices = indices
+        self.points = cloud.take(indices)
+
+    def __len__(self) -> int:
+        return len(self.indices)
+
+    @property
+    def is_whole(self) -> bool:
+        return len(self) == len(self._cloud)
+
+    def add(self, indices: Indices) -> bool:
+        """Append those that are new, and say whether any was."""
+        new = np.array(sorted(set(indices.tolist()).difference(self.indices.tolist())), dtype=np.intp)
+        self.indices = np.concatenate([self.indices, new])
+        self.points = np.concatenate([self.points, self._cloud.take(new)])
+        return len(new) > 0

@@ -1,0 +1,68 @@
+"""The directions in which points spread: the plane of a circle, and a sample that is not flat."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from minzone.arrays import Floats
+from minzone.solver.cloud import SAMPLE_SIZE, Cloud, Subset, spread_indices
+
+
+def principal_axes(points: Floats) -> Floats:
+    """Orthonormal rows, from the direction of most spread to that of least."""
+    axes: Floats = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)[2]
+    return axes
+
+
+def plane_axes(normal: Floats) -> Floats:
+    """Two orthonormal rows that make a right-handed frame with the unit `normal`; x and y for z."""
+    first = np.eye(3)[(np.abs(normal).argmax() + 1) % 3]
+    first -= (first @ normal) * normal
+    first /= np.linalg.norm(first)
+    return np.array([first, np.cross(normal, first)])
+
+
+def oriented(direction: Floats) -> Floats:
+    """The direction or its opposite, whichever has its largest component positive."""
+    signed: Floats = direction * np.sign(direction[np.abs(direction).argmax()]) + 0.0
+    return signed
+
+
+def projected(cloud: Cloud, normal: Floats | None) -> tuple[Cloud, Floats]:
+    """The cloud in the plane through its centroid, and that plane's normal: given, or least-squares."""
+    if normal is None:
+        centroid, normal = _least_squares_plane(cloud)
+    else:
+        centroid = cloud.to_world(sum(arms.sum(axis=1) for arms in cloud.arms(np.zeros(3))) / len(cloud))
+    return replace(cloud, origin=centroid, axes=plane_axes(normal)), normal
+
+
+def _least_squares_plane(cloud: Cloud) -> tuple[Floats, Floats]:
+    # Summing in a sample's own axes keeps the small spreads of a short arc from drowning in the large.
+    axes = principal_axes(cloud.take(spread_indices(len(cloud), SAMPLE_SIZE)))
+    turned = replace(cloud, axes=axes)
+    total, scatter = np.zeros(3), np.zeros((3, 3))
+    for arms in turned.arms(np.zeros(3)):
+        total += arms.sum(axis=1)
+        scatter += products(arms, arms)
+    mean = total / len(cloud)
+    least = np.linalg.svd(scatter / len(cloud) - np.outer(mean, mean))[2][-1]
+    return turned.to_world(mean), oriented(least @ axes)
+
+
+def products(left: Floats, right: Floats) -> Floats:
+    """`left @ right.T` for a few long rows, where NumPy's own choice of BLAS routine is slow."""
+    result: Floats = (left[:-1] @ right.T if left is right else left @ right.T)
+    return np.vstack([result, right @ left[-1]]) if left is right else result
+
+
+def spanning_sample(cloud: Cloud, thickness: float) -> tuple[Subset, int]:
+    """A sample, and in how many directions the whole cloud, and so the sample, exceeds `thickness`."""
+    sample = Subset(cloud, spread_indices(len(cloud), SAMPLE_SIZE))
+    for _ in range(cloud.dim + 1):
+        axes = principal_axes(sample.points)
+        along = axes @ sample.points.T
+        thin = along.max(axis=1) - along.min(axis=1) <= thickness
+        if not thin.any() or not sample.add(cloud.maximisers(np.vstack([axes[thin], -axes[thin]]))):
+            break
+    return sample, int((~thin).sum())

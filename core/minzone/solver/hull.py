@@ -1,0 +1,71 @@
+"""The convex hull of a cloud, learnt only where it matters.
+
+Qhull is slow and fragile on a near-perfect sphere, where every point is a vertex. A fit needs much less:
+whether a centre is inside, and if not, a plane that cuts it off. Both come from one linear program,
+
+    minimise over directions n    max_i n . (x_i - c),
+
+which is zero inside. Its weights combine the points into c itself, or else into a nearby hull point.
+"""
+
+import numpy as np
+
+from minzone.arrays import Floats
+from minzone.solver.accuracy import EPS
+from minzone.solver.cloud import Cloud, Subset, spread_indices
+from minzone.solver.simplex import Programs, minimise_within
+
+_FIRST_CORNERS = 128
+_MAX_ROUNDS = 50
+
+
+class Hull:
+    """Planes that hold every point, `normals @ x <= heights`, and the points that they rest on."""
+
+    def __init__(self, cloud: Cloud, sample: Subset) -> None:
+        self._cloud = cloud
+        self._corners = Subset(cloud, sample.indices[spread_indices(len(sample), _FIRST_CORNERS)])
+        # The plane 0 <= 0 makes the excess of a centre inside all the others zero.
+        self.normals, self.heights = np.zeros((1, cloud.dim)), np.zeros(1)
+        self.points_read = 0
+
+    def excesses(self, centers: Floats) -> Floats:
+        """How far each of the (..., d) centres is beyond each plane."""
+        return centers @ self.normals.T - self.heights
+
+    def learn_about(self, centers: Floats) -> bool:
+        """Add planes that cut off those centres that are outside, and say whether any was new."""
+        count = len(self.heights)
+        _, directions = self._locate(centers)
+        for center, direction in zip(centers, directions, strict=True):
+            if direction.any():
+                normal = direction / np.linalg.norm(direction)
+                height = (self._corners.points @ normal).max()
+                if center @ normal - height > self.excesses(center).max() + 4 * EPS:
+                    self.normals = np.vstack([self.normals, normal])
+                    self.heights = np.append(self.heights, height)
+        return len(self.heights) > count
+
+    def pulled_inside(self, center: Floats) -> Floats:
+        """The centre if it is in the hull, else a weighted mean of the points that is close to it."""
+        inside: Floats = self._locate(center[None])[0][0]
+        return center if np.abs(inside - center).max() <= 4 * EPS else inside
+
+    def _locate(self, centers: Floats) -> tuple[Floats, Floats]:
+        """Hull points near the centres, and separating directions, which are zero for centres inside.
+
+        On return the corners hold the cloud's farthest point along each direction.
+        """
+        for _ in range(_MAX_ROUNDS):
+            corners = self._corners.points
+            slopes = np.zeros((len(centers), len(corners) + 1, centers.shape[1]))
+            slopes[:, :-1] = corners - centers[:, None]
+            programs = Programs(slopes, np.zeros(slopes.shape[:2]), split=len(corners))
+            solutions = minimise_within(programs, 1.0)
+            outside = programs.objective(solutions.x) < -4 * EPS
+            if self._corners.is_whole or not outside.any():
+                break
+            self.points_read += len(self._cloud) * int(outside.sum())
+            if not self._corners.add(self._cloud.maximisers(solutions.x[outside])):
+                break
+        return solutions.weights[:, :-1] @ corners, solutions.x * outside[:, None]

@@ -1,0 +1,128 @@
+"""Geometric least squares: the centre whose distances to the points vary least.
+
+The best radius for any centre is the mean distance, so only the centre is searched for, by Newton's
+method. It converges on a sample first, which leaves about two passes over all the points. The sums are
+taken block by block: SciPy's `least_squares` would hold a Jacobian larger than the points themselves.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from minzone.arrays import Floats
+from minzone.errors import FitError
+from minzone.solver.accuracy import EPS, SHARE_OF_FORM
+from minzone.solver.algebraic import algebraic_fit, cartesian
+from minzone.solver.cloud import BLOCK, Cloud, Subset
+from minzone.solver.frame import principal_axes, products
+
+_FARTHEST = 1e7  # in sizes of the part; the sums cannot tell a larger sphere from a plane
+_MAX_PASSES = 200
+_ROUGH = 0.5  # of the spread about the best plane; rival minima were seen only above 0.8
+_CLOSE_RIVAL = 1.1  # a minimum this near the best on the sample may win on all the points
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A centre, with the mean and variance of the distances, and their derivatives by the centre."""
+
+    center: Floats
+    radius: float
+    variance: float
+    direction: Floats  # the mean unit vector to the points: minus the gradient of the radius
+    slope: Floats  # minus half the gradient of the variance
+    hessian: Floats  # half that of the variance
+
+
+def least_squares(cloud: Cloud, sample: Subset) -> tuple[Floats, float]:
+    """The centre and radius."""
+    few = cloud.subset(sample.indices)
+    axes = principal_axes(sample.points)
+    flat_variance = float((sample.points @ axes[-1]).var())
+    minima = [_newton(few, _first_estimate(few, cartesian(algebraic_fit(sample.points)[0], _FARTHEST)))]
+    if minima[0].variance > _ROUGH**2 * flat_variance:
+        minima = _rivals(minima + [_newton(few, _first_estimate(few, start)) for start in _starts(axes)])
+    if len(few) < len(cloud):
+        minima = [_newton(cloud, _estimate(cloud, near.center, near.radius, near.direction)) for near in minima]
+    best = min(minima, key=lambda minimum: minimum.variance)
+    if best.radius > _FARTHEST / 2 or (len(few) == len(cloud) and best.variance >= flat_variance):
+        shape, straight = ("circle", "line") if cloud.dim == 2 else ("sphere", "plane")
+        raise FitError(f"no {shape} fits better than a {straight}: the points are flat rather than round")
+    return best.center, best.radius
+
+
+def _starts(axes: Floats) -> Floats:
+    """Near and far along each axis, both ways, and a little askew so as to leave any symmetry."""
+    askew = axes + 0.1 * np.roll(axes, 1, axis=0) + 0.03 * np.roll(axes, 2, axis=0)
+    return np.vstack([0.4 * askew, -0.4 * askew, 1.5 * askew, -1.5 * askew, 20 * axes[-1], -20 * axes[-1]])
+
+
+def _rivals(minima: list[Estimate]) -> list[Estimate]:
+    """The distinct minima that are nearly as good as the best."""
+    kept: list[Estimate] = []
+    for minimum in sorted(minima, key=lambda minimum: minimum.variance):
+        distinct = all(np.abs(minimum.center - other.center).max() > 1e-3 * other.radius for other in kept)
+        if not kept or (distinct and minimum.variance < _CLOSE_RIVAL * kept[0].variance):
+            kept.append(minimum)
+    return kept
+
+
+def _newton(cloud: Cloud, current: Estimate) -> Estimate:
+    previous_length, reach = 0.0, current.radius
+    for _ in range(_MAX_PASSES):
+        curvatures, axes = np.linalg.eigh(current.hessian)
+        # Taking each curvature's size walks away from a saddle, not towards it.
+        step = axes @ (current.slope @ axes / np.maximum(np.abs(curvatures), 1e-300))
+        length = float(np.linalg.norm(step))
+        rounding = EPS * (cloud.magnitude + current.radius)
+        spread = current.variance**0.5
+        # Near the minimum the error left after a step is below the step times its ratio to the last.
+        error_left = length * min(1.0, length / previous_length) if previous_length else length
+        if error_left <= SHARE_OF_FORM * spread / 10 + rounding or length**2 * curvatures[-1] <= rounding**2:
+            return _moved(current, step)
+        if length > reach:
+            step, length = step * (reach / length), reach
+        trial = _estimate(cloud, current.center + step, _moved(current, step).radius, current.direction)
+        if trial.variance > current.variance + 4 * rounding * spread:
+            previous_length, reach = 0.0, length / 4
+        else:
+            current, previous_length, reach = trial, length * (length < reach), max(reach, 2 * length)
+        if current.radius > _FARTHEST or reach <= rounding:
+            break
+    return current
+
+
+def _moved(estimate: Estimate, step: Floats) -> Estimate:
+    """The estimate after a short step, without reading the points again."""
+    along = float(estimate.direction @ step)
+    across = float(step @ step) - along**2 - float(step @ estimate.hessian @ step)
+    radius = estimate.radius - along + max(across, 0.0) / (2 * estimate.radius)
+    return Estimate(
+        estimate.center + step, radius, estimate.variance, estimate.direction, estimate.slope, estimate.hessian
+    )
+
+
+def _first_estimate(cloud: Cloud, center: Floats) -> Estimate:
+    rough = _estimate(cloud, center, 0.0, np.zeros_like(center))
+    return _estimate(cloud, center, rough.radius, rough.direction)
+
+
+def _estimate(cloud: Cloud, center: Floats, radius: float, direction: Floats) -> Estimate:
+    """One pass. Guesses of the `radius` and `direction` are taken off first, to keep the sums small."""
+    dim = len(center)
+    buffer = np.ones((dim + 2, min(BLOCK, len(cloud))))
+    sums, bending = np.zeros((dim + 1, dim + 2)), np.zeros((dim, dim))
+    for arms in cloud.arms(center):
+        rows = buffer[:, : arms.shape[1]]
+        distances = np.sqrt(np.einsum("ij,ij->j", arms, arms))
+        np.subtract(distances, radius, out=rows[dim])
+        inverse = np.reciprocal(np.maximum(distances, EPS, out=distances), out=distances)
+        units = np.multiply(arms, inverse, out=arms)
+        bending += products(np.multiply(units, inverse * rows[dim], out=rows[:dim]), units)
+        np.subtract(units, direction[:, None], out=rows[:dim])
+        sums += products(rows[:-1], rows)
+    means = sums[:, -1] / len(cloud)
+    covariance = sums[:, :-1] / len(cloud) - np.outer(means, means)
+    hessian = covariance[:dim, :dim] + (np.trace(bending) * np.eye(dim) - bending) / len(cloud)
+    variance = max(float(covariance[dim, dim]), 0.0)
+    return Estimate(center, radius + means[dim], variance, direction + means[:dim], covariance[:dim, dim], hessian)

@@ -1,0 +1,92 @@
+"""Finding the nearest and farthest of millions of points without reading them all each time.
+
+One pass about an anchor records the least and greatest distance in each run of consecutive points. A
+distance changes by no more than the centre moves, so for a centre near the anchor most runs are proved
+to hold no extreme, and only the rest are read again. When too many are in doubt, the anchor moves.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from minzone.arrays import Floats, Indices, Mask
+from minzone.solver.cloud import BLOCK, Cloud
+
+_RUN = 64
+_READ_WHOLE_BELOW = 20_000
+_MOST_IN_DOUBT = 1 / 24  # of the runs; beyond that a new pass is the better buy
+_FEWEST_LEADERS, _MOST_LEADERS = 12, 96
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Distances from a centre to some of the points, among them the nearest and the farthest of all."""
+
+    indices: Indices
+    distances: Floats
+
+    def farthest(self) -> Indices:
+        return self.indices[_leaders(self.distances)]
+
+    def nearest(self) -> Indices:
+        return self.indices[_leaders(-self.distances)]
+
+
+def _leaders(values: Floats) -> Indices:
+    """The greatest values overall and of each stretch, since in an ordered scan the former huddle."""
+    count = min(max(len(values) // 160, _FEWEST_LEADERS), _MOST_LEADERS)
+    if len(values) <= 2 * count:
+        return np.arange(len(values))
+    stretch = len(values) // count
+    local = values[: stretch * count].reshape(count, stretch).argmax(axis=1) + stretch * np.arange(count)
+    return np.concatenate([np.argpartition(values, -count)[-count:], local])
+
+
+class Screen:
+    """Surveys a cloud from one centre after another."""
+
+    def __init__(self, cloud: Cloud) -> None:
+        self._cloud = cloud
+        self._anchor: Floats | None = None
+        self._high = self._low = np.empty(0)
+        self._leading = np.empty(0, dtype=bool)
+        self.points_read = 0
+
+    def survey(self, center: Floats, margin: float = 0.0) -> Survey:
+        """Also holds every point within `margin` of an extreme, unless thousands tie."""
+        if len(self._cloud) < _READ_WHOLE_BELOW:
+            indices, part = np.arange(len(self._cloud)), self._cloud
+        else:
+            indices = (self._runs_to_read(center, margin)[:, None] * _RUN + np.arange(_RUN)).ravel()
+            indices = indices[indices < len(self._cloud)]
+            part = self._cloud.subset(indices)
+        self.points_read += len(indices)
+        return Survey(indices, np.sqrt(np.concatenate(list(part.squared_distances(center)))))
+
+    def _runs_to_read(self, center: Floats, margin: float) -> Indices:
+        moved = np.inf if self._anchor is None else float(np.linalg.norm(center - self._anchor))
+        in_doubt = self._runs_within(2 * moved + margin)
+        if in_doubt is None and moved > 0.0:
+            self._move_anchor(center)
+            in_doubt = self._runs_within(margin)
+        return np.flatnonzero(self._leading if in_doubt is None else self._leading | in_doubt)
+
+    def _runs_within(self, reach: float) -> Mask | None:
+        """The runs that come within `reach` of an extreme about the anchor, or None if too many do."""
+        if not np.isfinite(reach):
+            return None
+        near = (self._high >= self._high.max() - reach) | (self._low <= self._low.min() + reach)
+        return near if np.count_nonzero(near) <= _MOST_IN_DOUBT * len(near) else None
+
+    def _move_anchor(self, center: Floats) -> None:
+        starts = np.arange(0, BLOCK, _RUN)
+        high, low = [], []
+        for squares in self._cloud.squared_distances(center):
+            cuts = starts[: -(-len(squares) // _RUN)]
+            high.append(np.maximum.reduceat(squares, cuts))
+            low.append(np.minimum.reduceat(squares, cuts))
+        self._anchor = center
+        self._high, self._low = np.sqrt(np.concatenate(high)), np.sqrt(np.concatenate(low))
+        self._leading = np.zeros(len(self._high), dtype=bool)
+        self._leading[_leaders(self._high)] = self._leading[_leaders(-self._low)] = True
+        self.points_read += len(self._cloud)

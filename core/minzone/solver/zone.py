@@ -1,0 +1,136 @@
+"""The minimum zone: least outer minus inner radius.
+
+For a homogeneous centre (c, h) let f_i = h |x_i|^2 - 2 c . x_i and D_i = |h x_i - c|. The zone about it
+is at least w wide exactly when
+
+    max_i f_i  >=  min_j (f_j + h w^2 + 2 w D_j),
+
+which for h = 1 says R^2 >= (r + w)^2, and for h = 0 speaks of a flat zone. Only D_j is not linear, and
+it is convex: so weights on i and j that pass the test at the corners of a cell pass it throughout.
+"""
+
+from contextlib import suppress
+
+import numpy as np
+
+from minzone.arrays import Floats
+from minzone.errors import FitError
+from minzone.solver.accuracy import EPS, accuracy
+from minzone.solver.algebraic import FAR, cartesian, homogeneous, lifted
+from minzone.solver.branching import NonConvex, Relaxation, fan, search
+from minzone.solver.descent import Optimum, settle
+from minzone.solver.linearise import inner_rows, outer_rows, program, squared_distances
+from minzone.solver.simplex import Programs
+
+_FARTHEST_APEX = 16.0  # a fan about a farther centre has cells too flat to cut accurately
+
+
+class Zone(NonConvex):
+    def value(self, center: Floats) -> float:
+        inner, outer = self.radii(center)
+        return outer - inner
+
+    def linearised(self, center: Floats) -> Programs:
+        points = self.working.points
+        return program(outer_rows(points, center, center), inner_rows(points, center, center))
+
+    def solve(self, start: Floats, zone_floor: float) -> Optimum:
+        center = settle(self, cartesian(start, FAR))
+        width = self.value(center)
+        bound = max(zone_floor, self._bound_from_contacts(center))
+        if bound >= width - self.tolerance(width) and center @ center < FAR**2:
+            return Optimum(center, bound)
+        dim = len(center)
+        apex = center if center @ center < _FARTHEST_APEX**2 else np.zeros(dim)
+        directions = np.eye(dim, dim + 1)
+        cells = fan(self.normalised(homogeneous(apex)), np.array([directions, -directions]))
+        best, bound = search(self, homogeneous(center), cells, bound)
+        return Optimum(self._finite(best), bound)
+
+    def _bound_from_contacts(self, center: Floats) -> float:
+        """The nearly free proof, from the d + 2 contacts of the last linear program; else 0.
+
+        R^2 - r^2 is convex, and R + r grows by at most 2 t when the centre moves by t. So the width w
+        is least here if the differences of outer and inner contacts surround the ball of radius w.
+        """
+        count = len(self.working)
+        if self.basis is None or self.basis.max() >= 2 * count:
+            return 0.0
+        is_outer = self.basis[0] < count
+        contacts = self.working.points[self.basis[0] % count]
+        inner, outer = self.radii(center)
+        with suppress(np.linalg.LinAlgError):
+            # Each row gives a contact's weight in the difference p, as a function of (p, 1, 1).
+            weights = np.linalg.inv(np.vstack([contacts.T * (2 * is_outer - 1), is_outer, ~is_outer]))
+            least = weights[:, -2:].sum(axis=1) - (outer - inner) * np.linalg.norm(weights[:, :-2], axis=1)
+            if least.min() > 1e3 * EPS * np.abs(weights).max():
+                squares = squared_distances(contacts, center)
+                gap = squares[is_outer].min() - squares[~is_outer].max()
+                return float(gap / (outer + inner) - 4 * EPS * outer)
+        return 0.0
+
+    def _finite(self, best: Floats) -> Floats:
+        """The centre as a point, unless the flat zone that it tends to is as thin, within rounding."""
+        distance, weight = float(np.linalg.norm(best[:-1])), best[-1]
+        if distance > FAR * weight / 16:
+            self.learn_about(flat := np.append(best[:-1], 0.0)[None])
+            flat_width, width = self.values(np.vstack([flat, best]))
+            if (flat_width - width) * weight <= 16 * EPS * distance:
+                shape, straight = ("circle", "lines") if len(best) == 3 else ("sphere", "planes")
+                raise FitError(
+                    f"no {shape} gives a thinner zone than two parallel {straight} "
+                    f"{flat_width / self.cloud.scale:.6g} apart: the points are flat rather than round"
+                )
+        center: Floats = best[:-1] / weight
+        return center
+
+    def tolerance(self, best: float) -> float:
+        return accuracy(best, self.cloud.magnitude) / 2
+
+    def normalised(self, centers: Floats) -> Floats:
+        unit: Floats = centers / np.linalg.norm(centers, axis=-1, keepdims=True)
+        return unit
+
+    def values(self, centers: Floats) -> Floats:
+        points = self.working.points
+        f = centers @ lifted(points).T
+        extremes = points[np.array([f.argmax(axis=1), f.argmin(axis=1)])]
+        arms = np.linalg.norm(extremes * centers[:, -1:] - centers[:, :-1], axis=2)
+        widths: Floats = (f.max(axis=1) - f.min(axis=1)) / arms.sum(axis=0)
+        return widths
+
+    def learn_about(self, centers: Floats) -> None:
+        if not self.working.is_whole:
+            both = np.vstack([centers, -centers])
+            self.working.add(self.cloud.maximisers(-2 * both[:, :-1], both[:, -1]))
+            self.screen.points_read += len(self.cloud) * len(centers)
+
+    def polish(self, center: Floats) -> Floats:
+        if np.linalg.norm(center[:-1]) >= FAR * center[-1]:
+            return center
+        choices = np.array([center, homogeneous(settle(self, center[:-1] / center[-1]))])
+        chosen: Floats = choices[self.values(choices).argmin()]
+        return chosen
+
+    def relax(self, cells: Floats, best: float) -> Relaxation:
+        f, arms = self._at_corners(cells)
+        needed = f + cells[:, :, -1:] * best**2 + 2 * best * arms
+        return Relaxation(np.concatenate([f, -needed], axis=2), split=len(self.working))
+
+    def bounds(self, cells: Floats, best: float, corner_sums: Floats, weights: Floats) -> Floats:
+        """At each corner, solve h w^2 + 2 w D = (weighted outer f) - (weighted inner f) for w."""
+        count = weights.shape[1] // 2
+        weight = cells[:, :, -1]
+        arm = (self._at_corners(cells)[1] @ weights[:, count:, None])[:, :, 0]
+        sizes = (weights[:, :count] + weights[:, count:]) @ np.abs(lifted(self.working.points))
+        rounding = 4 * EPS * (np.abs(cells) @ sizes[:, :, None])[:, :, 0]
+        gap = np.maximum(corner_sums + weight * best**2 + 2 * best * arm - rounding, 0.0)
+        widths: Floats = (gap / (arm + np.sqrt(arm**2 + weight * gap))).min(axis=1)
+        return widths
+
+    def _at_corners(self, cells: Floats) -> tuple[Floats, Floats]:
+        """f and D, (k, d + 1, m) each. D is rounded up, which can only weaken a bound."""
+        rows = lifted(self.working.points)
+        f = cells @ rows.T
+        weight, length = cells[:, :, -1:], (cells[:, :, :-1] ** 2).sum(axis=2, keepdims=True)
+        return f, np.sqrt(weight * f + length + 8 * EPS * (length + weight**2 * rows[:, -1]) + 1e-300)
