@@ -42,7 +42,7 @@ def _checked_faces(faces: Indices | None, vertex_count: int) -> Indices | None:
 
 def _without_invalid_points(part: Part) -> Part:
     """NaN is how scanners mark a point as not measured. Infinity is damage."""
-    valid = ~np.isnan(part.points).any(axis=1)
+    valid = np.asarray(~np.isnan(part.points).any(axis=1))
     if np.isinf(part.points[valid]).any():
         raise ReadError("a point has an infinite coordinate")
     if part.faces is not None and not valid[part.faces].all():

@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from minzone import plugins
 from minzone.errors import MinzoneError, OptionError, ReadError
 from minzone.part import Part
@@ -46,7 +48,8 @@ def read(
         raise OptionError(f"expected the path of a file, not {type(path).__name__}")
     name = os.fspath(path)
     options = ReadOptions.parse(units, columns, polar, nominal_diameter)
-    with _naming("standard input" if name == STANDARD_INPUT else name):
+    # Damaged numbers overflow or are NaN. They end in an error, which a warning would only clutter.
+    with _naming("standard input" if name == STANDARD_INPUT else name), np.errstate(all="ignore"):
         part = checked(_as_part(_load(name), options))
         return replace(part, name=name, units=options.agree_on_units(part.units))
 

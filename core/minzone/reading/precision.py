@@ -29,7 +29,7 @@ def text_resolution(sample: Iterable[str], values: Floats) -> float:
     >>> text_resolution(["0.12345", "17.5", "20.375"], np.array([420.25]))
     0.01
     """
-    written = [number for number in map(Decimal, sample) if number.is_finite() and float(number)]
+    written = [Decimal(number) for number in sample if 0 < abs(float(number)) < math.inf]
     digits = max((len(number.as_tuple().digits) for number in written), default=_DIGITS_OF_A_DOUBLE)
     if digits >= _DIGITS_OF_A_DOUBLE:
         return 0.0

@@ -15,6 +15,7 @@ _SNIFFED_LENGTH = 4096
 _BLOCK_LENGTH = 1 << 17
 _DOS_END_OF_FILE = "\x1a"
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_MOST_CONTROL_CHARACTERS = 0.02  # random bytes have a share of 0.09
 _UNITS_REMARK = re.compile(r"\W*(?:length\W+)?units?\W+(\w+)\W*", re.IGNORECASE)
 _FINAL_NUMBER = re.compile(r"(?:^|[\s,;|])[-+]?\d+(?:\.(\d*))?$")
 _LINES_THAT_SHOW_A_HABIT = 8
@@ -23,8 +24,9 @@ _LINES_THAT_SHOW_A_HABIT = 8
 def decode(data: bytes) -> str:
     """The text in `data`, whatever its encoding, with every line end as a line feed."""
     text = _decode(data).removesuffix(_DOS_END_OF_FILE)
-    if _CONTROL_CHARACTER.search(text, 0, _SNIFFED_LENGTH):
-        raise ReadError("the content is not text, and the suffix names no binary format that it could be")
+    start = text[:_SNIFFED_LENGTH]
+    if len(_CONTROL_CHARACTER.findall(start)) > _MOST_CONTROL_CHARACTERS * len(start):
+        raise ReadError("the content is not text, and no installed reader knows it by its suffix")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
@@ -71,8 +73,12 @@ def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
 
 def declared_units(remarks: Iterable[str]) -> str | None:
     """The unit of length in a remark such as "units mm" or "Unit: inch"."""
-    units = {unit_named(match[1]) for match in map(_UNITS_REMARK.fullmatch, remarks) if match}
-    known = sorted(unit for unit in units if unit)
+    return single_unit(match[1] for match in map(_UNITS_REMARK.fullmatch, remarks) if match)
+
+
+def single_unit(spellings: Iterable[str]) -> str | None:
+    """The one unit of length among `spellings`, if there is any."""
+    known = sorted({unit for unit in map(unit_named, spellings) if unit})
     if len(known) > 1:
         raise ReadError(f"the file declares more than one unit: {' and '.join(known)}")
     return known[0] if known else None

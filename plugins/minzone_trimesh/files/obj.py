@@ -29,7 +29,6 @@ _BANNER_LENGTH = 1000
 def read_obj(path: Path) -> Part:
     """The mesh or point cloud in an OBJ file."""
     text = decode(path.read_bytes())
-    check_last_number(text)
     vertices = NumberLines()
     sizes: list[int] = []
     corners: list[int] = []
@@ -45,6 +44,8 @@ def read_obj(path: Path) -> Part:
             raise ReadError(f"line {number}: free-form surfaces are not supported; export them as a mesh")
         elif keyword not in _NOT_GEOMETRY:
             raise ReadError(f"line {number}: {quoted(keyword)} is not a statement of OBJ")
+    if not sizes:
+        check_last_number(text)
     _check_stated_counts(text, {"Vertices": len(vertices), "Faces": len(sizes)})
     points, resolution = vertices.leading_points()
     faces = triangulate(points, np.array(sizes, dtype=np.intp), np.array(corners, dtype=np.intp))

@@ -70,9 +70,8 @@ def _has_scalars(element: Element, names: Sequence[str]) -> bool:
 
 def _vectors(records: Records, names: Sequence[str]) -> Floats:
     vectors = np.empty((len(records.values[names[0]]), 3))
-    with np.errstate(invalid="ignore"):  # a signalling NaN marks an invalid point as well as any other
-        for column, name in enumerate(names):
-            vectors[:, column] = records.values[name]
+    for column, name in enumerate(names):
+        vectors[:, column] = records.values[name]
     return vectors
 
 
@@ -81,8 +80,7 @@ def _faces(records: Records, points: Floats) -> Indices:
     if name is None:
         raise ReadError("the faces have no list named vertex_indices")
     written = records.values[name]
-    with np.errstate(invalid="ignore"):
-        corners = written.astype(np.intp)
-        if written.dtype.kind == "f" and (corners != written).any():
-            raise ReadError("a face has a vertex number that is not a whole number")
+    corners = written.astype(np.intp)
+    if written.dtype.kind == "f" and (corners != written).any():
+        raise ReadError("a face has a vertex number that is not a whole number")
     return triangulate(points, records.lengths[name], corners)

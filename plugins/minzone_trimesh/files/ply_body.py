@@ -39,7 +39,8 @@ def read_binary(data: bytes, header: Header) -> dict[str, Records]:
 def read_ascii(data: bytes, header: Header) -> tuple[dict[str, Records], dict[str, list[str]]]:
     """The records of each element that has any, and each property of the first vertices as written."""
     text = "\n" * len(data[: header.size].splitlines()) + decode(data[header.size :])  # keeps line numbers
-    check_last_number(text)
+    if _stored(header)[-1].name == "vertex":
+        check_last_number(text)
     lines = numbered_lines(text)
     elements, written = {}, defaultdict(list)
     for element in _stored(header):

@@ -32,14 +32,13 @@ def triangulate(points: Floats, sizes: Indices, corners: Indices) -> Indices:
 def _cut(points: Floats, polygons: Indices) -> Indices:
     """(k, size - 2, 3) triangles for (k, size) polygons."""
     triangles = polygons[:, _fan(np.arange(polygons.shape[1]))]
-    with np.errstate(invalid="ignore", over="ignore"):  # a vertex that is not finite is reported later
-        spokes = points[polygons] - points[polygons[:, :1]]
-        fan_normals = np.cross(spokes[:, 1:-1], spokes[:, 2:])
-        normals = fan_normals.sum(axis=1)
-        # A fan covers its polygon exactly when none of its triangles is turned over.
-        is_turned_over = np.einsum("ktj,kj->kt", fan_normals, normals) < 0
-        for index in np.flatnonzero(is_turned_over.any(axis=1)):
-            triangles[index] = polygons[index][_clip_ears(_flatten(spokes[index], normals[index]))]
+    spokes = points[polygons] - points[polygons[:, :1]]
+    fan_normals = np.cross(spokes[:, 1:-1], spokes[:, 2:])
+    normals = fan_normals.sum(axis=1)
+    # A fan covers its polygon exactly when none of its triangles is turned over.
+    is_turned_over = np.einsum("ktj,kj->kt", fan_normals, normals) < 0
+    for index in np.flatnonzero(is_turned_over.any(axis=1)):
+        triangles[index] = polygons[index][_clip_ears(_flatten(spokes[index], normals[index]))]
     return triangles
 
 

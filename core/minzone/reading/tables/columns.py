@@ -12,6 +12,7 @@ from minzone.reading.tables.headings import AXES, NORMALS, Heading, Role
 from minzone.reading.tables.layout import Layout
 from minzone.reading.text import quoted
 
+_RADIAL = (Role.RADIUS, Role.DEVIATION, Role.DIAMETER)
 _UNIT_LENGTH_TOLERANCE = 0.01  # allows normals written with two decimals
 _FEWEST_ROWS_IN_A_PATTERN = 3
 
@@ -94,41 +95,47 @@ def _with_role(headings: Sequence[Heading], *roles: Role) -> list[int]:
 
 def _named_axes(headings: Sequence[Heading], numeric: Sequence[int]) -> list[int]:
     x, y, z = (_with_role(headings, axis) for axis in AXES)
-    if not (x or y or z):
+    if not (x and y):
         _check_not_polar(headings)
+    if not (x or y or z):
         return []
-    is_unexplained = any(headings[column].role is None and column > min(x + y + z) for column in numeric)
-    if len(x) != 1 or len(y) != 1 or len(z) > 1 or (not z and is_unexplained):
-        _check_not_polar(headings if not (x and y) else [])
+    others = [headings[column].role for column in numeric if column > min(x + y + z)]
+    may_have_unnamed_z = not z and (None in others or Role.READING in others)
+    if len(x) != 1 or len(y) != 1 or len(z) > 1 or may_have_unnamed_z:
         _ask(_listed(headings))
     return x + y + z
 
 
 def _named_polar(headings: Sequence[Heading], numeric: Sequence[int]) -> list[int]:
     angle = _with_role(headings, Role.ANGLE)
-    radial = _with_role(headings, Role.RADIUS, Role.DEVIATION, Role.DIAMETER)
+    radial = _with_role(headings, *_RADIAL) or _with_role(headings, Role.READING)
     height = _with_role(headings, Role.Z)
     if not (angle or radial or _with_role(headings, *AXES)):
         return []
     unexplained = [column for column in numeric if headings[column].role is None]
-    angle = angle or unexplained[:1] * (len(unexplained) == 1)
-    radial = radial or [column for column in unexplained if angle and column > angle[0]][:1]
-    if len(angle) != 1 or len(radial) != 1 or len(height) > 1:
+    angle, radial = angle or unexplained, radial or unexplained
+    if len(angle) != 1 or len(radial) != 1 or len(height) > 1 or angle == radial:
         _ask(f"--polar needs one angle and one radius, but {_listed(headings)}")
     return angle + radial + height
 
 
 def _check_not_polar(headings: Sequence[Heading]) -> None:
     roles = [heading.role for heading in headings]
-    if Role.ANGLE in roles or (len(roles) == 2 and {Role.RADIUS, Role.DEVIATION}.intersection(roles)):
+    if Role.ANGLE in roles or (len(roles) == 2 and any(role in _RADIAL for role in roles)):
         raise ReadError(f"{_listed(headings)}, which are not x and y; read a polar trace with --polar")
 
 
 def _by_position(layout: Layout, sample: Floats, numeric: Sequence[int], count: int) -> list[int]:
     """The first `count` columns of numbers, unless they may be something else."""
-    first_heading = layout.headings[numeric[0]]
-    if first_heading.role is Role.ATTRIBUTE and len(numeric) > 2 and _counts_rows(sample[:, numeric[0]]):
-        numeric = numeric[1:]
+    # Words between spaces may be a mere title, so there the numbers must bear the name out.
+    numeric = [
+        column
+        for column in numeric
+        if layout.headings[column].role is not Role.ATTRIBUTE
+        or not (layout.notation.separator or _counts_rows(sample[:, column]))
+    ]
+    if len(numeric) < 2:
+        _ask(_listed(layout.headings))
     columns = list(numeric[:count])
     _check_no_row_numbers(sample, numeric, count)
     between = set(range(columns[0], columns[-1])) - set(columns)

@@ -14,7 +14,6 @@ from minzone.reading.tables import polar
 from minzone.reading.tables.columns import coordinate_columns, have_unit_length, normal_columns
 from minzone.reading.tables.headings import Heading
 from minzone.reading.tables.layout import Layout, find_layout
-from minzone.reading.tables.notation import Notation
 from minzone.reading.tables.table import Table
 from minzone.reading.text import quoted
 from minzone.units import convert, unit_named
@@ -23,31 +22,37 @@ from minzone.units import convert, unit_named
 def table_to_part(table: Table, options: ReadOptions) -> Part:
     """The points of a table, in the order of its rows."""
     layout = find_layout(table.head, table.notation)
-    sample = _sample_values(layout, table.notation)
+    sample = _sample_values(layout)
     columns = coordinate_columns(layout, sample, options)
     normals = [] if options.polar else normal_columns(layout.headings, sample, columns)
     values = table.numbers(layout, columns + normals)
     _check_count(layout, len(values))
     coordinates, vectors = np.hsplit(values, [len(columns)])
     if not (options.columns or options.polar or any(layout.headings[column].role for column in columns)):
-        _check_not_split_at_commas(layout, table.notation)
+        _check_not_split_at_commas(layout)
         polar.check_not_a_trace(coordinates)
-    points, units, resolution = _geometry(coordinates, columns, layout, table.notation, options)
+    points, units, resolution = _geometry(coordinates, columns, layout, options)
     has_normals = normals and (layout.headings[normals[0]].role or have_unit_length(vectors))
     return Part(points, units=units, normals=vectors if has_normals else None, resolution=resolution)
 
 
 def _geometry(
-    values: Floats, columns: Sequence[int], layout: Layout, notation: Notation, options: ReadOptions
+    values: Floats, columns: Sequence[int], layout: Layout, options: ReadOptions
 ) -> tuple[Floats, str | None, float]:
     """The (n, 3) points that `values` describe, their units, and their resolution."""
     headings = [layout.headings[column] for column in columns]
-    lengths = slice(1, None) if options.polar else slice(None)
-    written_in = _column_units(headings[lengths], layout.units)
-    units = polar.trace_units(headings[1], written_in[0], options) if options.polar else written_in[0]
+    if options.polar:
+        lengths = slice(1, None)
+        # A height without a unit is in the part's units, whatever the deviations are in.
+        written_in = [unit_named(heading.unit or "") or layout.units for heading in headings[lengths]]
+        units = polar.trace_units(headings[1], written_in[0], options)
+    else:
+        lengths = slice(None)
+        written_in = _axis_units(headings, layout.units)
+        units = written_in[0]
     scales = [convert(1.0, unit, units) if unit and units else 1.0 for unit in written_in]
     cells = (row.cells[column] for row in layout.sample for column in columns[lengths])
-    resolution = text_resolution(map(notation.plain, cells), values[:, lengths]) * scales[0]
+    resolution = text_resolution(map(layout.notation.plain, cells), values[:, lengths]) * scales[0]
     if any(scale != 1 for scale in scales):
         values[:, lengths] *= scales
     if options.polar:
@@ -56,15 +61,15 @@ def _geometry(
     return np.column_stack([values, np.zeros(len(values))]) if is_flat else values, units, resolution
 
 
-def _sample_values(layout: Layout, notation: Notation) -> Floats:
+def _sample_values(layout: Layout) -> Floats:
     values = np.full((len(layout.sample), layout.shape.width), math.nan)
     for target, row in zip(values, layout.sample, strict=True):
         cells = row.cells[: len(target)]
-        target[: len(cells)] = [notation.value(cell) for cell in cells]
+        target[: len(cells)] = [layout.notation.value(cell) for cell in cells]
     return values
 
 
-def _column_units(headings: Sequence[Heading], declared: str | None) -> list[str | None]:
+def _axis_units(headings: Sequence[Heading], declared: str | None) -> list[str | None]:
     """The unit of each column: its own, else that of the table or of the other columns."""
     own = [unit_named(heading.unit or "") for heading in headings]
     spellings = {unit or heading.unit for unit, heading in zip(own, headings, strict=True) if heading.unit}
@@ -82,9 +87,9 @@ def _check_count(layout: Layout, rows: int) -> None:
             raise ReadError(f"line {row.line} promises {row.cells[0]} points, but there are {rows}{hint}")
 
 
-def _check_not_split_at_commas(layout: Layout, notation: Notation) -> None:
+def _check_not_split_at_commas(layout: Layout) -> None:
     """Refuse rows like 1,25,-3,07 in which the commas may be decimal marks too."""
-    if notation.separator != "," or layout.shape.filled_width % 2:
+    if layout.notation.separator != "," or layout.shape.filled_width % 2:
         return
     wholes = [cell for row in layout.sample for cell in row.filled[::2]]
     fractions = [cell for row in layout.sample for cell in row.filled[1::2]]

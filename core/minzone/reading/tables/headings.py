@@ -20,6 +20,7 @@ class Role(Enum):
     DEVIATION = auto()
     RADIUS = auto()
     DIAMETER = auto()
+    READING = auto()  # of a gauge: a radius or a deviation
     ATTRIBUTE = auto()  # known not to be geometry
 
 
@@ -40,10 +41,11 @@ _WORDS = {  # the first role that a name mentions is its role: "radius deviation
     Role.Z: "z posz zpos zcoord",
     Role.ANGLE: "angle angles ang theta phi θ φ azimuth winkel angulo ángulo angolo",
     Role.DEVIATION: "deviation deviations dev dr δr delta error runout abweichung ecart écart",
-    Role.RADIUS: "radius radii radial r rho ρ rayon radio raggio",
+    Role.RADIUS: "radius radii radial r rho \N{GREEK SMALL LETTER RHO} rayon radio raggio",
     Role.DIAMETER: "diameter dia durchmesser",
+    Role.READING: "distance dist reading displacement messwert",
     Role.ATTRIBUTE: "id no nr num number n index idx point pt punkt name label time timestamp "
-    "intensity quality confidence weight red green blue rgb g b",
+    "intensity quality confidence weight red green blue rgb",
 }
 _ROLE_OF_WORD = {word: role for role, words in _WORDS.items() for word in words.split()}
 _WORDS_FOR_NORMAL = {"normal", "normals", "norm", "n", "vector", "dir", "direction"}
@@ -78,7 +80,7 @@ class Heading:
 
     @property
     def is_unit_only(self) -> bool:
-        return self.unit is not None and not self.words
+        return self.unit is not None and not self.words and not any(map(str.isdigit, self.name))
 
     @property
     def is_plain_or_measured(self) -> bool:
@@ -114,6 +116,8 @@ def split_names(line: str) -> list[str]:
     """
     names: list[str] = []
     for piece in _PIECE.findall(line):
+        if piece.lower() == "in":  # as likely to be the word as the inch
+            continue
         if names and Heading.parse(piece).is_unit_only and Heading.parse(names[-1]).unit is None:
             names[-1] += f" {piece}"
         else:

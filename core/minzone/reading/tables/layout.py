@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from minzone.errors import ReadError
 from minzone.reading.tables.header import Header, find_header, is_units_row
 from minzone.reading.tables.headings import Heading
-from minzone.reading.tables.notation import Notation, Row
-from minzone.reading.text import declared_units, quoted
+from minzone.reading.tables.notation import Notation, Row, Shape
+from minzone.reading.text import declared_units, quoted, single_unit
 
 _NO_VALUE = re.compile(r"[-+]?(?:nan|inf|infinity|n/?a|null|none|1\.#\w+|-|\?)|#\S+", re.IGNORECASE)
 _COUNT = re.compile(r"[0-9]{1,18}")
@@ -22,26 +22,10 @@ _FEWEST_POINTS_COUNTED = 3
 
 
 @dataclass(frozen=True)
-class Shape:
-    """The usual row: its width with and without empty cells at the end, and where it has numbers."""
-
-    width: int
-    filled_width: int
-    numeric: tuple[int, ...]
-
-    @classmethod
-    def of(cls, row: Row, notation: Notation) -> "Shape":
-        numeric = tuple(column for column, cell in enumerate(row.cells) if notation.is_number(cell))
-        return cls(len(row.cells), len(row.filled), numeric)
-
-    def is_as_wide_as(self, row: Row) -> bool:
-        return len(row.cells) == self.width or len(row.filled) == self.filled_width
-
-
-@dataclass(frozen=True)
 class Layout:
     """What the top of a table shows. `sample` is the first rows of data, and `counts` the count lines."""
 
+    notation: Notation
     shape: Shape
     sample: Sequence[Row]
     header: Header | None
@@ -60,9 +44,10 @@ def find_layout(head: Sequence[Row], notation: Notation) -> Layout:
     rows = [row for row in head if not row.is_comment]
     shape = _usual_shape(rows, notation)
     counts = _count_lines(rows, shape, notation)
-    first = next(row for row in rows if row not in counts and _resembles_data(row, shape, notation))
+    data = (row for row in rows if row not in counts and _resembles_data(row, shape, notation))
+    first = next(data, rows[-1])
     above = [row for row in head if row.line < first.line and row not in counts and not _is_rule(row)]
-    header = find_header(above, range(shape.filled_width, shape.width + 1), shape.numeric)
+    header = find_header(above, shape, notation)
     if header and header.names_coordinates and not header.row.is_comment:
         below = (row for row in above if row.line > header.row.line and not row.is_comment)
         first = next((row for row in below if not is_units_row(row)), first)
@@ -70,7 +55,14 @@ def find_layout(head: Sequence[Row], notation: Notation) -> Layout:
     if header is None:
         _check_not_numbered_header(sample)
     counts = [row for row in counts if row.line < first.line]
-    return Layout(shape, sample, header, counts, declared_units(" ".join(row.cells) for row in above))
+    return Layout(notation, shape, sample, header, counts, _table_units(above, header))
+
+
+def _table_units(above: Sequence[Row], header: Header | None) -> str | None:
+    """The unit in a remark, or in a header whose names cannot be matched to the columns."""
+    unmatched = header.headings if header and not header.fits else ()
+    remarks = (" ".join(row.cells) for row in above)
+    return single_unit(heading.unit or "" for heading in unmatched) or declared_units(remarks)
 
 
 def _usual_shape(rows: Sequence[Row], notation: Notation) -> Shape:

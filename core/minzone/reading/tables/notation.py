@@ -95,7 +95,25 @@ class Notation:
 
     def value(self, cell: str) -> float:
         """The number in a cell, or NaN."""
-        return float(self.plain(cell)) if self.is_number(cell) else math.nan
+        value = float(self.plain(cell)) if self.is_number(cell) else math.nan
+        return value if math.isfinite(value) else math.nan
+
+
+@dataclass(frozen=True)
+class Shape:
+    """The width of a row with and without empty cells at the end, and where it has numbers."""
+
+    width: int
+    filled_width: int
+    numeric: tuple[int, ...]
+
+    @classmethod
+    def of(cls, row: Row, notation: Notation) -> "Shape":
+        numeric = tuple(column for column, cell in enumerate(row.cells) if notation.is_number(cell))
+        return cls(len(row.cells), len(row.filled), numeric)
+
+    def is_as_wide_as(self, row: Row) -> bool:
+        return len(row.cells) == self.width or len(row.filled) == self.filled_width
 
 
 def is_comment(line: str) -> bool:

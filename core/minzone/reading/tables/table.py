@@ -7,8 +7,8 @@ import numpy as np
 
 from minzone.arrays import Floats
 from minzone.errors import ReadError
-from minzone.reading.tables.layout import Layout, Shape
-from minzone.reading.tables.notation import Notation, Row
+from minzone.reading.tables.layout import Layout
+from minzone.reading.tables.notation import Notation, Row, Shape
 from minzone.reading.text import quoted
 
 HEAD_ROWS = 500
@@ -45,7 +45,7 @@ class Table:
             raise ReadError(f"line {row.line} is a summary ({row.cells[0]}), not a point; remove it")
         values = [self.notation.value(row.cells[column]) for column in columns]
         for column, value in zip(columns, values, strict=True):
-            if not math.isfinite(value):
+            if math.isnan(value):
                 fault = (
                     f"{quoted(cell)} is not a number" if (cell := row.cells[column]) else "the cell is empty"
                 )

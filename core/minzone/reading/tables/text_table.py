@@ -8,8 +8,8 @@ import numpy as np
 from minzone.arrays import Floats
 from minzone.errors import ReadError
 from minzone.reading import limits
-from minzone.reading.tables.layout import Layout, Shape
-from minzone.reading.tables.notation import Notation, is_comment
+from minzone.reading.tables.layout import Layout
+from minzone.reading.tables.notation import Notation, Shape, is_comment
 from minzone.reading.tables.table import HEAD_ROWS, SUMMARY_LABELS, Table
 from minzone.reading.text import blocks, check_last_number, decode, numbered_lines
 
