@@ -188,6 +188,8 @@ def test_a_bad_row_is_an_error_wherever_it_is(read_table, line, bad):
         ("x,y,z\n1 mm,2 mm,3 mm\n" + COMMAS, "line 2, column 1"),
         (SPACES + "END\n", "line 5"),
         (rows("P{n},{x},{y},{z}") + "Total,1,2,3\n", "line 5 is a summary"),
+        (("1.5 " * 20 + "\n") * 3, "a row for each axis"),
+        ("1.5 " * 5000, "one point a line"),
         ("0,1,2\n" + COMMAS, "numbers of the columns"),
         (rows("{x},{y},{z}", ","), "commas may be decimal marks"),
         (rows("{n} {x} {y}"), "--columns 2,3 or --columns 1,2,3"),

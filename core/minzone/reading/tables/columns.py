@@ -15,6 +15,7 @@ from minzone.reading.text import quoted
 _RADIAL = (Role.RADIUS, Role.DEVIATION, Role.DIAMETER)
 _UNIT_LENGTH_TOLERANCE = 0.01  # allows normals written with two decimals
 _FEWEST_ROWS_IN_A_PATTERN = 3
+_MOST_NUMBERS_OF_A_POINT = 10  # position, normal, colour and intensity
 
 
 def coordinate_columns(layout: Layout, sample: Floats, options: ReadOptions) -> list[int]:
@@ -136,6 +137,8 @@ def _by_position(layout: Layout, sample: Floats, numeric: Sequence[int], count: 
     ]
     if len(numeric) < 2:
         _ask(_listed(layout.headings))
+    if len(sample) <= 3 and len(numeric) > _MOST_NUMBERS_OF_A_POINT:
+        raise ReadError("the table seems to have a row for each axis, but it needs one for each point")
     columns = list(numeric[:count])
     _check_no_row_numbers(sample, numeric, count)
     between = set(range(columns[0], columns[-1])) - set(columns)

@@ -14,6 +14,7 @@ from minzone.reading.tables.table import HEAD_ROWS, SUMMARY_LABELS, Table
 from minzone.reading.text import blocks, check_last_number, decode, numbered_lines
 
 _LINES_THAT_SHOW_THE_NOTATION = 100
+_LONGEST_LINE = 10_000
 _OTHER_FORMATS = {  # their lines of numbers would pass for a table
     "ply": re.compile(r"\Aply\s+(?:format|comment) "),
     "stl": re.compile(r"^[ \t]*facet normal ", re.MULTILINE),
@@ -22,7 +23,7 @@ _OTHER_FORMATS = {  # their lines of numbers would pass for a table
     "pcd": re.compile(r"^DATA ascii", re.MULTILINE),
     "step": re.compile(r"\AISO-10303-21"),
 }
-_NEEDS_CARE = re.compile(rf"\n\s*(?:[%!`\"']|//|{'|'.join(SUMMARY_LABELS)})", re.IGNORECASE)
+_NEEDS_CARE = re.compile(rf"\n[^\S\n]*(?:[%!`\"']|//|{'|'.join(SUMMARY_LABELS)})", re.IGNORECASE)
 
 
 class TextTable(Table):
@@ -79,6 +80,8 @@ def _may_hide_something(text: str) -> bool:
 def _first_lines(text: str) -> Iterator[tuple[int, str]]:
     rows = 0
     for number, line in numbered_lines(text):
+        if len(line) > _LONGEST_LINE:
+            raise ReadError(f"line {number} is {len(line):,} characters long; a table has one point a line")
         yield number, line
         rows += not is_comment(line)
         if rows == HEAD_ROWS:
