@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 # A spreadsheet's error cell also starts with #, but it is a bad value and not a comment.
-_COMMENT_MARK = re.compile(r"\s*(?:#(?!N/A|NV\b|[A-Z/0]+[!?]|#+\s*[,;\t]\s*[-+\d])|//|%|!|```)+")
+_COMMENT_MARK = re.compile(r"\s*(?:#(?!N/A|NV\b|[A-Z/0]+[!?]|#{1,40}\s*[,;\t]\s*[-+\d])|//|%|!|```)+")
 _END_COMMENT = re.compile(r"(?<=\d)\s+(?:#|//).*")
 _QUOTED_OR_BARE = re.compile(r'"([^"]*)"|(\S+)')
 _LOOK_ALIKES = {0x2212: "-", 0x2013: "-", 0xFEFF: None, 0x200B: None} | {
