@@ -26,3 +26,9 @@ def reference():
 def formats():
     """The folder of ordinary files in each format."""
     return _shared("formats")
+
+
+@pytest.fixture(scope="session")
+def samples():
+    """The project's own sample parts."""
+    return Path(__file__).resolve().parents[1] / "sample_meshes"

@@ -1,5 +1,60 @@
-"""How round is this part? Roundness and sphericity of scans, with a proof of the answer."""
+"""How round is this part? Roundness and sphericity of scans, with a proof of the answer.
+
+The names in `__all__` are public, and nothing else is. They load when first used, so that
+`import minzone` and `minzone --help` wait for no library.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 from minzone.errors import FitError, MinzoneError, OptionError, ReadError, UncertifiedWarning
-from minzone.part import Part
-from minzone.fit import Fit, fit_circle, fit_sphere
+
+if TYPE_CHECKING:
+    from minzone import slp
+    from minzone.api import roundness, sphericity
+    from minzone.fit import Fit, fit_circle, fit_sphere
+    from minzone.inspection import Inspection, Section
+    from minzone.part import Part
+    from minzone.reading import read
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Fit",
+    "FitError",
+    "Inspection",
+    "MinzoneError",
+    "OptionError",
+    "Part",
+    "ReadError",
+    "Section",
+    "UncertifiedWarning",
+    "fit_circle",
+    "fit_sphere",
+    "read",
+    "roundness",
+    "slp",
+    "sphericity",
+]
+
+_SUBMODULES = ("slp",)
+_HOMES = {
+    "api": ("roundness", "sphericity"),
+    "fit": ("Fit", "fit_circle", "fit_sphere"),
+    "inspection": ("Inspection", "Section"),
+    "part": ("Part",),
+    "reading": ("read",),
+}
+
+if not TYPE_CHECKING:  # so that a type checker still reports a misspelt name
+
+    def __getattr__(name):
+        if name in _SUBMODULES:
+            return import_module(f"minzone.{name}")
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"minzone.{home}"), name)
+        raise AttributeError(f"module 'minzone' has no attribute {name!r}")
+
+    def __dir__():
+        return [*__all__, "__version__"]

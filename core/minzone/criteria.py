@@ -1,4 +1,4 @@
-"""The four reference shapes, and what people call them."""
+"""What can be measured and against which reference shapes, and what people call them."""
 
 from typing import Literal, TypeAlias
 
@@ -11,3 +11,7 @@ CRITERIA: dict[Criterion, str] = {
     "ls": "least squares",
 }
 ENVELOPES: tuple[Criterion, ...] = ("mc", "mi")
+
+Characteristic: TypeAlias = Literal["sphericity", "roundness"]
+Shape: TypeAlias = Literal["sphere", "circle"]
+SHAPES: dict[Characteristic, Shape] = {"sphericity": "sphere", "roundness": "circle"}

@@ -63,3 +63,12 @@ class Length:
                 "say what they are with --units"
             )
         return convert(self.value, self.unit, units)
+
+
+def in_units(typed: object, units: str | None) -> float:
+    """A length as the user gave it, in the part's `units`.
+
+    >>> in_units("20um", "mm"), in_units(0.5, None)
+    (0.02, 0.5)
+    """
+    return Length.parse(typed).to(units)

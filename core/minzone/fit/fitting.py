@@ -1,22 +1,23 @@
 """From the caller's array to the solver's frame, and from its centre back to a `Fit`."""
 
 import warnings
-from typing import Literal
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from minzone.arrays import Floats, Indices
-from minzone.criteria import CRITERIA, Criterion
+from minzone.criteria import CRITERIA, Criterion, Shape
 from minzone.errors import FitError, UncertifiedWarning
 from minzone.fit.checks import as_points, largest_coordinate, unit_vector
-from minzone.fit.result import Fit, proof_gap
+from minzone.fit.result import Fit
 from minzone.solver.accuracy import EPS, accuracy
 from minzone.solver.algebraic import algebraic_fit
 from minzone.solver.circumscribed import Circumscribed
 from minzone.solver.cloud import Cloud
 from minzone.solver.descent import Problem
 from minzone.solver.frame import projected, spanning_sample
+from minzone.solver.hull import Hull
 from minzone.solver.inscribed import Inscribed
 from minzone.solver.least_squares import least_squares
 from minzone.solver.screen import Screen
@@ -53,9 +54,10 @@ def unproved_message(fit: Fit) -> str | None:
     """What to tell the user if the fit should have a proof and has none."""
     if fit.bound is None or fit.certified:
         return None
+    gap = abs((fit.form if fit.criterion == "mz" else fit.radius) - fit.bound)
     return (
         f"the {CRITERIA[fit.criterion]} fit is not proved: the search reached its work limit, "
-        f"and the optimum may be better by up to {proof_gap(fit):.3g}"
+        f"and the optimum may be better by up to {gap:.3g}"
     )
 
 
@@ -65,10 +67,21 @@ def _warn_if_unproved(fit: Fit) -> Fit:
     return fit
 
 
+@dataclass(frozen=True)
+class _Span:
+    """The radii of all the points about a centre, in the solver's frame, and the points at each."""
+
+    center: Floats
+    inner: float
+    outer: float
+    inner_contacts: Indices
+    outer_contacts: Indices
+
+
 class Fitter:
     """Points that are checked and framed once, to be fitted by any number of criteria."""
 
-    def __init__(self, points: ArrayLike, shape: Literal["circle", "sphere"], normal: ArrayLike | None = None):
+    def __init__(self, points: ArrayLike, shape: Shape, normal: ArrayLike | None = None):
         array = as_points(points, (2, 3) if shape == "circle" else (3,))
         self._shape = shape
         needed = 3 if shape == "circle" else 4
@@ -89,26 +102,24 @@ class Fitter:
             raise FitError(f"unknown criterion {criterion!r}; choose from {', '.join(CRITERIA)}")
         self._require_answer(criterion)
         if criterion == "ls":
-            return self._least_squares()
+            center, mean = least_squares(self.cloud, self.sample)
+            span = self._span(center, Screen(self.cloud), deciding=np.empty(0, dtype=np.intp))
+            return self._in_world("ls", span, mean, bound=None, certified=False, steps=0)
         start, zone_floor = algebraic_fit(self.sample.points)
         problem = _PROBLEMS[criterion](self.cloud, self.sample)
         optimum = problem.solve(start, zone_floor)
-        inner, outer, contacts = self._measure(optimum.center, problem.screen, problem.working.indices)
-        radius = {"mz": (inner + outer) / 2, "mc": outer, "mi": inner}[criterion]
-        value = outer - inner if criterion == "mz" else radius
+        span = self._span(optimum.center, problem.screen, deciding=problem.working.indices)
+        radius = {"mz": (span.inner + span.outer) / 2, "mc": span.outer, "mi": span.inner}[criterion]
+        value = span.outer - span.inner if criterion == "mz" else radius
         # Rounding may leave the value a hair beyond the bound; a weaker bound is always true.
         bound = max(optimum.bound, value) if criterion == "mi" else min(optimum.bound, value)
-        allowed = accuracy(bound if criterion == "mz" else zone_floor, max(self.cloud.magnitude, outer))
+        allowed = accuracy(bound if criterion == "mz" else zone_floor, max(self.cloud.magnitude, radius))
         certified = bool(abs(value - bound) <= allowed)
-        lengths = (float(length / self.cloud.scale) for length in (radius, inner, outer))
-        center, bound = self.cloud.to_world(optimum.center), float(bound / self.cloud.scale)
-        return Fit(criterion, center, *lengths, self.normal, *contacts, bound, certified, problem.steps)
+        return self._in_world(criterion, span, radius, bound=bound, certified=certified, steps=problem.steps)
 
-    def _least_squares(self) -> Fit:
-        center, radius = least_squares(self.cloud, self.sample)
-        inner, outer, contacts = self._measure(center, Screen(self.cloud), np.empty(0, dtype=np.intp))
-        lengths = (float(length / self.cloud.scale) for length in (radius, inner, outer))
-        return Fit("ls", self.cloud.to_world(center), *lengths, self.normal, *contacts, None, False, 0)
+    def surrounds(self, center: Floats) -> bool:
+        """Whether a centre, in the caller's coordinates, lies in the points' convex hull."""
+        return not Hull(self.cloud, self.sample).learn_about(self.cloud.to_local(center)[None])
 
     def _require_answer(self, criterion: Criterion) -> None:
         if self._rank == 0:
@@ -118,18 +129,41 @@ class Fitter:
             if self._shape == "sphere" and self._rank == 1:
                 flat = "collinear, and so coplanar"
             seen = "" if self.normal is None else " in the plane of the fit"
-            raise FitError(f"the points are {flat}{seen}, so they define no {CRITERIA[criterion]} {self._shape}")
+            raise FitError(
+                f"the points are {flat}{seen}, so they define no {CRITERIA[criterion]} {self._shape}"
+            )
 
-    def _measure(
-        self, center: Floats, screen: Screen, deciding: Indices
-    ) -> tuple[float, float, tuple[Indices, Indices]]:
-        """The inner and outer radius of all the points, and the contacts at each."""
+    def _span(self, center: Floats, screen: Screen, deciding: Indices) -> _Span:
         margin = 64 * EPS * (self.cloud.magnitude + float(np.linalg.norm(center)))
         survey = screen.survey(center, margin)
-        indices, distances = survey.indices, survey.distances
-        if len(indices) < len(self.cloud) and len(deciding):
-            indices = np.concatenate([indices, deciding])
-            distances = np.append(distances, np.linalg.norm(self.cloud.take(deciding) - center, axis=1))
         inner, outer = float(survey.distances.min()), float(survey.distances.max())
+        # Where thousands tie the survey holds only some, and perhaps not those that decide.
+        indices = np.concatenate([survey.indices, deciding])
+        distances = np.append(survey.distances, np.linalg.norm(self.cloud.take(deciding) - center, axis=1))
         at_inner, at_outer = indices[distances <= inner + margin], indices[distances >= outer - margin]
-        return inner, outer, (np.unique(at_inner), np.unique(at_outer))
+        return _Span(center, inner, outer, np.unique(at_inner), np.unique(at_outer))
+
+    def _in_world(
+        self,
+        criterion: Criterion,
+        span: _Span,
+        radius: float,
+        *,
+        bound: float | None,
+        certified: bool,
+        steps: int,
+    ) -> Fit:
+        scale = self.cloud.scale
+        return Fit(
+            criterion=criterion,
+            center=self.cloud.to_world(span.center),
+            radius=float(radius / scale),
+            inner_radius=span.inner / scale,
+            outer_radius=span.outer / scale,
+            normal=self.normal,
+            inner_contacts=span.inner_contacts,
+            outer_contacts=span.outer_contacts,
+            bound=None if bound is None else float(bound / scale),
+            certified=certified,
+            steps=steps,
+        )

@@ -66,10 +66,3 @@ class Fit:
             arms -= (arms @ self.normal)[..., None] * self.normal
         deviations: Floats = np.sqrt(np.einsum("...i,...i->...", arms, arms)) * unit - self.radius
         return deviations
-
-
-def proof_gap(fit: Fit) -> float | None:
-    """How much better than the fit the optimum could still be, or None if nothing is proved."""
-    if fit.bound is None:
-        return None
-    return abs((fit.form if fit.criterion == "mz" else fit.radius) - fit.bound)

@@ -18,7 +18,7 @@ from minzone.arrays import Floats
 from minzone.solver.descent import Problem
 from minzone.solver.simplex import Programs, minimise
 
-WORK_LIMIT = 40_000_000  # rows of linear programs; docs/method.md says what else is counted
+WORK_LIMIT = 30_000_000  # rows of linear programs; docs/method.md says what else is counted
 _ROWS_A_ROUND = 100_000
 _CELL_OVERHEAD = 100  # what a program costs beyond its rows, in rows
 _READS_A_ROW = 100  # points that can be read for the cost of a row

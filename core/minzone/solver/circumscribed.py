@@ -50,7 +50,9 @@ class Circumscribed(Problem):
                 break
             support, weights = _admit(points, support, weights, farthest)
         # Among ties the linear programs' centre may be as good, and keeping it saves a pass.
-        return center if self.value(center) <= radius + 2 * rounding and len(support) > len(center) else middle
+        return (
+            center if self.value(center) <= radius + 2 * rounding and len(support) > len(center) else middle
+        )
 
     def _first_support(self, center: Floats) -> tuple[Indices, Floats]:
         """The last program's contacts if they surround their circumcentre, else the farthest point."""
@@ -62,7 +64,7 @@ class Circumscribed(Problem):
             shares = np.linalg.solve(edges.T, np.linalg.solve(edges, (edges**2).sum(axis=1) / 2))
             if shares.min() > 0 and shares.sum() < 1:
                 return support, np.concatenate([[1 - shares.sum()], shares])
-        return squared_distances(points, center).argmax(keepdims=True), np.ones(1)
+        return np.array([squared_distances(points, center).argmax()]), np.ones(1)
 
 
 def _admit(points: Floats, support: Indices, weights: Floats, new: int) -> tuple[Indices, Floats]:

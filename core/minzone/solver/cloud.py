@@ -62,10 +62,13 @@ class Cloud:
     def to_world(self, center: Floats) -> Floats:
         return self.origin + (center if self.axes is None else center @ self.axes) / self.scale
 
+    def to_local(self, points: NDArray[Any]) -> Floats:
+        local: Floats = (points - self.origin) * self.scale
+        return local if self.axes is None else local @ self.axes.T
+
     def take(self, indices: Indices) -> Floats:
         """The (m, d) local coordinates of some points."""
-        local: Floats = (self._rows(indices) - self.origin) * self.scale
-        return local if self.axes is None else local @ self.axes.T
+        return self.to_local(self._rows(indices))
 
     def subset(self, indices: Indices) -> "Cloud":
         return replace(self, points=self._rows(indices))

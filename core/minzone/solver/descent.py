@@ -5,6 +5,7 @@ true objective falls. The programs see a working set of a few dozen points. Its 
 all the points, and those that object join the set, until none does.
 """
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
@@ -68,7 +69,7 @@ class Problem(ABC):
 
     def rounding(self, center: Floats) -> float:
         """The size of the rounding error in a distance from `center`."""
-        return EPS * (self.cloud.magnitude + float(center @ center) ** 0.5)
+        return EPS * (self.cloud.magnitude + math.hypot(*center))
 
     def learn(self, center: Floats) -> bool:
         """Make `value(center)` true of all the points, and say whether that took anything new."""

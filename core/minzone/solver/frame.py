@@ -31,29 +31,25 @@ def oriented(direction: Floats) -> Floats:
 def projected(cloud: Cloud, normal: Floats | None) -> tuple[Cloud, Floats]:
     """The cloud in the plane through its centroid, and that plane's normal: given, or least-squares."""
     if normal is None:
-        centroid, normal = _least_squares_plane(cloud)
+        centroid, least, _ = least_squares_plane(cloud)
+        normal = oriented(least)
     else:
-        centroid = cloud.to_world(sum(arms.sum(axis=1) for arms in cloud.arms(np.zeros(3))) / len(cloud))
-    return replace(cloud, origin=centroid, axes=plane_axes(normal)), normal
+        centroid = np.sum([arms.sum(axis=1) for arms in cloud.arms(np.zeros(3))], axis=0) / len(cloud)
+    return replace(cloud, origin=cloud.to_world(centroid), axes=plane_axes(normal)), normal
 
 
-def _least_squares_plane(cloud: Cloud) -> tuple[Floats, Floats]:
+def least_squares_plane(cloud: Cloud) -> tuple[Floats, Floats, float]:
+    """The centroid, the unit normal and the variance along it, all in local coordinates."""
     # Summing in a sample's own axes keeps the small spreads of a short arc from drowning in the large.
     axes = principal_axes(cloud.take(spread_indices(len(cloud), SAMPLE_SIZE)))
-    turned = replace(cloud, axes=axes)
-    total, scatter = np.zeros(3), np.zeros((3, 3))
-    for arms in turned.arms(np.zeros(3)):
+    total, scatter = np.zeros(cloud.dim), np.zeros((cloud.dim, cloud.dim))
+    turned = replace(cloud, axes=axes if cloud.axes is None else axes @ cloud.axes)
+    for arms in turned.arms(np.zeros(cloud.dim)):
         total += arms.sum(axis=1)
-        scatter += products(arms, arms)
+        scatter += [arms @ row for row in arms]  # several times faster than `arms @ arms.T`
     mean = total / len(cloud)
-    least = np.linalg.svd(scatter / len(cloud) - np.outer(mean, mean))[2][-1]
-    return turned.to_world(mean), oriented(least @ axes)
-
-
-def products(left: Floats, right: Floats) -> Floats:
-    """`left @ right.T` for a few long rows, where NumPy's own choice of BLAS routine is slow."""
-    result: Floats = (left[:-1] @ right.T if left is right else left @ right.T)
-    return np.vstack([result, right @ left[-1]]) if left is right else result
+    _, variances, directions = np.linalg.svd(scatter / len(cloud) - np.outer(mean, mean))
+    return mean @ axes, directions[-1] @ axes, float(variances[-1])
 
 
 def spanning_sample(cloud: Cloud, thickness: float) -> tuple[Subset, int]:

@@ -27,7 +27,6 @@ class Hull:
         self._corners = Subset(cloud, sample.indices[spread_indices(len(sample), _FIRST_CORNERS)])
         # The plane 0 <= 0 makes the excess of a centre inside all the others zero.
         self.normals, self.heights = np.zeros((1, cloud.dim)), np.zeros(1)
-        self.points_read = 0
 
     def excesses(self, centers: Floats) -> Floats:
         """How far each of the (..., d) centres is beyond each plane."""
@@ -48,8 +47,10 @@ class Hull:
 
     def pulled_inside(self, center: Floats) -> Floats:
         """The centre if it is in the hull, else a weighted mean of the points that is close to it."""
-        inside: Floats = self._locate(center[None])[0][0]
-        return center if np.abs(inside - center).max() <= 4 * EPS else inside
+        (inside,), (direction,) = self._locate(center[None])
+        # On a sliver of a facet the weights are inexact, so they only confirm that the program converged.
+        stays = not direction.any() and np.abs(inside - center).max() <= EPS**0.5
+        return center if stays else np.asarray(inside)
 
     def _locate(self, centers: Floats) -> tuple[Floats, Floats]:
         """Hull points near the centres, and separating directions, which are zero for centres inside.
@@ -65,7 +66,6 @@ class Hull:
             outside = programs.objective(solutions.x) < -4 * EPS
             if self._corners.is_whole or not outside.any():
                 break
-            self.points_read += len(self._cloud) * int(outside.sum())
             if not self._corners.add(self._cloud.maximisers(solutions.x[outside])):
                 break
         return solutions.weights[:, :-1] @ corners, solutions.x * outside[:, None]

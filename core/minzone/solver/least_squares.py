@@ -5,7 +5,7 @@ method. It converges on a sample first, which leaves about two passes over all t
 taken block by block: SciPy's `least_squares` would hold a Jacobian larger than the points themselves.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,10 +14,11 @@ from minzone.errors import FitError
 from minzone.solver.accuracy import EPS, SHARE_OF_FORM
 from minzone.solver.algebraic import algebraic_fit, cartesian
 from minzone.solver.cloud import BLOCK, Cloud, Subset
-from minzone.solver.frame import principal_axes, products
+from minzone.solver.frame import least_squares_plane, principal_axes
 
 _FARTHEST = 1e7  # in sizes of the part; the sums cannot tell a larger sphere from a plane
 _MAX_PASSES = 200
+_SHORT = 0.01  # of the radius: a step this short says how fast the next will converge
 _ROUGH = 0.5  # of the spread about the best plane; rival minima were seen only above 0.8
 _CLOSE_RIVAL = 1.1  # a minimum this near the best on the sample may win on all the points
 
@@ -39,13 +40,17 @@ def least_squares(cloud: Cloud, sample: Subset) -> tuple[Floats, float]:
     few = cloud.subset(sample.indices)
     axes = principal_axes(sample.points)
     flat_variance = float((sample.points @ axes[-1]).var())
-    minima = [_newton(few, _first_estimate(few, cartesian(algebraic_fit(sample.points)[0], _FARTHEST)))]
+    minima = [_newton(few, cartesian(algebraic_fit(sample.points)[0], _FARTHEST))]
     if minima[0].variance > _ROUGH**2 * flat_variance:
-        minima = _rivals(minima + [_newton(few, _first_estimate(few, start)) for start in _starts(axes)])
+        minima = _rivals(minima + [_newton(few, start) for start in _starts(axes)])
     if len(few) < len(cloud):
-        minima = [_newton(cloud, _estimate(cloud, near.center, near.radius, near.direction)) for near in minima]
+        minima = [_newton(cloud, near.center) for near in minima]
     best = min(minima, key=lambda minimum: minimum.variance)
-    if best.radius > _FARTHEST / 2 or (len(few) == len(cloud) and best.variance >= flat_variance):
+    rounding = 16 * EPS * best.radius
+    beaten = best.variance > _ROUGH**2 * flat_variance and (
+        best.variance**0.5 + rounding >= least_squares_plane(cloud)[2] ** 0.5
+    )
+    if beaten or best.radius > _FARTHEST / 2:
         shape, straight = ("circle", "line") if cloud.dim == 2 else ("sphere", "plane")
         raise FitError(f"no {shape} fits better than a {straight}: the points are flat rather than round")
     return best.center, best.radius
@@ -67,7 +72,8 @@ def _rivals(minima: list[Estimate]) -> list[Estimate]:
     return kept
 
 
-def _newton(cloud: Cloud, current: Estimate) -> Estimate:
+def _newton(cloud: Cloud, start: Floats) -> Estimate:
+    current = _estimate(cloud, start)
     previous_length, reach = 0.0, current.radius
     for _ in range(_MAX_PASSES):
         curvatures, axes = np.linalg.eigh(current.hessian)
@@ -82,11 +88,15 @@ def _newton(cloud: Cloud, current: Estimate) -> Estimate:
             return _moved(current, step)
         if length > reach:
             step, length = step * (reach / length), reach
-        trial = _estimate(cloud, current.center + step, _moved(current, step).radius, current.direction)
+        trial = _estimate(cloud, current.center + step)
         if trial.variance > current.variance + 4 * rounding * spread:
             previous_length, reach = 0.0, length / 4
         else:
-            current, previous_length, reach = trial, length * (length < reach), max(reach, 2 * length)
+            current, previous_length, reach = (
+                trial,
+                length * (length < _SHORT * trial.radius),
+                max(reach, 2 * length),
+            )
         if current.radius > _FARTHEST or reach <= rounding:
             break
     return current
@@ -97,32 +107,30 @@ def _moved(estimate: Estimate, step: Floats) -> Estimate:
     along = float(estimate.direction @ step)
     across = float(step @ step) - along**2 - float(step @ estimate.hessian @ step)
     radius = estimate.radius - along + max(across, 0.0) / (2 * estimate.radius)
-    return Estimate(
-        estimate.center + step, radius, estimate.variance, estimate.direction, estimate.slope, estimate.hessian
-    )
+    return replace(estimate, center=estimate.center + step, radius=radius)
 
 
-def _first_estimate(cloud: Cloud, center: Floats) -> Estimate:
-    rough = _estimate(cloud, center, 0.0, np.zeros_like(center))
-    return _estimate(cloud, center, rough.radius, rough.direction)
-
-
-def _estimate(cloud: Cloud, center: Floats, radius: float, direction: Floats) -> Estimate:
-    """One pass. Guesses of the `radius` and `direction` are taken off first, to keep the sums small."""
+def _estimate(cloud: Cloud, center: Floats) -> Estimate:
+    """One pass. The first block's means are taken off every row, so that the sums do not cancel."""
     dim = len(center)
-    buffer = np.ones((dim + 2, min(BLOCK, len(cloud))))
-    sums, bending = np.zeros((dim + 1, dim + 2)), np.zeros((dim, dim))
-    for arms in cloud.arms(center):
+    buffer = np.ones((dim + 2, min(BLOCK, len(cloud))))  # unit vectors, distances and ones
+    sums, bending, shift = np.zeros((dim + 1, dim + 2)), np.zeros((dim, dim)), np.zeros(dim + 1)
+    for number, arms in enumerate(cloud.arms(center)):
         rows = buffer[:, : arms.shape[1]]
-        distances = np.sqrt(np.einsum("ij,ij->j", arms, arms))
-        np.subtract(distances, radius, out=rows[dim])
-        inverse = np.reciprocal(np.maximum(distances, EPS, out=distances), out=distances)
+        distances = np.sqrt(np.einsum("ij,ij->j", arms, arms), out=rows[dim])
+        inverse = 1 / np.maximum(distances, EPS)
         units = np.multiply(arms, inverse, out=arms)
-        bending += products(np.multiply(units, inverse * rows[dim], out=rows[:dim]), units)
-        np.subtract(units, direction[:, None], out=rows[:dim])
-        sums += products(rows[:-1], rows)
+        if number == 0:
+            shift = np.append(units.mean(axis=1), distances.mean())
+        distances -= shift[dim]
+        bending += np.multiply(units, inverse * distances, out=rows[:dim]) @ units.T
+        np.subtract(units, shift[:dim, None], out=rows[:dim])
+        sums += rows[:-1] @ rows.T
     means = sums[:, -1] / len(cloud)
     covariance = sums[:, :-1] / len(cloud) - np.outer(means, means)
-    hessian = covariance[:dim, :dim] + (np.trace(bending) * np.eye(dim) - bending) / len(cloud)
-    variance = max(float(covariance[dim, dim]), 0.0)
-    return Estimate(center, radius + means[dim], variance, direction + means[:dim], covariance[:dim, dim], hessian)
+    direction, radius = shift[:dim] + means[:dim], shift[dim] + means[dim]
+    bending = bending / len(cloud) - means[dim] / radius * (
+        covariance[:dim, :dim] + np.outer(direction, direction)
+    )
+    hessian = covariance[:dim, :dim] + np.trace(bending) * np.eye(dim) - bending
+    return Estimate(center, radius, max(covariance[dim, dim], 0.0), direction, covariance[:dim, dim], hessian)

@@ -121,7 +121,9 @@ def _pivot_until_feasible(matrix: Floats, limits: Floats, basis: Indices) -> Non
         excess = (matrix @ vertex)[:, :, 0] - limits
         entering = excess.argmax(axis=1)
         # The basis rows should hold exactly: what they miss by measures the rounding.
-        rounding = 2 * np.abs(excess[rows]).max(axis=1) + 2 * EPS * steepest * np.abs(vertex[:, :-2, 0]).max(1)
+        rounding = 2 * np.abs(excess[rows]).max(axis=1) + 2 * EPS * steepest * np.abs(vertex[:, :-2, 0]).max(
+            1
+        )
         violated = excess[each, entering] > rounding
         if not violated.all():
             if not violated.any():

@@ -45,7 +45,17 @@ class Zone(NonConvex):
         directions = np.eye(dim, dim + 1)
         cells = fan(self.normalised(homogeneous(apex)), np.array([directions, -directions]))
         best, bound = search(self, homogeneous(center), cells, bound)
-        return Optimum(self._finite(best), bound)
+        flat_width = self._flat_rival(best)
+        if flat_width is None:
+            return Optimum(best[:-1] / best[-1], bound)
+        width = float(self.values(best[None])[0])
+        if bound < width - 2 * self.tolerance(width):
+            return Optimum(center, bound)  # out of work: it is not proved that no round zone wins
+        shape, straight = ("circle", "lines") if dim == 2 else ("sphere", "planes")
+        raise FitError(
+            f"no {shape} gives a thinner zone than two parallel {straight} "
+            f"{flat_width / self.cloud.scale:.6g} apart: the points are flat rather than round"
+        )
 
     def _bound_from_contacts(self, center: Floats) -> float:
         """The nearly free proof, from the d + 2 contacts of the last linear program; else 0.
@@ -69,20 +79,14 @@ class Zone(NonConvex):
                 return float(gap / (outer + inner) - 4 * EPS * outer)
         return 0.0
 
-    def _finite(self, best: Floats) -> Floats:
-        """The centre as a point, unless the flat zone that it tends to is as thin, within rounding."""
+    def _flat_rival(self, best: Floats) -> float | None:
+        """The width of the flat zone that a far centre tends to, if that is as thin within rounding."""
         distance, weight = float(np.linalg.norm(best[:-1])), best[-1]
-        if distance > FAR * weight / 16:
-            self.learn_about(flat := np.append(best[:-1], 0.0)[None])
-            flat_width, width = self.values(np.vstack([flat, best]))
-            if (flat_width - width) * weight <= 16 * EPS * distance:
-                shape, straight = ("circle", "lines") if len(best) == 3 else ("sphere", "planes")
-                raise FitError(
-                    f"no {shape} gives a thinner zone than two parallel {straight} "
-                    f"{flat_width / self.cloud.scale:.6g} apart: the points are flat rather than round"
-                )
-        center: Floats = best[:-1] / weight
-        return center
+        if distance <= FAR * weight / 16:
+            return None
+        self.learn_about(flat := np.append(best[:-1], 0.0)[None])
+        flat_width, width = self.values(np.vstack([flat, best]))
+        return float(flat_width) if (flat_width - width) * weight <= 4 * EPS * distance else None
 
     def tolerance(self, best: float) -> float:
         return accuracy(best, self.cloud.magnitude) / 2

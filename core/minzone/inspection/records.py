@@ -1,0 +1,43 @@
+"""Results as plain data: what `--json` prints, and what every other output is made from."""
+
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from minzone.fit import Fit
+from minzone.solver.cloud import spread_indices
+
+Record: TypeAlias = dict[str, Any]
+
+FORMAT = 1
+_MOST_CONTACTS = 1000  # on a perfect shape every point is one
+_LEADING_KEYS = ("source", "characteristic", "criterion", "units")
+
+
+def record(result: Any) -> Record:
+    """A result's published fields, with the long ones last."""
+    published = [field for field in fields(result) if field.metadata.get("json", True)]
+    published.sort(key=lambda field: (field.name not in _LEADING_KEYS, not field.repr))
+    return {field.name: plain(getattr(result, field.name)) for field in published}
+
+
+def plain(value: Any) -> Any:
+    """The value in JSON's own types."""
+    if isinstance(value, Fit):
+        contacts = {
+            name: indices[spread_indices(len(indices), _MOST_CONTACTS)].tolist()
+            for name, indices in (
+                ("inner_contacts", value.inner_contacts),
+                ("outer_contacts", value.outer_contacts),
+            )
+        }
+        return {"form": value.form, "diameter": value.diameter} | record(value) | contacts
+    if is_dataclass(value):
+        return record(value)
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value

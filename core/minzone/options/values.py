@@ -1,0 +1,129 @@
+"""Checking one option's value, whether typed as text, read from a plan or passed from Python."""
+
+import math
+import os
+from collections.abc import Callable, Iterable
+from difflib import get_close_matches
+from typing import Any, TypeAlias
+
+from minzone.errors import OptionError
+from minzone.units import MILLIMETRES_PER, Length, unit_named
+
+Parser: TypeAlias = Callable[[Any], Any]
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def named(name: str, parse: Parser, value: object) -> Any:
+    """Parse a value, and say in any error which option it was for."""
+    try:
+        return parse(value)
+    except OptionError as error:
+        raise OptionError(f"{flag(name)} {error}") from None
+
+
+def nearest(word: object, valid: Iterable[str]) -> str:
+    """The valid word that is most like a misspelt one."""
+    return get_close_matches(str(word).lower(), list(valid), n=1, cutoff=0.0)[0]
+
+
+def one_of(choices: Iterable[str]) -> Parser:
+    def parse(value: object) -> str:
+        if not isinstance(value, str) or value.lower() not in choices:
+            raise OptionError(f"must be one of {', '.join(choices)}, not {value!r}")
+        return value.lower()
+
+    return parse
+
+
+def unit(value: object) -> str:
+    return one_of(MILLIMETRES_PER)(unit_named(str(value)) or value)  # type: ignore[no-any-return]
+
+
+def switch(value: object) -> bool:
+    if isinstance(value, str | Iterable) or value not in (True, False):
+        raise OptionError(f"must be true or false, not {value!r}")
+    return bool(value)
+
+
+def number(value: Any) -> float:
+    try:
+        parsed = math.nan if isinstance(value, bool) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        parsed = math.nan
+    if not math.isfinite(parsed):
+        raise OptionError(f"must be a finite number, not {value!r}")
+    return parsed
+
+
+def at_least(least: float) -> Parser:
+    def parse(value: object) -> float:
+        if number(value) < least:
+            raise OptionError(f"must be at least {least:g}, not {value}")
+        return number(value)
+
+    return parse
+
+
+def count(value: object) -> int:
+    if number(value) < 1 or not number(value).is_integer():
+        raise OptionError(f"must be a whole number, 1 or more, not {value}")
+    return int(number(value))
+
+
+def coordinate(value: object) -> float | str:
+    """A length of either sign: a float, or text if it has a unit."""
+    try:
+        parsed = Length.parse(value)
+    except OptionError:
+        raise OptionError(f"must be a length such as 0.02, 20um or 0.001in, not {value!r}") from None
+    return parsed.value if parsed.unit is None else f"{parsed.value!r}".removesuffix(".0") + parsed.unit
+
+
+def length(value: object) -> float | str:
+    if Length.parse(coordinate(value)).value < 0:
+        raise OptionError(f"must be positive, not {value}")
+    return coordinate(value)
+
+
+def positive_length(value: object) -> float | str:
+    if Length.parse(length(value)).value == 0:
+        raise OptionError("must be positive, not 0")
+    return length(value)
+
+
+def several(how_many: int, parse_one: Parser) -> Parser:
+    def parse(values: Any) -> tuple[Any, ...]:
+        listed = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
+        if len(listed) != how_many:
+            raise OptionError(f"takes {how_many} values, not {values!r}")
+        return tuple(parse_one(value) for value in listed)
+
+    return parse
+
+
+def direction(values: object) -> tuple[float, ...]:
+    vector: tuple[float, ...] = several(3, number)(values)
+    if not any(vector):
+        raise OptionError("must not be 0 0 0")
+    return vector
+
+
+def columns(value: Any) -> tuple[str, ...]:
+    listed = value.split(",") if isinstance(value, str) else value
+    names = tuple(str(column).strip() for column in listed) if isinstance(listed, Iterable) else ()
+    if len(names) not in (2, 3) or not all(names):
+        raise OptionError(f"takes two or three numbers or names, like 2,3,4, not {value!r}")
+    return names
+
+
+def file_ending_in(*suffixes: str) -> Parser:
+    def parse(value: object) -> str:
+        path = os.fspath(value) if isinstance(value, str | os.PathLike) else None
+        if not isinstance(path, str) or not path.lower().endswith(suffixes):
+            raise OptionError(f"must name a file that ends in {' or '.join(suffixes)}, not {value!r}")
+        return path
+
+    return parse

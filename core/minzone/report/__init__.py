@@ -1,0 +1,1 @@
+"""Inspections in, files and text out."""

@@ -1,0 +1,82 @@
+"""Numbers and phrases as every output shows them."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from minzone.criteria import CRITERIA
+from minzone.inspection.records import Record
+from minzone.units import convert
+
+_DIGITS_OF_FORM = 4
+_MOST_DIGITS_OF_SIZE = 10
+_MOST_DECIMALS = 12
+
+
+def unit_symbol(units: str | None) -> str:
+    return "µm" if units == "um" else units or ""
+
+
+@dataclass(frozen=True)
+class Lengths:
+    """Writes all the lengths of one result to the same place: that of the form's fourth digit."""
+
+    units: str | None
+    decimals: int
+
+    @classmethod
+    def of(cls, result: Record) -> "Lengths":
+        form, limit = result["form"], result["tolerance"]
+        smallest = max(form, result["diameter"] * 10.0 ** (_DIGITS_OF_FORM - _MOST_DIGITS_OF_SIZE))
+        decimals = _DIGITS_OF_FORM - 1 - math.floor(math.log10(smallest))
+        # A part that fails by a hair must not seem to sit on its limit.
+        while limit and form > limit and round(form, decimals) <= round(limit, decimals):
+            decimals += 1
+        return cls(result["units"], max(decimals, 0))
+
+    def number(self, value: float) -> str:
+        if self.decimals > _MOST_DECIMALS + _DIGITS_OF_FORM or abs(value) >= 1e15:
+            return f"{value:.{_MOST_DIGITS_OF_SIZE - 1}e}"
+        return f"{round(value, self.decimals) + 0.0:.{self.decimals}f}"
+
+    def length(self, value: float) -> str:
+        return f"{self.number(value)} {unit_symbol(self.units)}".strip()
+
+    def limit(self, value: float) -> str:
+        """A length that the user chose, without padding."""
+        return f"{value:.12g} {unit_symbol(self.units)}".strip()
+
+    def form(self, value: float) -> str:
+        """With microns beside it, where those are what people would say."""
+        if self.units in ("mm", "cm", "m") and 1e-3 <= (microns := convert(value, self.units, "um")) < 1000:
+            return f"{self.length(value)} ({microns:#.{_DIGITS_OF_FORM}g} µm)"
+        return self.length(value)
+
+    def point(self, values: Iterable[float]) -> str:
+        return "  ".join(map(self.number, values))
+
+
+def direction(axis: Iterable[float]) -> str:
+    return "  ".join(f"{round(component, 6) + 0.0:g}" for component in axis)
+
+
+def proof(fit: Record) -> str:
+    """Whether a fit is proved to be the global optimum, and the gap if not."""
+    if fit["bound"] is None:
+        return "none"
+    if fit["certified"]:
+        return "proved"
+    return f"not proved, gap {abs(fit['form' if fit['criterion'] == 'mz' else 'radius'] - fit['bound']):.2g}"
+
+
+def method(result: Record) -> str:
+    """How the form was obtained: "minimum zone, proved"."""
+    fit = result["fits"][result["criterion"]]
+    return CRITERIA[result["criterion"]] + ("" if fit["bound"] is None else f", {proof(fit)}")
+
+
+def headline(result: Record) -> str:
+    """The form, and its limit if there is one."""
+    lengths = Lengths.of(result)
+    limit = "" if result["tolerance"] is None else f", tolerance {lengths.limit(result['tolerance'])}"
+    return f"{result['characteristic']} {lengths.form(result['form'])}{limit}"
