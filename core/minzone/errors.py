@@ -9,12 +9,20 @@ class ReadError(MinzoneError):
     """A file or host object is missing, damaged, ambiguous or too large."""
 
 
+class WriteError(MinzoneError):
+    """An output cannot, or must not, be written."""
+
+
 class OptionError(MinzoneError, ValueError):
     """An option or a plan has a value that makes no sense, alone or with the others."""
 
 
 class FitError(MinzoneError, ValueError):
     """The points are malformed, or the criterion has no answer for them."""
+
+
+class MissingExtraError(MinzoneError, ImportError):
+    """An optional library is not installed. The message gives the command that installs it."""
 
 
 class UncertifiedWarning(UserWarning):
