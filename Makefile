@@ -27,5 +27,5 @@ benchmarks: .venv/.dev
 	touch $@
 
 .venv/.dev: .venv/.plain
-	$(PIP) --editable . --group dev
+	$(PIP) --editable ".[formats]" --group dev
 	touch $@

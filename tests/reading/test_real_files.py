@@ -9,34 +9,55 @@ from numpy.testing import assert_allclose, assert_array_equal
 from minzone import ReadError
 from minzone.reading import read
 
-SUFFIXES = (".ply", ".stl", ".obj", ".xyz", ".pts", ".txt")
+WITHOUT_A_LENGTH = (".obj", ".xyz", ".txt")
 
 
-def samples(formats, suffixes):
-    listed = json.loads((formats / "expected.json").read_text())
-    return [(formats / entry["file"], entry) for entry in listed if entry["file"].lower().endswith(suffixes)]
+def samples(formats):
+    return [(formats / entry["file"], entry) for entry in json.loads((formats / "expected.json").read_text())]
 
 
-@pytest.mark.parametrize("suffix", SUFFIXES)
-def test_counts_and_extents(formats, suffix):
-    for path, expected in samples(formats, suffix):
-        points = read(path).points
-        assert len(points) == expected["unique" if suffix == ".stl" else "points"], path
+def test_counts_and_extents(formats, in_process):
+    assert len(samples(formats)) == 36
+    for path, expected in samples(formats):
+        part = read(path)
+        assert len(part.points) == expected["unique" if path.suffix.lower() == ".stl" else "points"], path
+        assert part.invalid_points == max(0, expected["stored"] - expected["points"]), path
         # The extents of ASCII PLY were computed in float32, whereas minzone keeps the written digits.
         tolerance = 1e-7 if "ascii" in path.name else 1e-15
-        extent = [points.min(axis=0), points.max(axis=0)]
+        extent = [part.points.min(axis=0), part.points.max(axis=0)]
         assert_allclose(
             extent, [expected["bbox_min"], expected["bbox_max"]], rtol=tolerance, err_msg=path.name
         )
 
 
+@pytest.mark.parametrize(
+    ("name", "units"),
+    [
+        ("featuretype.3MF", "in"),
+        ("nested.glb", "m"),
+        ("pins.glb", "mm"),
+        ("A_moved_B.e57", "m"),
+        ("simple.laz", None),
+        ("1_4_w_evlr.las", None),  # US survey feet
+    ],
+)
+def test_declared_units(formats, in_process, name, units):
+    assert read(formats / name).units == units
+
+
 @pytest.mark.parametrize("share", [0.02, 0.2, 0.45, 0.7, 0.9])
-def test_files_that_state_their_length_cannot_be_cut_short(formats, tmp_path, share):
-    for path, _ in samples(formats, (".ply", ".stl", ".pts")):
+def test_files_that_state_their_length_cannot_be_cut_short(formats, read_as, in_process, share):
+    for path, _ in samples(formats):
         content = path.read_bytes()
-        (tmp_path / path.name).write_bytes(content[: int(share * len(content))])
-        with pytest.raises(ReadError):
-            read(tmp_path / path.name)
+        if path.suffix not in WITHOUT_A_LENGTH:
+            length = len(content.rstrip(b"\0"))  # PCD is padded
+            with pytest.raises(ReadError):
+                read_as(path.suffix[1:], content[: int(share * length)])
+
+
+def test_reference_workbook(reference):
+    path = reference / "paper-circles/emu_Dataset2.xlsx"
+    assert_array_equal(read(path).points, read(path.with_suffix(".csv")).points)
 
 
 @pytest.mark.parametrize(

@@ -1,13 +1,18 @@
-"""What holds for every Part that `read` returns, whichever reader made it."""
+"""What holds for every Part that `read` returns, whichever reader made it, and checks that readers share."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 
 from minzone.arrays import Floats, Indices
-from minzone.errors import ReadError
+from minzone.errors import MinzoneError, ReadError
 from minzone.part import Part
 from minzone.reading import limits
+
+NORMAL_NAMES = (("nx", "ny", "nz"), ("normal_x", "normal_y", "normal_z"))
+_LONGEST_DETAIL = 150
 
 
 def checked(part: Part) -> Part:
@@ -28,6 +33,27 @@ def check_corners(corners: Indices, vertex_count: int) -> None:
     """Refuse faces that refer to vertices that do not exist."""
     if corners.size and (corners.min() < 0 or corners.max() >= vertex_count):
         raise ReadError(f"a face refers to a vertex that is not among the file's {vertex_count:,}")
+
+
+def check_count(promised: int, held: int, things: str) -> None:
+    """Refuse a file that holds more or less than its header says."""
+    if promised != held:
+        raise ReadError(
+            f"the header promises {promised:,} {things}, but the file holds {held:,}; "
+            "it is cut short or damaged"
+        )
+
+
+@contextmanager
+def expecting_damage(kind: str) -> Iterator[None]:
+    """Blame the file for whatever a library raises, and for a document that lacks what it must hold."""
+    try:
+        yield
+    except (MinzoneError, MemoryError, PermissionError):
+        raise
+    except Exception as error:
+        detail = f"{type(error).__name__}: {error}".splitlines()[0][:_LONGEST_DETAIL]
+        raise ReadError(f"the file is damaged or not {kind} ({detail})") from error
 
 
 def _checked_faces(faces: Indices | None, vertex_count: int) -> Indices | None:

@@ -10,11 +10,12 @@ from pathlib import Path
 import numpy as np
 
 from minzone import plugins
-from minzone.errors import MinzoneError, OptionError, ReadError
+from minzone.errors import MinzoneError, MissingExtraError, OptionError, ReadError
 from minzone.part import Part
 from minzone.reading import limits
 from minzone.reading.checks import checked
 from minzone.reading.options import ReadOptions
+from minzone.reading.signatures import check_content
 from minzone.reading.tables import Table, TextTable, table_to_part
 
 READERS = "minzone.readers"
@@ -43,6 +44,7 @@ def read(
     Raises:
         ReadError: the file is missing, damaged, ambiguous or too large.
         OptionError: an argument makes no sense, alone or for this file.
+        MissingExtraError: the format needs a library that is not installed.
     """
     if not isinstance(path, str | os.PathLike):
         raise OptionError(f"expected the path of a file, not {type(path).__name__}")
@@ -62,7 +64,9 @@ def _load(name: str) -> Part | Table:
         with path.open("rb") as stream:
             return TextTable(limits.read_stream(stream))
     _check_file(path)
-    reader = plugins.load(READERS, path.suffix.lower().removeprefix("."))
+    suffix = path.suffix.lower().removeprefix(".")
+    reader = plugins.load(READERS, suffix)
+    check_content(path, suffix, has_reader=reader is not None)
     content: Part | Table = reader(path) if reader else TextTable(path.read_bytes())
     return content
 
@@ -89,8 +93,8 @@ def _naming(name: str) -> Iterator[None]:
     """Turn every failure into one of minzone's errors, with the file's name in front."""
     try:
         yield
-    except OptionError as error:
-        raise OptionError(f"{name}: {error}") from None
+    except (OptionError, MissingExtraError) as error:
+        raise type(error)(f"{name}: {error}") from None
     except MinzoneError as error:
         raise ReadError(f"{name}: {error}") from None
     except OSError as error:

@@ -7,6 +7,7 @@ from minzone.errors import OptionError, ReadError
 
 _DEFAULTS = {"MINZONE_MAX_POINTS": 250_000_000, "MINZONE_MAX_BYTES": 32_000_000_000}
 _CHUNK_BYTES = 1 << 20
+_SECONDS, _SECONDS_A_MEGABYTE = 30, 20
 
 
 def check_points(count: int) -> None:
@@ -19,6 +20,11 @@ def check_bytes(count: int) -> None:
     _check(count, "bytes", "MINZONE_MAX_BYTES")
 
 
+def seconds_for(size: int) -> float:
+    """How long a native library may take over a file of `size` bytes, unless MINZONE_MAX_SECONDS says."""
+    return _setting("MINZONE_MAX_SECONDS", _SECONDS + _SECONDS_A_MEGABYTE * (size // 1_000_000))
+
+
 def read_stream(stream: BinaryIO) -> bytes:
     """All of a stream whose length is not known beforehand."""
     content = bytearray()
@@ -28,12 +34,16 @@ def read_stream(stream: BinaryIO) -> bytes:
     return bytes(content)
 
 
-def _check(count: int, things: str, variable: str) -> None:
-    setting = os.environ.get(variable) or _DEFAULTS[variable]
+def _setting(variable: str, default: int) -> int:
+    setting = os.environ.get(variable) or default
     try:
-        limit = int(float(setting))
+        return int(float(setting))
     except (ValueError, OverflowError):
         raise OptionError(f"{variable} must be a number, not {setting!r}") from None
+
+
+def _check(count: int, things: str, variable: str) -> None:
+    limit = _setting(variable, _DEFAULTS[variable])
     if count > limit:
         raise ReadError(
             f"{count:,} {things} are more than the limit of {limit:,}; "

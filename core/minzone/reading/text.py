@@ -26,7 +26,7 @@ def decode(data: bytes) -> str:
     text = _decode(data).removesuffix(_DOS_END_OF_FILE)
     start = text[:_SNIFFED_LENGTH]
     if len(_CONTROL_CHARACTER.findall(start)) > _MOST_CONTROL_CHARACTERS * len(start):
-        raise ReadError("the content is not text, and no installed reader knows it by its suffix")
+        raise ReadError("the content is not text; if it is a binary format, give it the suffix of that")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
@@ -69,6 +69,13 @@ def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
     """The lines of `text` that are not blank, each with its number."""
     for first_line, lines in blocks(text):
         yield from ((number, line) for number, line in enumerate(lines, first_line) if line.strip())
+
+
+def uncommented_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Likewise, without what follows a # and without the space around them."""
+    for first_line, lines in blocks(text):
+        contents = (line.partition("#")[0].strip() for line in lines)
+        yield from ((number, content) for number, content in enumerate(contents, first_line) if content)
 
 
 def declared_units(remarks: Iterable[str]) -> str | None:

@@ -13,14 +13,14 @@ from minzone.arrays import Floats, Indices
 from minzone.errors import ReadError
 from minzone.part import Part
 from minzone.reading import limits
-from minzone.reading.precision import binary_resolution, text_resolution
+from minzone.reading.checks import NORMAL_NAMES
+from minzone.reading.precision import binary_resolution
 from minzone.reading.text import declared_units, decode
 from minzone_trimesh.files.ply_body import Records, read_ascii, read_binary
 from minzone_trimesh.files.ply_header import Element, Header, parse_header
-from minzone_trimesh.files.polygons import triangulate
+from minzone_trimesh.files.polygons import triangulate, vertex_numbers
 
 _AXES = ("x", "y", "z")
-_NORMALS = (("nx", "ny", "nz"), ("normal_x", "normal_y", "normal_z"))
 _CORNER_LISTS = ("vertex_indices", "vertex_index")
 
 
@@ -30,15 +30,14 @@ def read_ply(path: Path) -> Part:
     header = parse_header(data)
     vertex = _vertex_element(header)
     if header.is_ascii:
-        elements, written = read_ascii(data, header)
+        elements, resolution = read_ascii(data, header, _AXES)
         points = _vectors(elements["vertex"], _AXES)
-        resolution = text_resolution((word for axis in _AXES for word in written[axis]), points)
     else:
         elements = read_binary(data, header)
         points = _vectors(elements["vertex"], _AXES)
         types = {each.type for each in vertex.properties if each.name in _AXES}
         resolution = max(binary_resolution(stored_as, points) for stored_as in types)
-    normals = next((names for names in _NORMALS if _has_scalars(vertex, names)), None)
+    normals = next((names for names in NORMAL_NAMES if _has_scalars(vertex, names)), None)
     return Part(
         points,
         faces=_faces(elements["face"], points) if "face" in elements else None,
@@ -79,8 +78,4 @@ def _faces(records: Records, points: Floats) -> Indices:
     name = next((name for name in _CORNER_LISTS if name in records.lengths), None)
     if name is None:
         raise ReadError("the faces have no list named vertex_indices")
-    written = records.values[name]
-    corners = written.astype(np.intp)
-    if written.dtype.kind == "f" and (corners != written).any():
-        raise ReadError("a face has a vertex number that is not a whole number")
-    return triangulate(points, records.lengths[name], corners)
+    return triangulate(points, records.lengths[name], vertex_numbers(records.values[name]))

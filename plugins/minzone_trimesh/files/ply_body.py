@@ -1,8 +1,8 @@
 """The body of a PLY file: the records of each element, checked against the header."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from minzone.arrays import Indices
 from minzone.errors import ReadError
-from minzone.reading.text import check_last_number, decode, numbered_lines, quoted
-from minzone_trimesh.files.number_lines import NumberLines
+from minzone.reading.number_lines import NumberLines
+from minzone.reading.text import check_last_number, decode, numbered_lines
 from minzone_trimesh.files.ply_header import Element, Header
 
 
@@ -36,49 +36,43 @@ def read_binary(data: bytes, header: Header) -> dict[str, Records]:
     return elements
 
 
-def read_ascii(data: bytes, header: Header) -> tuple[dict[str, Records], dict[str, list[str]]]:
-    """The records of each element that has any, and each property of the first vertices as written."""
+def read_ascii(data: bytes, header: Header, axes: Sequence[str]) -> tuple[dict[str, Records], float]:
+    """The records of each element that has any, and the resolution of the vertices' properties `axes`."""
     text = "\n" * len(data[: header.size].splitlines()) + decode(data[header.size :])  # keeps line numbers
     if _stored(header)[-1].name == "vertex":
         check_last_number(text)
     lines = numbered_lines(text)
-    elements, written = {}, defaultdict(list)
+    elements, resolution = {}, 0.0
     for element in _stored(header):
-        numbers = _read_lines(lines, element)
+        numbers = NumberLines.parse(islice(lines, min(element.count, len(text))))
+        if len(numbers) < element.count:
+            raise _cut_short(element)
+        positions = _positions(numbers, element)
         # Once parsed, the numbers are a binary body in which every type is a double.
         elements[element.name] = _read_records(numbers.values.data.cast("B"), element)
-        for words in numbers.sample if element.name == "vertex" else ():
-            for each, position in zip(element.properties, _positions(words, element), strict=False):
-                written[each.name].append(words[position])
+        if element.name == "vertex":
+            _, resolution = numbers.points(np.column_stack([positions[axis] for axis in axes]))
     if surplus := next(lines, None):
         raise ReadError(f"line {surplus[0]}: the file holds more than its header declares")
-    return elements, written
+    return elements, resolution
 
 
 def _stored(header: Header) -> list[Element]:
     return [element for element in header.elements if element.count and element.properties]
 
 
-def _read_lines(lines: Iterator[tuple[int, str]], element: Element) -> NumberLines:
-    numbers = NumberLines()
-    for number, line in lines:
-        words = numbers.add(number, line)
-        if _positions(words, element)[-1] != len(words):
-            raise ReadError(
-                f"line {number} is not a {element.name} as the header declares it: {quoted(line)}"
-            )
-        if len(numbers) == element.count:
-            return numbers
-    raise _cut_short(element)
-
-
-def _positions(words: list[str], element: Element) -> list[int]:
-    """Where each property begins among the words of a line, and then where the record should end."""
-    positions = [0]
+def _positions(numbers: NumberLines, element: Element) -> dict[str, Indices]:
+    """Where each property begins in each line, which must hold exactly one record."""
+    rule = f"this is not a {element.name} as the header declares it"
+    positions, end = {}, np.zeros(len(numbers), dtype=np.intp)
     for each in element.properties:
-        start = positions[-1]
-        has_list = each.length_type is not None and start < len(words) and words[start].isdecimal()
-        positions.append(start + 1 + (int(words[start]) if has_list else 0))
+        numbers.require(end < numbers.widths, rule)
+        positions[each.name], end = end, end + 1
+        if each.length_type is not None:
+            lengths = numbers.values[numbers.starts + positions[each.name]]
+            numbers.require((lengths >= 0) & (lengths < numbers.widths) & (lengths % 1 == 0), rule)
+            end += lengths.astype(np.intp)
+    numbers.require(end == numbers.widths, rule)
     return positions
 
 

@@ -1,12 +1,23 @@
 """Cutting polygons into triangles. trimesh cuts every one as a fan, which is wrong unless it is convex."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from minzone.arrays import Floats, Indices
 from minzone.errors import ReadError
 from minzone.reading.checks import check_corners
 
 _MOST_CONCAVE_CORNERS = 5000  # ear clipping takes quadratic time
+
+
+def vertex_numbers(written: NDArray[Any]) -> Indices:
+    """Corners that may have been read as floats, as whole numbers."""
+    corners = written.astype(np.intp)
+    if written.dtype.kind == "f" and (corners != written).any():
+        raise ReadError("a face has a vertex number that is not a whole number")
+    return corners
 
 
 def triangulate(points: Floats, sizes: Indices, corners: Indices) -> Indices:

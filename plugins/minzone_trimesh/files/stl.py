@@ -4,6 +4,7 @@ Read by hand: trimesh returns an empty scene for a damaged file, and takes secon
 """
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +15,10 @@ from minzone.errors import ReadError
 from minzone.mesh import merge_vertices
 from minzone.part import Part
 from minzone.reading import limits
+from minzone.reading.checks import check_count
+from minzone.reading.number_lines import NumberLines
 from minzone.reading.precision import binary_resolution
 from minzone.reading.text import decode, numbered_lines, quoted
-from minzone_trimesh.files.number_lines import NumberLines
 
 _HEADER_BYTES = 84
 _FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
@@ -55,19 +57,21 @@ def _is_ascii(data: bytes) -> bool:
 def _read_binary(data: bytes) -> Part:
     if len(data) < _HEADER_BYTES:
         raise ReadError("the file is too short to be STL")
-    promised, held = _facets_promised(data), (len(data) - _HEADER_BYTES) // _FACET.itemsize
-    if promised != held:
-        raise ReadError(
-            f"the header promises {promised:,} facets, but the file holds {held:,}; "
-            "it is cut short, damaged or not STL"
-        )
+    held = (len(data) - _HEADER_BYTES) // _FACET.itemsize
+    check_count(_facets_promised(data), held, "facets")
     limits.check_points(3 * held)
     corners = np.frombuffer(data, _FACET, held, _HEADER_BYTES)["corners"].reshape(-1, 3)
     return _merged(corners, binary_resolution(corners.dtype, corners))
 
 
 def _read_ascii(text: str) -> Part:
-    vertices = NumberLines()
+    vertices = NumberLines.parse(_vertex_lines(text))
+    vertices.require(vertices.widths == 3, "a vertex must have three coordinates")
+    return _merged(*vertices.points())
+
+
+def _vertex_lines(text: str) -> Iterator[tuple[int, str]]:
+    """The line number and coordinates of each vertex, while every other line is checked."""
     previous, corners = "endsolid", 0
     for number, line in numbered_lines(text):
         word, *rest = line.split(maxsplit=1)
@@ -75,14 +79,13 @@ def _read_ascii(text: str) -> Part:
         if keyword not in _MAY_FOLLOW[previous]:
             expected = " or ".join(_MAY_FOLLOW[previous])
             raise ReadError(f"line {number}: expected {expected}, not {quoted(line.strip())}")
-        if keyword == "vertex" and len(vertices.add(number, "".join(rest))) != 3:
-            raise ReadError(f"line {number}: a vertex must have three coordinates")
+        if keyword == "vertex":
+            yield number, "".join(rest)
         if keyword == "endloop" and corners != 3:
             raise ReadError(f"line {number}: a facet must have three vertices, not {corners}")
         previous, corners = keyword, corners + 1 if keyword == "vertex" else 0
     if previous != "endsolid":
         raise ReadError("the file is cut short: it does not end with endsolid")
-    return _merged(*vertices.leading_points())
 
 
 def _merged(corners: NDArray[np.floating[Any]], resolution: float) -> Part:

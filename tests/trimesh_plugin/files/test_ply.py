@@ -80,7 +80,7 @@ def test_every_cut_is_an_error(read_as, encoding):
         (ply(names="xyx"), "line 7 of the header"),
         (ply(names="xyw"), "no vertices with x, y and z"),
         (ply().replace(b"vertex 4", b"vertex 3"), "line 15: the file holds more"),
-        (ply().replace(b"0.1 0.0 0.0\n", b"0.1 0.0\n0.0 "), "line 12 is not a vertex"),
+        (ply().replace(b"0.1 0.0 0.0\n", b"0.1 0.0\n0.0 "), "line 12: this is not a vertex"),
         (ply("binary_big_endian") + bytes(24), "holds more"),
         (ply("binary_big_endian").replace(b"vertex 4", b"vertex 200000000"), "promises 200,000,000"),
         (ply("binary_big_endian").replace(b"vertex 4", b"vertex 99999999999"), "MINZONE_MAX_POINTS"),

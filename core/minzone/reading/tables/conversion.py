@@ -9,7 +9,6 @@ from minzone.arrays import Floats
 from minzone.errors import ReadError
 from minzone.part import Part
 from minzone.reading.options import ReadOptions
-from minzone.reading.precision import text_resolution
 from minzone.reading.tables import polar
 from minzone.reading.tables.columns import coordinate_columns, have_unit_length, normal_columns
 from minzone.reading.tables.headings import Heading
@@ -31,13 +30,13 @@ def table_to_part(table: Table, options: ReadOptions) -> Part:
     if not (options.columns or options.polar or any(layout.headings[column].role for column in columns)):
         _check_not_split_at_commas(layout)
         polar.check_not_a_trace(coordinates)
-    points, units, resolution = _geometry(coordinates, columns, layout, options)
+    points, units, resolution = _geometry(table, coordinates, columns, layout, options)
     has_normals = normals and (layout.headings[normals[0]].role or have_unit_length(vectors))
     return Part(points, units=units, normals=vectors if has_normals else None, resolution=resolution)
 
 
 def _geometry(
-    values: Floats, columns: Sequence[int], layout: Layout, options: ReadOptions
+    table: Table, values: Floats, columns: Sequence[int], layout: Layout, options: ReadOptions
 ) -> tuple[Floats, str | None, float]:
     """The (n, 3) points that `values` describe, their units, and their resolution."""
     headings = [layout.headings[column] for column in columns]
@@ -52,7 +51,7 @@ def _geometry(
         units = written_in[0]
     scales = [convert(1.0, unit, units) if unit and units else 1.0 for unit in written_in]
     cells = (row.cells[column] for row in layout.sample for column in columns[lengths])
-    resolution = text_resolution(map(layout.notation.plain, cells), values[:, lengths]) * scales[0]
+    resolution = table.resolution(cells, values[:, lengths]) * scales[0]
     if any(scale != 1 for scale in scales):
         values[:, lengths] *= scales
     if options.polar:

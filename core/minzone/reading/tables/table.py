@@ -7,6 +7,7 @@ import numpy as np
 
 from minzone.arrays import Floats
 from minzone.errors import ReadError
+from minzone.reading.precision import text_resolution
 from minzone.reading.tables.layout import Layout
 from minzone.reading.tables.notation import Notation, Row, Shape
 from minzone.reading.text import quoted
@@ -32,6 +33,10 @@ class Table:
         """The (rows, columns) values of all the data. A row that lacks one is an error."""
         start = layout.sample[0].line
         return self._parse((row for row in self._rows if row.line >= start), layout.shape, columns)
+
+    def resolution(self, cells: Iterable[str], values: Floats) -> float:
+        """The step between the `values` that the table could hold, given the first of them as `cells`."""
+        return text_resolution(map(self.notation.plain, cells), values)
 
     def _parse(self, rows: Iterable[Row], shape: Shape, columns: Sequence[int]) -> Floats:
         values = [self._values(row, shape, columns) for row in rows if any(row.cells) and not row.is_comment]

@@ -1,0 +1,41 @@
+"""Zip archives and XML, which several formats are made of."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import IO
+from xml.parsers import expat
+from zipfile import BadZipFile, ZipFile
+
+from minzone.errors import ReadError
+from minzone.reading import limits
+
+
+def open_zip(path: Path) -> ZipFile:
+    """An archive within the limits. `zipfile` never unpacks more of a member than it declares."""
+    try:
+        archive = ZipFile(path)
+    except BadZipFile:
+        raise ReadError(
+            "the file is not a whole zip archive; it is cut short, damaged or encrypted"
+        ) from None
+    try:
+        limits.check_bytes(sum(member.file_size for member in archive.infolist()))
+    except ReadError:
+        archive.close()
+        raise
+    return archive
+
+
+def walk_xml(stream: IO[bytes], visit: Callable[[str, dict[str, str]], None]) -> None:
+    """Call `visit` with the name and attributes of each element. A name is "namespace name" if it has one."""
+    parser = expat.ParserCreate(namespace_separator=" ")
+    parser.StartElementHandler = visit
+    parser.StartDoctypeDeclHandler = _refuse_document_type
+    try:
+        parser.ParseFile(stream)
+    except expat.ExpatError as error:
+        raise ReadError(f"its XML is damaged: {error}") from None
+
+
+def _refuse_document_type(*_: object) -> None:
+    raise ReadError("its XML has a DOCTYPE, which could refer to other files and is not allowed")

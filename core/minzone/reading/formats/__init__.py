@@ -1,0 +1,1 @@
+"""Readers of point clouds and spreadsheets, registered in the group "minzone.readers"."""

@@ -1,0 +1,78 @@
+"""The container of binary glTF: a JSON document, and the arrays that it describes."""
+
+import json
+import struct
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from minzone.errors import ReadError
+from minzone.reading import limits
+from minzone.reading.checks import check_count
+
+_HEADER = struct.Struct("<4sII")  # signature, version, length of the file
+_CHUNK_HEADER = struct.Struct("<I4s")  # length, kind
+_COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
+_TYPES = {1: "SCALAR", 3: "VEC3"}
+_FLOAT64_BYTES = 8
+
+
+@dataclass
+class Gltf:
+    """`unpacked_bytes` counts what was handed out, since any number of arrays can share the same bytes."""
+
+    document: dict[str, Any]
+    buffer: memoryview
+    unpacked_bytes: int = 0
+
+    @classmethod
+    def parse(cls, data: bytes) -> "Gltf":
+        signature, version, size = _HEADER.unpack(data[: _HEADER.size].ljust(_HEADER.size, b"\0"))
+        if (signature, version) != (b"glTF", 2):
+            raise ReadError("this is not a GLB file of version 2")
+        check_count(size, len(data), "bytes")
+        chunks, rest = {}, memoryview(data)[_HEADER.size :]
+        while rest:
+            length, kind = _CHUNK_HEADER.unpack_from(rest)
+            chunks[kind], rest = rest[_CHUNK_HEADER.size :][:length], rest[_CHUNK_HEADER.size :][length:]
+            check_count(length, len(chunks[kind]), "bytes in a chunk")
+        return cls(json.loads(bytes(chunks[b"JSON"])), chunks.get(b"BIN\0", rest))
+
+    def item(self, collection: str, index: int) -> dict[str, Any]:
+        """An entry of "nodes", "meshes" and so on."""
+        items: list[dict[str, Any]] = self.document.get(collection, [])
+        if not 0 <= index < len(items):
+            raise ReadError(f"the file refers to {collection}[{index}], which it does not hold")
+        return items[index]
+
+    def array(self, index: int, width: int) -> NDArray[Any]:
+        """The (count, width) values of an accessor, in their stored type."""
+        accessor = self.item("accessors", index)
+        if accessor["type"] != _TYPES[width] or "bufferView" not in accessor:
+            raise ReadError(f"accessor {index} does not hold the {_TYPES[width]} data that a mesh needs")
+        values = self._stored(accessor, accessor["componentType"], accessor["count"], width)
+        if sparse := accessor.get("sparse"):
+            rows = self._stored(sparse["indices"], sparse["indices"]["componentType"], sparse["count"], 1)
+            values = values.copy()
+            values[rows[:, 0]] = self._stored(sparse["values"], accessor["componentType"], len(rows), width)
+        return values
+
+    def _stored(self, place: dict[str, Any], component: int, count: int, width: int) -> NDArray[Any]:
+        view = self.item("bufferViews", place["bufferView"])
+        if view["buffer"] != 0 or "uri" in self.item("buffers", 0):
+            raise ReadError(
+                "its geometry lies behind a URI, which is not followed; export a self-contained GLB"
+            )
+        stored_as = np.dtype(_COMPONENTS[component])
+        row_bytes = width * stored_as.itemsize
+        start, offset = view.get("byteOffset", 0), place.get("byteOffset", 0)
+        stride = view.get("byteStride") or row_bytes
+        content = self.buffer[start : start + view["byteLength"]]
+        end = offset + (count - 1) * stride + row_bytes
+        if min(start, offset, count, stride - row_bytes) < 0 or end > len(content):
+            raise ReadError("an accessor reaches outside its buffer; the file is damaged")
+        self.unpacked_bytes += count * width * _FLOAT64_BYTES
+        limits.check_bytes(self.unpacked_bytes)
+        return np.ndarray((count, width), stored_as, content, offset, (stride, stored_as.itemsize))

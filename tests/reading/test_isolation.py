@@ -1,0 +1,52 @@
+import os
+import threading
+
+import numpy as np
+import pytest
+
+from minzone import Part, ReadError
+from minzone.reading.isolation import read_apart
+
+
+def chatters(path):
+    os.write(1, b"WARNING: odd file\n")
+    return Part(np.eye(3))
+
+
+def dies(path):
+    os._exit(3)
+
+
+def hangs(path):
+    threading.Event().wait()
+
+
+def raises(path):
+    raise RuntimeError("bad page\nand a long trace")
+
+
+@pytest.fixture
+def path(tmp_path):
+    (tmp_path / "scan").touch()
+    return tmp_path / "scan"
+
+
+def test_nothing_is_printed_or_imported_from_the_working_folder(path, capfd, monkeypatch):
+    (path.parent / "numpy.py").write_text("raise SystemExit(1)")
+    monkeypatch.chdir(path.parent)
+    assert read_apart(chatters, path, "SCAN").points.tolist() == np.eye(3).tolist()
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize(
+    ("reader", "cause"), [(dies, "SCAN library crashed"), (raises, r"not SCAN \(RuntimeError: bad page\)")]
+)
+def test_failures_are_errors(path, reader, cause):
+    with pytest.raises(ReadError, match=cause):
+        read_apart(reader, path, "SCAN")
+
+
+def test_a_hang_is_ended(path, monkeypatch):
+    monkeypatch.setenv("MINZONE_MAX_SECONDS", "0")
+    with pytest.raises(ReadError, match="MINZONE_MAX_SECONDS"):
+        read_apart(hangs, path, "SCAN")
