@@ -37,10 +37,10 @@ def round_set(seed, dim, count=14, roughness=0.2):
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
-@pytest.mark.parametrize("dim", [1, 2, 3, 6])
+@pytest.mark.parametrize("dim", [1, 2, 3, 6, 30])
 def test_step_solves_the_program_as_printed(problem, dim):
     for seed in range(4):
-        points = round_set(seed, dim)
+        points = round_set(seed, dim, count=10 * dim)
         center = points.mean(axis=0)
         assert slp.step(points, center, problem) == pytest.approx(
             as_printed(points, center, problem), abs=1e-7

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from minzone.arrays import Floats, Indices
 from minzone.errors import FitError
-from minzone.fit.checks import as_points, largest_coordinate
+from minzone.fit.checks import as_points, extremes
 from minzone.solver.accuracy import EPS, accuracy
 from minzone.solver.linearise import Rows, inner_rows, outer_rows, program, squared_distances, zero_row
 from minzone.solver.simplex import minimise_within
@@ -70,7 +70,7 @@ def step(points: ArrayLike, center: ArrayLike, problem: Problem) -> Floats:
     array([ 1.0121951, -2.4512195])
     """
     scaled, unit = _checked(points, problem)
-    return _step(scaled, _center(center, scaled) / unit, problem) * unit
+    return _step(scaled, _center(center, scaled, unit), problem) * unit
 
 
 def run(points: ArrayLike, problem: Problem, *, steps: int = 10, start: ArrayLike | None = None) -> Run:
@@ -78,7 +78,7 @@ def run(points: ArrayLike, problem: Problem, *, steps: int = 10, start: ArrayLik
     if not isinstance(steps, int | np.integer) or steps < 0:
         raise FitError(f"steps must be a whole number, 0 or more; got {steps!r}")
     scaled, unit = _checked(points, problem)
-    centers = [scaled.mean(axis=0) if start is None else _center(start, scaled) / unit]
+    centers = [scaled.mean(axis=0) if start is None else _center(start, scaled, unit)]
     for _ in range(steps):
         centers.append(_step(scaled, centers[-1], problem))
     inner, outer = np.array([_radii(scaled, center) for center in centers]).T
@@ -93,7 +93,7 @@ def kuhn_tucker(points: ArrayLike, center: ArrayLike, problem: Problem) -> KuhnT
     it ignores the inscribed problem's constraint (1).
     """
     scaled, unit = _checked(points, problem)
-    at = _center(center, scaled) / unit
+    at = _center(center, scaled, unit)
     inner, outer = _radii(scaled, at)
     if inner == 0.0 and not problem.startswith("MCS"):
         raise FitError("the centre is one of the points, so the inner multipliers are not defined")
@@ -111,8 +111,8 @@ def one_step_condition(points: ArrayLike, center: ArrayLike, solution: ArrayLike
     outer contacts add up to r / (R + r), and on the inner ones to R / (R + r), with the radii about `center`.
     """
     scaled, unit = _checked(points, problem)
-    contacts = _contacts(scaled, _center(solution, scaled) / unit, problem)
-    at = _center(center, scaled) / unit
+    contacts = _contacts(scaled, _center(solution, scaled, unit), problem)
+    at = _center(center, scaled, unit)
     return _balance(scaled, contacts, at, origin=np.zeros_like(at))[0]
 
 
@@ -123,20 +123,22 @@ def _checked(points: ArrayLike, problem: str) -> tuple[Floats, float]:
     array = as_points(points, None)
     if len(array) < 2:
         raise FitError(f"too few points: the iteration needs at least 2, got {len(array)}")
-    unit = float(2.0 ** np.frexp(largest_coordinate(array))[1])
+    unit = float(2.0 ** np.frexp(np.abs(extremes(array)).max())[1])
     if (array == array[0]).all():
         raise FitError("the points all coincide")
     return array.astype(np.float64) / unit, unit
 
 
-def _center(center: ArrayLike, points: Floats) -> Floats:
+def _center(center: ArrayLike, points: Floats, unit: float) -> Floats:
     try:
         array = np.asarray(center, dtype=np.float64)
     except (TypeError, ValueError):
         array = np.empty(0)
     if array.shape != points.shape[1:] or not np.isfinite(array).all():
         raise FitError(f"the centre must be {points.shape[1]} finite numbers, got {center!r}")
-    return array
+    if np.abs(array).max() * EPS > unit:
+        raise FitError("the centre is so far away that the points cannot be told apart from it")
+    return array / unit
 
 
 def _radii(points: Floats, center: Floats) -> tuple[float, float]:
@@ -159,6 +161,9 @@ def _step(points: Floats, center: Floats, problem: str) -> Floats:
         solution = minimise_within(programs, reach * outer)
         pull = solution.weights[0] @ programs.slopes[0]
         if np.abs(pull).max() <= 1e3 * EPS * np.abs(programs.slopes).max():
+            proved = solution.weights[0] @ programs.offsets[0]
+            if programs.objective(solution.x)[0] > proved + 1e-9 * (outer + np.abs(solution.x).max()):
+                raise FitError(f"{problem}(t) is too degenerate to solve")
             following: Floats = center + solution.x[0]
             return following
     if problem == "MZS":

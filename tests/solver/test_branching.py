@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import minzone
-from minzone.solver import branching
+from minzone.solver import work
 from tests import awkward, oracle
 from tests.shapes import accuracy, directions, fit, lobed_ring, noisy_ball, optimised, rotation
 
@@ -52,11 +52,11 @@ def test_large_scans_are_certified(criterion, noise, share):
     assert result.form == pytest.approx(np.ptp(distances), abs=1e-11)
 
 
-@pytest.mark.parametrize("limit", [0, 1_000, 5_000])
+@pytest.mark.parametrize("limit", [0, 1_000, 7_000])
 @pytest.mark.parametrize("criterion", ["mz", "mi"])
 def test_at_the_work_limit_the_bound_is_still_true(monkeypatch, criterion, limit):
     points = np.random.default_rng(4).normal(size=(14, 3))
-    monkeypatch.setattr(branching, "WORK_LIMIT", limit)
+    monkeypatch.setattr(work, "LIMIT", limit)
     with pytest.warns(minzone.UncertifiedWarning, match="work limit"):
         result = fit(points, criterion)
     assert not result.certified

@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import least_squares
 
 import minzone
-from tests.shapes import directions, fit, noisy_ball
+from tests.shapes import directions, fit, lobed_ring, noisy_ball
 
 
 def by_scipy(points, start):
@@ -54,3 +54,13 @@ def test_a_point_at_the_centre_of_symmetry_is_not_a_minimum():
 def test_points_that_a_line_fits_best_are_an_error():
     with pytest.raises(minzone.FitError, match="no circle fits better than a line"):
         fit([[-3, 0], [3, 0], [-1, 0], [1, 0], [0, 0.1], [0, -0.1]], "ls")
+
+
+@pytest.mark.parametrize(
+    ("count", "row", "outlier"), [(360, 0, (10, 0)), (10_000, 0, (100, 30)), (10_000, 1, (100, 30)), (10_000, 7, (0, 25))]
+)
+def test_an_outlier_does_not_lead_to_a_worse_minimum(count, row, outlier):
+    points = lobed_ring(count, radius=1.0, amplitude=0.0)
+    points[row] = outlier
+    best = min(2 * by_scipy(points, start).cost for start in ([0, 0], np.divide(outlier, 2)))
+    assert (fit(points, "ls").deviations(points) ** 2).sum() <= best * (1 + 1e-9)

@@ -5,19 +5,21 @@ import pytest
 
 from minzone.solver.cloud import Cloud
 from minzone.solver.screen import Screen
+from minzone.solver.work import Work
 from tests.shapes import accuracy, directions, fit, known_zone, lobed_ring, noisy_ball, optimised
 
 
 def test_survey_holds_the_extremes_as_the_centre_wanders():
     rng = np.random.default_rng(0)
     points = noisy_ball(100_003) + 50
-    cloud = Cloud.of(points, 60.0)
-    screen, center = Screen(cloud), np.zeros(3)
+    cloud = Cloud.of(points, np.array([[40.0] * 3, [60.0] * 3]))
+    work = Work()
+    screen, center = Screen(cloud, work), np.zeros(3)
     for stride in 10 ** rng.uniform(-6, -2, 40):
         center = center + stride * directions(rng, 1)[0]
         distances = np.linalg.norm(points - cloud.to_world(center), axis=1)
         assert {distances.argmin(), distances.argmax()} <= set(screen.survey(center).indices.tolist())
-    assert screen.points_read < 30 * len(points)
+    assert 100 * work.done < 30 * len(points)
 
 
 @pytest.mark.parametrize("dim", [2, 3])
@@ -47,3 +49,12 @@ def test_a_few_points_off_a_plane_make_a_sphere():
     points[[12_345, 12_347]] = [[0, 0, 10], [0, 6, -8]]
     for criterion in ("mz", "mi", "ls"):
         assert fit(points, criterion).radius == pytest.approx(10, abs=1e-9)
+
+
+def test_a_tight_cluster_with_a_few_unsampled_points_is_certified():
+    rng = np.random.default_rng(267)
+    points = [1.0, 0, 0] + rng.normal(0, 1e-7, (40_000, 3))
+    points[1:12:2] = directions(rng, 6) * rng.uniform(0.7, 1.3, (6, 1))
+    result = fit(points)
+    assert result.certified
+    assert result.form == pytest.approx(fit(points[:14]).form, abs=1e-5)

@@ -34,7 +34,7 @@ def test_batch_agrees_with_scipy(dim, with_ties):
 def test_weights_of_a_solve_cut_short_still_bound_the_optimum(monkeypatch):
     programs = random_programs(3, with_ties=False)
     optimum = programs.objective(minimise(programs, 0.0, 1.0).x)
-    monkeypatch.setattr(simplex, "_MAX_PIVOTS", 1)
+    monkeypatch.setattr(simplex, "_PIVOTS_AN_UNKNOWN", 0)
     weights = minimise(programs, 0.0, 1.0).weights
     at_corners = programs.offsets[:, :, None] + programs.slopes @ np.eye(3, 4)
     bounds = np.einsum("km,kmc->kc", weights, at_corners).min(axis=1)

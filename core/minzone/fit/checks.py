@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 from minzone.arrays import Floats
 from minzone.errors import FitError
 
-_LARGEST_COORDINATE = 1e290
+_LARGEST_COORDINATE = 1e280
+_FOLD = 512
 
 
 def as_points(points: ArrayLike, widths: tuple[int, ...] | None) -> NDArray[Any]:
@@ -29,18 +30,25 @@ def as_points(points: ArrayLike, widths: tuple[int, ...] | None) -> NDArray[Any]
     return array if array.dtype.itemsize <= 8 else array.astype(np.float64)
 
 
-def largest_coordinate(points: NDArray[Any]) -> float:
-    """The largest absolute value, which must be finite."""
-    largest = float(np.maximum(abs(float(points.max())), abs(float(points.min()))))
-    if not np.isfinite(largest):
+def extremes(points: NDArray[Any]) -> Floats:
+    """The least and the greatest of each coordinate, as two rows. They must be finite."""
+    # NumPy is slow down narrow columns, so most rows are first laid side by side.
+    folded = len(points) // _FOLD * _FOLD if points.flags.c_contiguous else 0
+    rest = [points[folded:]]
+    if folded:
+        wide = points[:folded].reshape(-1, _FOLD * points.shape[1])
+        rest += [reduced.reshape(_FOLD, -1) for reduced in (wide.min(axis=0), wide.max(axis=0))]
+    columns = (np.vstack(rest) if folded else points).T
+    bounds = np.array([(column.min(), column.max()) for column in columns], dtype=np.float64).T
+    if not np.isfinite(bounds).all():
         bad = np.flatnonzero(~np.isfinite(points).all(axis=1))
         raise FitError(
             f"{len(bad):,} of {len(points):,} points are not finite (NaN or infinity), "
             f"the first at index {bad[0]}; remove them first"
         )
-    if largest > _LARGEST_COORDINATE:
-        raise FitError(f"a coordinate of {largest:g} is too large to compute with")
-    return largest
+    if (largest := np.abs(bounds).max()) and not 1 / _LARGEST_COORDINATE < largest < _LARGEST_COORDINATE:
+        raise FitError(f"coordinates of about {largest:g} are too extreme to compute with")
+    return bounds
 
 
 def unit_vector(direction: ArrayLike, name: str) -> Floats:

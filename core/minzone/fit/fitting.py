@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from minzone.arrays import Floats, Indices
 from minzone.criteria import CRITERIA, Criterion, Shape
 from minzone.errors import FitError, UncertifiedWarning
-from minzone.fit.checks import as_points, largest_coordinate, unit_vector
+from minzone.fit.checks import as_points, extremes, unit_vector
 from minzone.fit.result import Fit
 from minzone.solver.accuracy import EPS, accuracy
 from minzone.solver.algebraic import algebraic_fit
@@ -21,6 +21,7 @@ from minzone.solver.hull import Hull
 from minzone.solver.inscribed import Inscribed
 from minzone.solver.least_squares import least_squares
 from minzone.solver.screen import Screen
+from minzone.solver.work import Work
 from minzone.solver.zone import Zone
 
 _PROBLEMS: dict[str, type[Problem]] = {"mz": Zone, "mc": Circumscribed, "mi": Inscribed}
@@ -87,7 +88,7 @@ class Fitter:
         needed = 3 if shape == "circle" else 4
         if len(array) < needed:
             raise FitError(f"too few points: a {shape} needs at least {needed}, got {len(array)}")
-        self.cloud, self.normal = Cloud.of(array, largest_coordinate(array)), None
+        self.cloud, self.normal = Cloud.of(array, extremes(array)), None
         if shape == "circle" and array.shape[1] == 3:
             given = None if normal is None else unit_vector(normal, "normal")
             self.cloud, self.normal = projected(self.cloud, given)
@@ -103,7 +104,7 @@ class Fitter:
         self._require_answer(criterion)
         if criterion == "ls":
             center, mean = least_squares(self.cloud, self.sample)
-            span = self._span(center, Screen(self.cloud), deciding=np.empty(0, dtype=np.intp))
+            span = self._span(center, Screen(self.cloud, Work()), deciding=np.empty(0, dtype=np.intp))
             return self._in_world("ls", span, mean, bound=None, certified=False, steps=0)
         start, zone_floor = algebraic_fit(self.sample.points)
         problem = _PROBLEMS[criterion](self.cloud, self.sample)
@@ -119,7 +120,7 @@ class Fitter:
 
     def surrounds(self, center: Floats) -> bool:
         """Whether a centre, in the caller's coordinates, lies in the points' convex hull."""
-        return not Hull(self.cloud, self.sample).learn_about(self.cloud.to_local(center)[None])
+        return not Hull(self.cloud, self.sample, Work()).learn_about(self.cloud.to_local(center)[None])
 
     def _require_answer(self, criterion: Criterion) -> None:
         if self._rank == 0:

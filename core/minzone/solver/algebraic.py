@@ -41,3 +41,11 @@ def cartesian(center: Floats, limit: float) -> Floats:
     """The homogeneous centre as a point, pulled in to `limit` if it lies farther out."""
     point: Floats = center[:-1] / max(center[-1], float(np.linalg.norm(center[:-1])) / limit)
     return point
+
+
+def algebraic_center(points: Floats) -> Floats:
+    """A quick estimate for points in any units and place."""
+    middle = points.mean(axis=0)
+    size = float(np.abs(points - middle).max()) or 1.0
+    center: Floats = middle + size * cartesian(algebraic_fit((points - middle) / size)[0], FAR)
+    return center

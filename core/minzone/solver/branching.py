@@ -15,13 +15,11 @@ from itertools import product
 import numpy as np
 
 from minzone.arrays import Floats
+from minzone.solver import work
 from minzone.solver.descent import Problem
 from minzone.solver.simplex import Programs, minimise
 
-WORK_LIMIT = 30_000_000  # rows of linear programs; docs/method.md says what else is counted
 _ROWS_A_ROUND = 100_000
-_CELL_OVERHEAD = 100  # what a program costs beyond its rows, in rows
-_READS_A_ROW = 100  # points that can be read for the cost of a row
 _TRIALS_A_ROUND = 24
 
 
@@ -75,13 +73,12 @@ def search(problem: NonConvex, best: Floats, cells: Floats, floor: float) -> tup
     """The best centre, and a true bound over `cells`, in which nothing is below `floor`."""
     value = float(problem.values(best[None])[0])
     floors = np.full(len(cells), floor)
-    closed, rows_solved, read_before = np.inf, 0, problem.screen.points_read
-    while len(cells) and rows_solved + (problem.screen.points_read - read_before) / _READS_A_ROW < WORK_LIMIT:
+    closed, last_work = np.inf, problem.work.done + work.LIMIT
+    while len(cells) and problem.work.done < last_work:
         order = np.argsort(floors, kind="stable")
-        now, later = np.split(order, [max(16, _ROWS_A_ROUND // (len(problem.working) + _CELL_OVERHEAD))])
-        bounds, shares, rows = _bound(problem, cells[now], value)
+        now, later = np.split(order, [max(16, _ROWS_A_ROUND // (len(problem.working) + work.PROGRAM))])
+        bounds, shares = _bound(problem, cells[now], value)
         bounds = np.maximum(bounds, floors[now])
-        rows_solved += len(now) * (rows + _CELL_OVERHEAD)
         hopeful = bounds < value - problem.tolerance(value)
         trials = np.einsum("kc,kcd->kd", shares[hopeful], cells[now[hopeful]])
         best, value = _improve(problem, problem.normalised(trials), best, value)
@@ -95,17 +92,18 @@ def search(problem: NonConvex, best: Floats, cells: Floats, floor: float) -> tup
     return best, float(min(value, closed, floors.min(initial=np.inf)))
 
 
-def _bound(problem: NonConvex, cells: Floats, best: float) -> tuple[Floats, Floats, int]:
-    """Each cell's bound, its minimiser's barycentric coordinates, and the size of its program."""
+def _bound(problem: NonConvex, cells: Floats, best: float) -> tuple[Floats, Floats]:
+    """Each cell's bound, and its minimiser's barycentric coordinates."""
     relaxation = problem.relax(cells, best)
     values = relaxation.corner_values
     slopes = (values[:, 1:] - values[:, :1]).transpose(0, 2, 1)
     solutions = minimise(Programs(slopes, values[:, 0], relaxation.split), lower=0.0, upper=1.0)
     problem.steps += len(cells)
+    problem.work.solved(len(cells), values.shape[2])
     shares = np.maximum(np.column_stack([1 - solutions.x.sum(axis=1), solutions.x]), 0.0)
     corner_sums = (values @ solutions.weights[:, :, None])[:, :, 0]
     bounds = problem.bounds(cells, best, corner_sums, solutions.weights)
-    return bounds, shares / shares.sum(axis=1, keepdims=True), values.shape[2]
+    return bounds, shares / shares.sum(axis=1, keepdims=True)
 
 
 def _improve(problem: NonConvex, trials: Floats, best: Floats, value: float) -> tuple[Floats, float]:

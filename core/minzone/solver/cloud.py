@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minzone.arrays import Floats, Indices
-from minzone.solver.accuracy import EPS
 
 BLOCK = 16384
 SAMPLE_SIZE = 2048
@@ -39,13 +38,11 @@ class Cloud:
     axes: Floats | None = None
 
     @classmethod
-    def of(cls, points: NDArray[Any], largest_coordinate: float) -> "Cloud":
-        sample = points[spread_indices(len(points), SAMPLE_SIZE)].astype(np.float64)
-        origin = sample.mean(axis=0)
-        extent = np.abs(sample - origin).max()
-        if extent <= 64 * EPS * largest_coordinate:
-            extent = largest_coordinate or 1.0
-        return cls(points, largest_coordinate, origin, 2.0 ** -math.frexp(extent)[1])
+    def of(cls, points: NDArray[Any], extremes: Floats) -> "Cloud":
+        """`extremes` has the least and the greatest of each coordinate."""
+        origin = points[spread_indices(len(points), SAMPLE_SIZE)].mean(axis=0, dtype=np.float64)
+        extent = float(np.abs(extremes - origin).max()) or 1.0
+        return cls(points, float(np.abs(extremes).max()), origin, 2.0 ** -math.frexp(extent)[1])
 
     def __len__(self) -> int:
         return len(self.points)

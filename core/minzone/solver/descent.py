@@ -18,6 +18,7 @@ from minzone.solver.cloud import Cloud, Subset, spread_indices
 from minzone.solver.linearise import squared_distances
 from minzone.solver.screen import Screen
 from minzone.solver.simplex import Programs, minimise_within
+from minzone.solver.work import Work
 
 _WHOLE_UP_TO = 200
 _FIRST_WORKING_SET = 24
@@ -40,7 +41,8 @@ class Problem(ABC):
 
     def __init__(self, cloud: Cloud, sample: Subset) -> None:
         self.cloud = cloud
-        self.screen = Screen(cloud)
+        self.work = Work()
+        self.screen = Screen(cloud, self.work)
         count = len(cloud) if len(cloud) <= _WHOLE_UP_TO else _FIRST_WORKING_SET
         self.working = Subset(cloud, sample.indices[spread_indices(len(sample), count)])
         self.steps = 0
@@ -108,6 +110,7 @@ def descend(problem: Problem, center: Floats) -> Floats:
         program = problem.linearised(center)
         solution = minimise_within(program, reach, basis)
         problem.steps += 1
+        problem.work.solved(*program.offsets.shape)
         problem.basis = basis = solution.basis
         promised = program.objective(np.zeros_like(solution.x)) - program.objective(solution.x)
         if promised[0] <= 2 * problem.rounding(center):

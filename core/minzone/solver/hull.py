@@ -14,6 +14,7 @@ from minzone.arrays import Floats
 from minzone.solver.accuracy import EPS
 from minzone.solver.cloud import Cloud, Subset, spread_indices
 from minzone.solver.simplex import Programs, minimise_within
+from minzone.solver.work import Work
 
 _FIRST_CORNERS = 128
 _MAX_ROUNDS = 50
@@ -22,8 +23,8 @@ _MAX_ROUNDS = 50
 class Hull:
     """Planes that hold every point, `normals @ x <= heights`, and the points that they rest on."""
 
-    def __init__(self, cloud: Cloud, sample: Subset) -> None:
-        self._cloud = cloud
+    def __init__(self, cloud: Cloud, sample: Subset, work: Work) -> None:
+        self._cloud, self._work = cloud, work
         self._corners = Subset(cloud, sample.indices[spread_indices(len(sample), _FIRST_CORNERS)])
         # The plane 0 <= 0 makes the excess of a centre inside all the others zero.
         self.normals, self.heights = np.zeros((1, cloud.dim)), np.zeros(1)
@@ -63,9 +64,11 @@ class Hull:
             slopes[:, :-1] = corners - centers[:, None]
             programs = Programs(slopes, np.zeros(slopes.shape[:2]), split=len(corners))
             solutions = minimise_within(programs, 1.0)
+            self._work.solved(*programs.offsets.shape)
             outside = programs.objective(solutions.x) < -4 * EPS
             if self._corners.is_whole or not outside.any():
                 break
+            self._work.read(len(self._cloud) * (2 + int(outside.sum())))
             if not self._corners.add(self._cloud.maximisers(solutions.x[outside])):
                 break
         return solutions.weights[:, :-1] @ corners, solutions.x * outside[:, None]

@@ -28,7 +28,7 @@ class Inscribed(NonConvex):
 
     def __init__(self, cloud: Cloud, sample: Subset) -> None:
         super().__init__(cloud, sample)
-        self._hull = Hull(cloud, sample)
+        self._hull = Hull(cloud, sample, self.work)
 
     def value(self, center: Floats) -> float:
         return _PENALTY * float(self._hull.excesses(center).max()) - self.radii(center)[0]
@@ -65,7 +65,7 @@ class Inscribed(NonConvex):
         self._hull.learn_about(centers[:, :-1])
         if not self.working.is_whole:
             self.working.add(self.cloud.maximisers(2 * centers[:, :-1], -centers[:, -1]))
-            self.screen.points_read += len(self.cloud) * len(centers)
+            self.work.read(len(self.cloud) * len(centers))
 
     def polish(self, center: Floats) -> Floats:
         inside = self._hull.pulled_inside(settle(self, center[:-1]))

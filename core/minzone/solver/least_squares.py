@@ -20,7 +20,7 @@ _FARTHEST = 1e7  # in sizes of the part; the sums cannot tell a larger sphere fr
 _MAX_PASSES = 200
 _SHORT = 0.01  # of the radius: a step this short says how fast the next will converge
 _ROUGH = 0.5  # of the spread about the best plane; rival minima were seen only above 0.8
-_CLOSE_RIVAL = 1.1  # a minimum this near the best on the sample may win on all the points
+_NEGLIGIBLE = 1e-4  # of the variance about that plane
 
 
 @dataclass(frozen=True)
@@ -38,38 +38,30 @@ class Estimate:
 def least_squares(cloud: Cloud, sample: Subset) -> tuple[Floats, float]:
     """The centre and radius."""
     few = cloud.subset(sample.indices)
-    axes = principal_axes(sample.points)
-    flat_variance = float((sample.points @ axes[-1]).var())
-    minima = [_newton(few, cartesian(algebraic_fit(sample.points)[0], _FARTHEST))]
-    if minima[0].variance > _ROUGH**2 * flat_variance:
-        minima = _rivals(minima + [_newton(few, start) for start in _starts(axes)])
+    flat_variance = float((sample.points @ principal_axes(sample.points)[-1]).var())
+    best = on_sample = _newton(few, cartesian(algebraic_fit(sample.points)[0], _FARTHEST))
     if len(few) < len(cloud):
-        minima = [_newton(cloud, near.center) for near in minima]
-    best = min(minima, key=lambda minimum: minimum.variance)
-    rounding = 16 * EPS * best.radius
-    beaten = best.variance > _ROUGH**2 * flat_variance and (
-        best.variance**0.5 + rounding >= least_squares_plane(cloud)[2] ** 0.5
-    )
-    if beaten or best.radius > _FARTHEST / 2:
+        best = _newton(cloud, on_sample.center)
+    # Rough points have several minima. So may those with outliers, which the sample misses or overweighs.
+    low, high = sorted((best.variance, on_sample.variance))
+    if high > _ROUGH**2 * flat_variance or high > 2 * low + _NEGLIGIBLE * flat_variance:
+        minima = (_newton(cloud, start) for start in _starts(sample.points))
+        best = min(best, *minima, key=lambda minimum: minimum.variance)
+        if best.variance**0.5 + 16 * EPS * best.radius >= least_squares_plane(cloud)[2] ** 0.5:
+            best = replace(best, radius=np.inf)
+    if best.radius > _FARTHEST / 2:
         shape, straight = ("circle", "line") if cloud.dim == 2 else ("sphere", "plane")
         raise FitError(f"no {shape} fits better than a {straight}: the points are flat rather than round")
     return best.center, best.radius
 
 
-def _starts(axes: Floats) -> Floats:
-    """Near and far along each axis, both ways, and a little askew so as to leave any symmetry."""
+def _starts(points: Floats) -> Floats:
+    """The middle of the bulk, and near and far along each axis, a little askew so as to leave any symmetry."""
+    axes, middle = principal_axes(points), np.median(points, axis=0)
     askew = axes + 0.1 * np.roll(axes, 1, axis=0) + 0.03 * np.roll(axes, 2, axis=0)
-    return np.vstack([0.4 * askew, -0.4 * askew, 1.5 * askew, -1.5 * askew, 20 * axes[-1], -20 * axes[-1]])
-
-
-def _rivals(minima: list[Estimate]) -> list[Estimate]:
-    """The distinct minima that are nearly as good as the best."""
-    kept: list[Estimate] = []
-    for minimum in sorted(minima, key=lambda minimum: minimum.variance):
-        distinct = all(np.abs(minimum.center - other.center).max() > 1e-3 * other.radius for other in kept)
-        if not kept or (distinct and minimum.variance < _CLOSE_RIVAL * kept[0].variance):
-            kept.append(minimum)
-    return kept
+    bulk = float(np.median(np.linalg.norm(points - middle, axis=1)))
+    offsets = np.vstack([0.6 * bulk * askew, 1.5 * askew, 20 * axes[-1]])
+    return np.vstack([middle, points.mean(axis=0), middle + offsets, middle - offsets])
 
 
 def _newton(cloud: Cloud, start: Floats) -> Estimate:
@@ -78,7 +70,7 @@ def _newton(cloud: Cloud, start: Floats) -> Estimate:
     for _ in range(_MAX_PASSES):
         curvatures, axes = np.linalg.eigh(current.hessian)
         # Taking each curvature's size walks away from a saddle, not towards it.
-        step = axes @ (current.slope @ axes / np.maximum(np.abs(curvatures), 1e-300))
+        step = axes @ (current.slope @ axes / np.maximum(np.abs(curvatures), 1e-100))
         length = float(np.linalg.norm(step))
         rounding = EPS * (cloud.magnitude + current.radius)
         spread = current.variance**0.5

@@ -11,6 +11,7 @@ import numpy as np
 
 from minzone.arrays import Floats, Indices, Mask
 from minzone.solver.cloud import BLOCK, Cloud
+from minzone.solver.work import Work
 
 _RUN = 64
 _READ_WHOLE_BELOW = 20_000
@@ -45,12 +46,11 @@ def _leaders(values: Floats) -> Indices:
 class Screen:
     """Surveys a cloud from one centre after another."""
 
-    def __init__(self, cloud: Cloud) -> None:
-        self._cloud = cloud
+    def __init__(self, cloud: Cloud, work: Work) -> None:
+        self._cloud, self._work = cloud, work
         self._anchor: Floats | None = None
         self._high = self._low = np.empty(0)
         self._leading = np.empty(0, dtype=bool)
-        self.points_read = 0
 
     def survey(self, center: Floats, margin: float = 0.0) -> Survey:
         """Also holds every point within `margin` of an extreme, unless thousands tie."""
@@ -60,7 +60,7 @@ class Screen:
             indices = (self._runs_to_read(center, margin)[:, None] * _RUN + np.arange(_RUN)).ravel()
             indices = indices[indices < len(self._cloud)]
             part = self._cloud.subset(indices)
-        self.points_read += len(indices)
+        self._work.read(len(indices))
         return Survey(indices, np.sqrt(np.concatenate(list(part.squared_distances(center)))))
 
     def _runs_to_read(self, center: Floats, margin: float) -> Indices:
@@ -89,4 +89,4 @@ class Screen:
         self._high, self._low = np.sqrt(np.concatenate(high)), np.sqrt(np.concatenate(low))
         self._leading = np.zeros(len(self._high), dtype=bool)
         self._leading[_leaders(self._high)] = self._leading[_leaders(-self._low)] = True
-        self.points_read += len(self._cloud)
+        self._work.read(len(self._cloud))

@@ -3,7 +3,7 @@
     minimise    max_{i < split} (offset_i + slope_i . x)  +  max_{i >= split} (offset_i + slope_i . x)
     subject to  x_k >= lower,  sum(x) <= upper
 
-Naming the two maxima u and v makes it a program in z = (x, u, v) with rows A z <= b and at most five
+Naming the two maxima u and v makes it a program in z = (x, u, v) with rows A z <= b and few
 unknowns. The dual simplex method suits that shape: a basis is d + 2 rows, and each pivot brings in the
 most violated row. Its multipliers are weights on the rows that add up to one in each group. Any such
 weights give a lower bound on the objective, so a proof built on them holds even if a solve is cut short.
@@ -20,7 +20,7 @@ import numpy as np
 from minzone.arrays import Floats, Indices
 from minzone.solver.accuracy import EPS
 
-_MAX_PIVOTS = 80
+_PIVOTS_AN_UNKNOWN = 20  # several times what a program takes
 _SMALLEST_PIVOT = 1e-11  # relative to the largest candidate; anything less is rounding
 _TIE_BREAK = 1e-15  # added to each multiplier, so that of equal ratios the largest pivot wins
 
@@ -114,7 +114,7 @@ def _pivot_until_feasible(matrix: Floats, limits: Floats, basis: Indices) -> Non
     """Improve `basis` in place. Solved programs leave the batch as it goes."""
     unsolved = each = np.arange(len(basis))
     steepest = matrix[:, -1, 0]
-    for _ in range(_MAX_PIVOTS):
+    for _ in range(_PIVOTS_AN_UNKNOWN * basis.shape[1] * (1 + basis.shape[1] // 12)):
         rows = each[:, None], basis[unsolved]
         inverse = np.linalg.inv(matrix[rows])
         vertex = inverse @ limits[rows][:, :, None]

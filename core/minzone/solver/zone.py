@@ -107,7 +107,7 @@ class Zone(NonConvex):
         if not self.working.is_whole:
             both = np.vstack([centers, -centers])
             self.working.add(self.cloud.maximisers(-2 * both[:, :-1], both[:, -1]))
-            self.screen.points_read += len(self.cloud) * len(centers)
+            self.work.read(len(self.cloud) * len(both))
 
     def polish(self, center: Floats) -> Floats:
         if np.linalg.norm(center[:-1]) >= FAR * center[-1]:
