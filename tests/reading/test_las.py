@@ -59,6 +59,7 @@ def test_units(read_as, in_process, record, units):
         (patched(las(POINTS), COUNT_AT, "<Q", 2), "promises 2 points"),
         (patched(las(POINTS), RECORD_COUNT_AT, "<I", 2**31), "header is cut short or damaged"),
         (patched(las(POINTS, compressed=True), COUNT_AT, "<Q", 10**8), "damaged"),
+        (las(POINTS, compressed=True)[:-20] + b"\xff" * 20, "table of compressed chunks"),
         (patched(las(POINTS, compressed=True), X_OFFSET_AT, "<d", 0), "outside the extent"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -4,7 +4,6 @@ from minzone import ReadError
 from tests.reading.writers import rezipped, xlsx
 
 ROWS = [[0.1, 2, -3e-7], [4.5, 0.123456789012345, 6], [-7, 8, 9.25]]
-FORMULA = xlsx(data=[*ROWS[:2], ["=-7", 8, 9.25]])
 
 
 @pytest.mark.parametrize(
@@ -14,7 +13,7 @@ FORMULA = xlsx(data=[*ROWS[:2], ["=-7", 8, 9.25]])
         xlsx(data=[[None, *row] for row in [["X", "Y", "Z"], *ROWS]]),
         xlsx(data=[[str(value).replace(".", ",") for value in row] for row in ROWS]),
         rezipped(xlsx(data=ROWS), b'"A1:C3"', b'"A1:B2"'),
-        rezipped(FORMULA, b"</f><v></v>", b"</f><v>-7</v>"),
+        rezipped(xlsx(data=ROWS), b"<v>-7</v>", b"<f>1-8</f><v>-7</v>"),
     ],
     ids=["notes", "margin", "text", "wrong dimension", "formula"],
 )
@@ -34,7 +33,7 @@ def test_units_and_columns(read_as):
         (xlsx(), "every sheet is empty"),
         (xlsx(data=[*ROWS, [], [1, None, 3], *ROWS]), "line 5, column 2: the cell is empty"),
         (xlsx(data=[*ROWS, ["#DIV/0!", 2, 3]]), "line 4, column 1"),
-        (FORMULA, "cell A3 of the sheet 'data' has no saved value"),
+        (xlsx(data=[*ROWS[:2], ["=1-8", 8, 9.25]]), "cell A3 of the sheet 'data' has no saved value"),
     ],
     ids=["two tables", "empty", "gap", "error", "formula"],
 )

@@ -1,13 +1,24 @@
-"""Zip archives and XML, which several formats are made of."""
+"""Binary headers, zip archives and XML, which several formats are made of."""
 
+import os
+import struct
 from collections.abc import Callable
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 from xml.parsers import expat
 from zipfile import BadZipFile, ZipFile
 
 from minzone.errors import ReadError
 from minzone.reading import limits
+
+
+def unpack_at(stream: IO[bytes], offset: int, layout: str) -> tuple[Any, ...]:
+    """The values at `offset`, in a `struct` layout."""
+    length = struct.calcsize(layout)
+    if not 0 <= offset <= stream.seek(0, os.SEEK_END) - length:
+        raise ReadError("the file is cut short or damaged")
+    stream.seek(offset)
+    return struct.unpack(layout, stream.read(length))
 
 
 def open_zip(path: Path) -> ZipFile:

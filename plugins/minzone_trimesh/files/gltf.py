@@ -1,5 +1,6 @@
 """The container of binary glTF: a JSON document, and the arrays that it describes."""
 
+import io
 import json
 import struct
 from dataclasses import dataclass
@@ -11,8 +12,9 @@ from numpy.typing import NDArray
 from minzone.errors import ReadError
 from minzone.reading import limits
 from minzone.reading.checks import check_count
+from minzone.reading.containers import unpack_at
 
-_HEADER = struct.Struct("<4sII")  # signature, version, length of the file
+_HEADER = "<4sII"  # signature, version, length of the file
 _CHUNK_HEADER = struct.Struct("<I4s")  # length, kind
 _COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
 _TYPES = {1: "SCALAR", 3: "VEC3"}
@@ -29,11 +31,11 @@ class Gltf:
 
     @classmethod
     def parse(cls, data: bytes) -> "Gltf":
-        signature, version, size = _HEADER.unpack(data[: _HEADER.size].ljust(_HEADER.size, b"\0"))
+        signature, version, size = unpack_at(io.BytesIO(data), 0, _HEADER)
         if (signature, version) != (b"glTF", 2):
             raise ReadError("this is not a GLB file of version 2")
         check_count(size, len(data), "bytes")
-        chunks, rest = {}, memoryview(data)[_HEADER.size :]
+        chunks, rest = {}, memoryview(data)[struct.calcsize(_HEADER) :]
         while rest:
             length, kind = _CHUNK_HEADER.unpack_from(rest)
             chunks[kind], rest = rest[_CHUNK_HEADER.size :][:length], rest[_CHUNK_HEADER.size :][length:]

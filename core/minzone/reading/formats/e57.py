@@ -5,7 +5,6 @@ promises, and takes the parts of a pose by their order and not by their names.
 """
 
 import io
-import struct
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -21,11 +20,11 @@ from minzone.extras import require
 from minzone.part import Part
 from minzone.reading import isolation, limits
 from minzone.reading.checks import check_count
-from minzone.reading.containers import walk_xml
+from minzone.reading.containers import unpack_at, walk_xml
 from minzone.reading.precision import binary_resolution
 from minzone.reading.scenes import joined, placed, pose
 
-_HEADER = struct.Struct("<8s8xQQQ8x")  # signature, length of the file, offset and length of the XML
+_HEADER = "<8s8xQQQ"  # signature, length of the file, offset and length of the XML
 _PAGE_BYTES, _CHECKSUM_BYTES = 1024, 4
 _POINTS_AT_ONCE = 1 << 18
 _COORDINATES = {
@@ -57,7 +56,7 @@ def _read(path: Path) -> Part:
 def _xml_section(path: Path) -> bytes:
     """The XML, to be checked before the library's parser, which opens the files that it refers to."""
     with path.open("rb") as stream:
-        signature, size, offset, length = _HEADER.unpack(stream.read(_HEADER.size).ljust(_HEADER.size, b"\0"))
+        signature, size, offset, length = unpack_at(stream, 0, _HEADER)
         if signature != b"ASTM-E57":
             raise ReadError("this is not an E57 file: it does not begin with 'ASTM-E57'")
         check_count(size, path.stat().st_size, "bytes")

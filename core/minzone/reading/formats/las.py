@@ -1,6 +1,5 @@
 """LAS and LAZ, through laspy, which trusts the header and returns what is left of a truncated file."""
 
-import struct
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -12,11 +11,10 @@ from minzone.extras import require
 from minzone.part import Part
 from minzone.reading import isolation, limits
 from minzone.reading.checks import check_count
+from minzone.reading.containers import unpack_at
 from minzone.reading.formats.las_units import declared_unit
 
-_START = struct.Struct("<4s92xII")  # signature, offset of the points, number of records in front of them
-_RECORD_HEADER_BYTES = 54
-_EXTENDED_RECORD_HEADER = struct.Struct("<20xQ32x")  # length of what follows
+_RECORD_HEADER_BYTES, _EXTENDED_RECORD_HEADER_BYTES = 54, 60
 _BYTES_AT_ONCE = 1 << 25
 
 
@@ -30,9 +28,13 @@ def _read(path: Path) -> Part:
     size = path.stat().st_size
     with path.open("rb") as stream:
         _check_start(stream, size)
+        stream.seek(0)
         header = laspy.LasHeader.read_from(stream)
         _check_extended_records(stream, header, size)
-    _check_points(header, size)
+        _check_points(header, size)
+        if header.are_points_compressed:
+            require("lazrs", "formats", "reading LAZ")
+            _check_chunk_table(stream, header, size)
     with laspy.open(path) as reader:
         chunks = reader.chunk_iterator(_BYTES_AT_ONCE // header.point_format.size)
         points = np.concatenate([_coordinates(chunk) for chunk in chunks])
@@ -44,8 +46,7 @@ def _read(path: Path) -> Part:
 
 
 def _check_start(stream: BinaryIO, size: int) -> None:
-    signature, offset, records = _START.unpack(stream.read(_START.size).ljust(_START.size, b"\0"))
-    stream.seek(0)
+    signature, offset, records = unpack_at(stream, 0, "<4s92xII")  # the records lie in front of the offset
     if signature != b"LASF":
         raise ReadError("this is not a LAS file: it does not begin with 'LASF'")
     if not records * _RECORD_HEADER_BYTES < offset <= size:
@@ -55,9 +56,7 @@ def _check_start(stream: BinaryIO, size: int) -> None:
 def _check_extended_records(stream: BinaryIO, header: Any, size: int) -> None:
     end = header.start_of_first_evlr
     for _ in range(header.number_of_evlrs):
-        stream.seek(min(end, size))
-        record = stream.read(_EXTENDED_RECORD_HEADER.size).ljust(_EXTENDED_RECORD_HEADER.size, b"\0")
-        end += len(record) + _EXTENDED_RECORD_HEADER.unpack(record)[0]
+        end += _EXTENDED_RECORD_HEADER_BYTES + unpack_at(stream, end, "<20xQ")[0]
         if end > size:
             raise ReadError("the records after the points are cut short or damaged")
 
@@ -70,11 +69,20 @@ def _check_points(header: Any, size: int) -> None:
     limits.check_points(header.point_count)
     limits.check_bytes(header.point_count * header.point_format.size)
     if header.are_points_compressed:
-        require("lazrs", "formats", "reading LAZ")
         return
     later_sections = (header.start_of_first_evlr, header.start_of_waveform_data_packet_record)
     end = min([size, *(start for start in later_sections if start > header.offset_to_point_data)])
     check_count(header.point_count, (end - header.offset_to_point_data) // header.point_format.size, "points")
+
+
+def _check_chunk_table(stream: BinaryIO, header: Any, size: int) -> None:
+    """lazrs allocates for as many chunks as the table of a LAZ file claims."""
+    (offset,) = unpack_at(stream, header.offset_to_point_data, "<q")
+    if offset == -1:  # a writer that cannot seek puts it last
+        (offset,) = unpack_at(stream, size - 8, "<q")
+    version, chunks = unpack_at(stream, offset, "<II")
+    if version != 0 or chunks > header.point_count + 1:
+        raise ReadError("the table of compressed chunks is damaged")
 
 
 def _coordinates(chunk: Any) -> Floats:
