@@ -5,6 +5,7 @@ and takes longer to import than a million points take to read.
 """
 
 from collections.abc import Sequence
+from mmap import ACCESS_READ, mmap
 from pathlib import Path
 
 import numpy as np
@@ -26,7 +27,8 @@ _CORNER_LISTS = ("vertex_indices", "vertex_index")
 
 def read_ply(path: Path) -> Part:
     """The mesh or point cloud in a PLY file."""
-    data = _without_wide_encoding(path.read_bytes())
+    with path.open("rb") as stream:  # mapped, since a copy takes as long as all the rest of a binary read
+        data = _without_wide_encoding(mmap(stream.fileno(), 0, access=ACCESS_READ))
     header = parse_header(data)
     vertex = _vertex_element(header)
     if header.is_ascii:
@@ -47,10 +49,10 @@ def read_ply(path: Path) -> Part:
     )
 
 
-def _without_wide_encoding(data: bytes) -> bytes:
+def _without_wide_encoding(data: mmap) -> bytes | mmap:
     """An editor may have saved an ASCII file with a byte-order mark, or as UTF-16."""
     start = data[:16].replace(b"\0", b"").lower()
-    return decode(data).lstrip().encode() if b"ply" in start and data[:3].lower() != b"ply" else data
+    return decode(data[:]).lstrip().encode() if b"ply" in start and data[:3].lower() != b"ply" else data
 
 
 def _vertex_element(header: Header) -> Element:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
+from mmap import mmap
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,7 @@ class Records:
     size: int
 
 
-def read_binary(data: bytes, header: Header) -> dict[str, Records]:
+def read_binary(data: bytes | mmap, header: Header) -> dict[str, Records]:
     """The records of each element that has any."""
     body = memoryview(data)[header.size :]
     elements = {}
@@ -36,7 +37,7 @@ def read_binary(data: bytes, header: Header) -> dict[str, Records]:
     return elements
 
 
-def read_ascii(data: bytes, header: Header, axes: Sequence[str]) -> tuple[dict[str, Records], float]:
+def read_ascii(data: bytes | mmap, header: Header, axes: Sequence[str]) -> tuple[dict[str, Records], float]:
     """The records of each element that has any, and the resolution of the vertices' properties `axes`."""
     text = "\n" * len(data[: header.size].splitlines()) + decode(data[header.size :])  # keeps line numbers
     if _stored(header)[-1].name == "vertex":

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from mmap import mmap
 from typing import Any
 
 import numpy as np
@@ -52,7 +53,7 @@ class Header:
     size: int
 
 
-def parse_header(data: bytes) -> Header:
+def parse_header(data: bytes | mmap) -> Header:
     if data[:3].lower() != b"ply":
         raise ReadError("this is not a PLY file: it does not begin with 'ply'")
     end = _END.search(data)
