@@ -7,7 +7,16 @@ The names in `__all__` are public, and nothing else is. They load when first use
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from minzone.errors import FitError, MinzoneError, OptionError, ReadError, UncertifiedWarning
+from minzone.errors import (
+    FeatureError,
+    FitError,
+    MinzoneError,
+    MissingExtraError,
+    OptionError,
+    ReadError,
+    UncertifiedWarning,
+    WriteError,
+)
 
 if TYPE_CHECKING:
     from minzone import slp
@@ -20,15 +29,18 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "FeatureError",
     "Fit",
     "FitError",
     "Inspection",
     "MinzoneError",
+    "MissingExtraError",
     "OptionError",
     "Part",
     "ReadError",
     "Section",
     "UncertifiedWarning",
+    "WriteError",
     "fit_circle",
     "fit_sphere",
     "read",

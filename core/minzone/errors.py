@@ -25,5 +25,9 @@ class MissingExtraError(MinzoneError, ImportError):
     """An optional library is not installed. The message gives the command that installs it."""
 
 
+class FeatureError(MinzoneError):
+    """The feature that was asked for is not in the part, or it is not clear which is meant."""
+
+
 class UncertifiedWarning(UserWarning):
     """A fit is the best that was found, but its proof was not completed."""

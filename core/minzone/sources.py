@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 
 from minzone import plugins
-from minzone.arrays import Floats, Indices
+from minzone.arrays import Floats, Indices, Mask
 from minzone.errors import OptionError, ReadError
-from minzone.fit.checks import as_points, largest_coordinate
+from minzone.fit.checks import as_points, extremes
 from minzone.mesh import merge_vertices
 from minzone.options import Options
 from minzone.part import Part
 from minzone.reading import read
+from minzone.reading.precision import binary_resolution
+from minzone.solver.cloud import SAMPLE_SIZE, spread_indices
 
 HOSTS = "minzone.hosts"
 
@@ -25,6 +27,7 @@ class Subject:
     Attributes:
         part: as the source gave it.
         points, faces, normals: what counts.
+        invalid_points: how many the source marks as not measured, or holds as NaN.
         origins: for each of `points`, its index in the part; None if they are the same.
         copies: for each point of the part, its index in `points` or -1; None if they are the same.
     """
@@ -33,12 +36,48 @@ class Subject:
     points: Floats
     faces: Indices | None
     normals: Floats | None
+    invalid_points: int
     origins: Indices | None = None
     copies: Indices | None = None
 
-    @property
-    def invalid_points(self) -> int:
-        return self.part.invalid_points + (0 if self.copies is None else int((self.copies < 0).sum()))
+    def masked(self, mask: Any) -> "Subject":
+        """Only the source's points that a boolean mask, or a list of indices, chooses."""
+        count = len(self.part.points)
+        if mask.dtype == bool and len(mask) != count:
+            raise OptionError(f"the mask has {len(mask):,} values, but the source has {count:,} points")
+        if mask.dtype != bool and len(mask) and not -count <= mask.min() <= mask.max() < count:
+            raise OptionError(f"the mask has an index that is not among the source's {count:,} points")
+        chosen = np.flatnonzero(mask) if mask.dtype == bool else mask.astype(np.intp)
+        keep = np.zeros(len(self.points) + 1, dtype=bool)
+        keep[chosen % max(count, 1) if self.copies is None else self.copies[chosen]] = True
+        return self.only(keep[:-1])
+
+    def only(self, keep: Mask) -> "Subject":
+        """Only some of `points`, and the faces among them."""
+        kept = np.flatnonzero(keep)
+        numbers = np.append(np.where(keep, np.cumsum(keep) - 1, -1), -1)
+        faces = None if self.faces is None else numbers[self.faces[keep[self.faces].all(axis=1)]]
+        return self._renumbered(kept, numbers, faces)
+
+    def merged(self) -> "Subject":
+        """With each vertex once: one that a mesh repeats for each of its faces would weigh more in a fit."""
+        first, inverse = merge_vertices(self.points)
+        if len(first) == len(self.points):
+            return self
+        return self._renumbered(
+            first, np.append(inverse, -1), None if self.faces is None else inverse[self.faces]
+        )
+
+    def _renumbered(self, kept: Indices, numbers: Indices, faces: Indices | None) -> "Subject":
+        """`numbers` has the new index of each point, and a last -1 for those that were already left out."""
+        return replace(
+            self,
+            points=self.points[kept],
+            faces=faces if faces is not None and len(faces) else None,
+            normals=None if self.normals is None else self.normals[kept],
+            origins=self.in_source(kept),
+            copies=numbers[:-1] if self.copies is None else numbers[self.copies],
+        )
 
     def in_source(self, indices: Indices) -> Indices:
         return indices if self.origins is None else self.origins[indices]
@@ -72,22 +111,39 @@ def load(source: Any, options: Options) -> Subject:
 
 def as_part(source: Any) -> Part:
     """A part whose points line up with those of an object in memory, and are its own copy."""
-    if isinstance(source, Part):
-        return replace(source, points=_in_space(source.points))
-    for kind in type(source).__mro__:
+    part = source if isinstance(source, Part) else _adapted(source)
+    points = _in_space(part.points)
+    faces = None if part.faces is None else np.array(part.faces, dtype=np.intp).reshape(-1, 3)
+    if faces is not None and len(faces) and not 0 <= faces.min() <= faces.max() < len(points):
+        raise ReadError(f"a face refers to a vertex that is not among the {len(points):,}")
+    faces = faces if faces is not None and len(faces) else None
+    return replace(part, points=points, faces=faces, resolution=part.resolution or _resolution(points))
+
+
+def _adapted(source: Any) -> Part:
+    for kind in () if isinstance(source, np.ndarray) else type(source).__mro__:
         if adapter := plugins.load(HOSTS, kind.__module__.partition(".")[0]):
             adapted: Part = adapter(source)
-            return replace(adapted, points=_in_space(adapted.points))
+            return adapted
     if not hasattr(source, "__len__"):
         raise ReadError(
             f"cannot inspect a {type(source).__name__}: "
             "pass an array, a path, a Part, or a trimesh or Open3D object"
         )
     array = as_points(source, (2, 3))
-    largest = largest_coordinate(array) if len(array) else 0.0
-    is_coarse = array.dtype.kind == "f" and array.dtype.itemsize < 8
-    return Part(
-        _in_space(array), resolution=float(np.spacing(array.dtype.type(largest))) if is_coarse else 0.0
+    if len(array):
+        extremes(array)  # unlike a scanner's cloud, an array has no use for NaN
+    return Part(array)
+
+
+def _resolution(points: Floats) -> float:
+    """float32's step if the points have been through it, as most hosts' loaders leave them; else 0."""
+    sample = points[spread_indices(len(points), SAMPLE_SIZE)]
+    sample = sample[np.abs(sample) < np.finfo(np.float32).max]
+    return (
+        binary_resolution(np.dtype(np.float32), sample)
+        if (sample == sample.astype(np.float32)).all()
+        else 0.0
     )
 
 
@@ -99,25 +155,9 @@ def _in_space(points: Any) -> Floats:
 
 
 def _subject(part: Part) -> Subject:
-    points, faces = part.points, part.faces if part.faces is not None and len(part.faces) else None
-    origins = copies = None
-    if not np.isfinite(points).all():
-        origins = np.flatnonzero(np.isfinite(points).all(axis=1))
-        copies = np.full(len(points), -1)
-        copies[origins] = np.arange(len(origins))
-        points = points[origins]
-    if faces is not None and len(points):
-        # A vertex that a mesh repeats for each of its faces would weigh more in a least-squares fit.
-        first, inverse = merge_vertices(points)
-        if len(first) < len(points):
-            origins = first if origins is None else origins[first]
-            copies = inverse if copies is None else np.where(copies < 0, -1, inverse[copies])
-            points = points[first]
-    if origins is None or copies is None:
-        return Subject(part, points, faces, part.normals)
-    if faces is not None:
-        faces = copies[faces]
-        faces = faces[(faces >= 0).all(axis=1)]
-    return Subject(
-        part, points, faces, None if part.normals is None else part.normals[origins], origins, copies
-    )
+    faces = part.faces if part.faces is not None and len(part.faces) else None
+    subject = Subject(part, part.points, faces, part.normals, part.invalid_points)
+    if not np.isfinite(part.points).all():
+        finite = np.isfinite(part.points).all(axis=1)
+        subject = replace(subject.only(finite), invalid_points=part.invalid_points + int((~finite).sum()))
+    return subject if subject.faces is None else subject.merged()

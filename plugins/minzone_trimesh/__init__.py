@@ -1,1 +1,23 @@
 """minzone for trimesh: host objects and mesh files in, annotated geometry out."""
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import trimesh
+
+    from minzone.annotation import Inspections
+
+__all__ = ["annotate"]
+
+
+def annotate(geometry: Any, inspection: "Inspections", *, magnify: float | str = 1.0) -> "trimesh.Scene":
+    """A new scene: `geometry` coloured by deviation, with the zone, the contacts and the centre or axis.
+
+    `inspection` is that of `geometry`, or a list of them. `magnify` multiplies the deviations, since
+    microns cannot be seen at scale; "auto" picks a factor that shows them.
+    """
+    # Reading a mesh file imports this package, and must not wait for trimesh.
+    from minzone.annotation import draw
+    from minzone_trimesh.scenes import to_scene
+
+    return to_scene(draw(inspection, geometry=geometry, magnify=magnify))

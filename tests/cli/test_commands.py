@@ -52,7 +52,7 @@ def test_a_fail_by_a_hair_shows_enough_digits(run, ring):
 
 
 def test_an_unproved_fit_shows_its_gap(run, tmp_path, monkeypatch):
-    monkeypatch.setattr("minzone.solver.branching.WORK_LIMIT", 0)
+    monkeypatch.setattr("minzone.solver.work.LIMIT", 0)
     np.savetxt(path := tmp_path / "rough.xyz", np.random.default_rng(4).normal(size=(14, 3)))
     outcome = run("sphericity", path)
     assert "minimum zone, not proved, gap " in outcome.out

@@ -70,7 +70,7 @@ def test_misleading_input_is_warned_of(inspect, points, words):
 
 @pytest.mark.parametrize(("tolerance", "verdict"), [(1e-3, "fail"), (0.999, "undecided"), (1.001, "pass")])
 def test_an_unproved_zone_fails_only_if_its_bound_does(monkeypatch, tolerance, verdict):
-    monkeypatch.setattr("minzone.solver.branching.WORK_LIMIT", 0)
+    monkeypatch.setattr("minzone.solver.work.LIMIT", 0)
     points = np.random.default_rng(4).normal(size=(14, 3))
     assert (
         minzone.sphericity(points, tolerance=tolerance * minzone.sphericity(points).form).verdict == verdict

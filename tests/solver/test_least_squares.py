@@ -57,7 +57,8 @@ def test_points_that_a_line_fits_best_are_an_error():
 
 
 @pytest.mark.parametrize(
-    ("count", "row", "outlier"), [(360, 0, (10, 0)), (10_000, 0, (100, 30)), (10_000, 1, (100, 30)), (10_000, 7, (0, 25))]
+    ("count", "row", "outlier"),
+    [(360, 0, (10, 0)), (10_000, 0, (100, 30)), (10_000, 1, (100, 30)), (10_000, 7, (0, 25))],
 )
 def test_an_outlier_does_not_lead_to_a_worse_minimum(count, row, outlier):
     points = lobed_ring(count, radius=1.0, amplitude=0.0)

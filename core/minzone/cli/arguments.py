@@ -32,13 +32,19 @@ def build_parser() -> ArgumentParser:
         command.add_argument("files", nargs="+", metavar="FILE", help="a mesh, point cloud or table")
         _add_options(command, characteristic)
         command.add_argument("--json", action="store_true", help="print only the results, as JSON")
+    view = commands.add_parser("view", help="open a window on a part", description="Open a window on a part.")
+    view.add_argument("file", metavar="FILE", help="a mesh, point cloud or table")
+    view.add_argument(
+        "--characteristic", choices=list(SHAPES), help="what to show first (default: what suits)"
+    )
+    _add_options(view, None)
     return parser
 
 
-def _add_options(command: ArgumentParser, characteristic: Characteristic) -> None:
+def _add_options(command: ArgumentParser, characteristic: Characteristic | None) -> None:
     groups: dict[str, Any] = {}
     for name, option in OPTIONS.items():
-        if option.only_for in (None, characteristic):
+        if option.has_flag and (characteristic is None or option.only_for in (None, characteristic)):
             words = tuple(option.names.split())
             takes: dict[str, Any] = {"nargs": len(words), "metavar": words}
             if len(words) < 2:

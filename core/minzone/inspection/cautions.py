@@ -1,13 +1,18 @@
 """Plain words for the cases in which a correct number could still mislead."""
 
 from collections.abc import Iterator
+from statistics import NormalDist
 
 import numpy as np
 
-from minzone.criteria import ENVELOPES, Criterion
+from minzone.conditioning.gaussian import sigma_for
+from minzone.criteria import ENVELOPES
+from minzone.features import Feature
 from minzone.fit import unproved_message
 from minzone.inspection.evaluation import Evaluation
+from minzone.inspection.result import Measurement
 from minzone.mesh import merge_vertices
+from minzone.options import Options
 from minzone.solver.cloud import SAMPLE_SIZE, spread_indices
 from minzone.solver.frame import principal_axes
 from minzone.sources import Subject
@@ -15,11 +20,39 @@ from minzone.sources import Subject
 _MISSHAPEN = 0.15  # form over radius
 _HARDLY_CURVED = 0.5  # spread about the sphere over spread about a plane
 _RING = 0.05  # spread across a plane over radius
+_COARSE_FACETS = 0.02  # their sag over the radius
+_THICK = 0.1  # a single profile's thickness over its diameter
+_MANY_OUTLIERS = 0.003
+_POINTS_A_WAVE = 7
+_MOSTLY = 0.5
+_ROUNDING = 1e-13  # of the coordinates: a form below this is no form, and needs no explaining
 _COARSE = 0.1  # the file's step over the form
 
 
-def about_fits(evaluation: Evaluation, chosen: set[Criterion]) -> Iterator[str]:
-    shape, fits = evaluation.shape, evaluation.fits
+def all_of(
+    subject: Subject,
+    feature: Feature,
+    evaluations: list[Evaluation],
+    deciding: int,
+    result: Measurement,
+    options: Options,
+) -> list[str]:
+    """Every warning for one feature, each once. `deciding` is the number of its worst section."""
+    worst = evaluations[deciding]
+    warnings = [
+        *feature.notes,
+        *_about_shape(worst),
+        *(warning for evaluation in evaluations for warning in _about_fits(evaluation, options)),
+        *(() if options.surface else _about_facets(subject, feature, worst)),
+        *_about_sections(feature, evaluations, result, options),
+        *_about_conditioning(worst, result, options),
+        *_about_source(subject, result.form),
+    ]
+    return list(dict.fromkeys(warnings))
+
+
+def _about_shape(evaluation: Evaluation) -> Iterator[str]:
+    shape = evaluation.shape
     if (count := _distinct_if_few(evaluation)) <= (3 if shape == "circle" else 4):
         yield f"too few points: any {count} lie on a {shape}, so the form is zero by construction"
     elif flaw := _unlikeness(evaluation):
@@ -27,20 +60,78 @@ def about_fits(evaluation: Evaluation, chosen: set[Criterion]) -> Iterator[str]:
             f"the points hardly resemble a {shape}: {flaw}. If the source holds more than the feature, "
             "choose it with --near or --all"
         )
+
+
+def _about_fits(evaluation: Evaluation, options: Options) -> Iterator[str]:
     if not evaluation.surrounds_center:
-        consequence = "are not gauge sizes" if chosen.intersection(ENVELOPES) else "are left out"
+        consequence = (
+            "are not gauge sizes" if {options.criterion, options.size} & set(ENVELOPES) else "are left out"
+        )
         yield (
-            f"the points cover too little of the {shape} to surround its centre, so the size is less "
+            f"the points cover too little of the {evaluation.shape} to surround its centre, so the size is less "
             f"certain and the circumscribed and inscribed fits {consequence}"
         )
-    yield from filter(None, map(unproved_message, fits.values()))
+    yield from filter(None, map(unproved_message, evaluation.fits.values()))
 
 
-def about_source(subject: Subject, form: float) -> Iterator[str]:
+def _about_facets(subject: Subject, feature: Feature, evaluation: Evaluation) -> Iterator[str]:
+    if feature.faces is None or not len(feature.faces):
+        return
+    fit, corners = (
+        evaluation.trace.fit,
+        subject.points[feature.faces[spread_indices(len(feature.faces), SAMPLE_SIZE)]],
+    )
+    ends, middles = fit.deviations(corners), fit.deviations((corners + np.roll(corners, 1, axis=1)) / 2)
+    sag = float(((ends + np.roll(ends, 1, axis=1)) / 2 - middles).max())
+    if sag > max(_COARSE_FACETS * fit.radius, fit.form):
+        yield f"only the vertices were judged, and the facets between them sag by {sag:.2g}; --surface judges those too"
+
+
+def _about_sections(
+    feature: Feature, evaluations: list[Evaluation], result: Measurement, options: Options
+) -> Iterator[str]:
+    if len(evaluations) < (options.sections or 0):
+        yield f"the points allow only {len(evaluations)} of the {options.sections} sections that were asked for"
+    thickness = evaluations[0].measured.thickness
+    if feature.model is None and thickness > _THICK * result.diameter:
+        yield (
+            f"the profile spans {thickness:.3g} along its axis and was projected onto one plane, "
+            "so any taper or tilt counts as roundness"
+        )
+
+
+def _about_conditioning(evaluation: Evaluation, result: Measurement, options: Options) -> Iterator[str]:
+    dropped = result.outliers.count if result.outliers else 0
+    if (share := dropped / (dropped + result.points_used)) > _MANY_OUTLIERS:
+        yield f"{100 * share:.2g} % of the points were dropped as outliers; so many may be real form"
+    count, dimension = len(evaluation.points), 1 if evaluation.shape == "circle" else 2
+    spacing = ((result.coverage or 1.0) * 2 * dimension * np.pi / count) ** (1 / dimension)  # radians
+    noise = result.noise or 0.0
+    if options.filter is not None:
+        if (per_wave := 2 * np.pi / options.filter / spacing) < _POINTS_A_WAVE * (1 - 1e-3):
+            yield (
+                f"the filter has only {per_wave:.2g} points an undulation, and needs {_POINTS_A_WAVE}; "
+                "measure more points, or lower the cut-off"
+            )
+        averaged = max((2 * np.pi**0.5 * sigma_for(options.filter) / spacing) ** dimension, 1.0)
+        noise, count = noise / averaged**0.5, max(int(count / averaged), 2)
+    # The expected range of so many normal values, by Blom's formula.
+    spread = 2 * noise * NormalDist().inv_cdf((count - 0.375) / (count + 0.25))
+    if (
+        spread > _MOSTLY * result.form
+        and result.form > _ROUNDING * np.abs([*result.center, result.diameter]).max()
+    ):
+        advice = "--filter separates them" if options.filter is None else "a lower cut-off leaves less of it"
+        yield f"noise alone would span about {spread:.2g}, so it could explain most of the form; {advice}"
+
+
+def _about_source(subject: Subject, form: float) -> Iterator[str]:
     if count := subject.invalid_points:
         yield f"{count:,} invalid points (not measured, or not finite) were left out"
     step = subject.part.resolution
-    if step > _COARSE * form > 0.0:
+    if (subject.part.name or "").lower().endswith((".step", ".stp")):
+        yield f"a STEP file is the design, not a measurement: this is a mesh of it, within {step:.2g}"
+    elif step > _COARSE * form > 0.0:
         yield (
             f"the source stores coordinates in steps of {step:.2g}, so rounding may be much of the form of "
             f"{form:.2g}; save it with more digits, or nearer the origin"

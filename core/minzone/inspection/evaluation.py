@@ -1,37 +1,109 @@
-"""One set of points, fitted by all four criteria."""
+"""One patch of points: conditioned as the options ask, and fitted by all four criteria."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from minzone.arrays import Floats
-from minzone.criteria import CRITERIA, ENVELOPES, Criterion, Shape
+import numpy as np
+
+from minzone.arrays import Floats, Indices
+from minzone.conditioning.gaussian import filtered
+from minzone.conditioning.outliers import inliers
+from minzone.criteria import ENVELOPES, Criterion, Shape
+from minzone.directions import unit
 from minzone.errors import FitError
+from minzone.features import Patch
 from minzone.fit import Fit, Fitter
+from minzone.fit.facets import fit_facets
+from minzone.inspection.result import Trace
+from minzone.options import Options
+from minzone.solver.frame import plane_axes
 
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """The fits that have a meaning, with what the warnings need to know of the points."""
+    """The fits that have a meaning, with contacts that index the subject's points.
+
+    Attributes:
+        measured: the patch without its outliers.
+        points: its points after any filter.
+        trace: what the form was taken from.
+        dropped: the outliers, and `form_with_outliers` the form had they stayed.
+    """
 
     shape: Shape
+    measured: Patch
     points: Floats
     fits: dict[Criterion, Fit]
+    trace: Trace
     surrounds_center: bool
+    dropped: Indices | None = None
+    form_with_outliers: float | None = None
 
 
-def evaluate(points: Floats, shape: Shape, normal: Floats | None, needed: set[Criterion]) -> Evaluation:
-    """A `needed` criterion that has no answer is an error. The others are then left out."""
-    fitter = Fitter(points, shape, normal)
-    fits = {criterion: fitter.fit(criterion) for criterion in CRITERIA if criterion in needed}
-    _add_where_possible(fits, fitter, ("ls", "mz"))
-    surrounds_center = "ls" in fits and fitter.surrounds(fits["ls"].center)
-    if surrounds_center:
-        _add_where_possible(fits, fitter, ENVELOPES)
-    return Evaluation(shape, points, fits, surrounds_center)
+def evaluate(patch: Patch, shape: Shape, options: Options, resolution: float) -> Evaluation:
+    """A criterion that the options name must have an answer. The others may be left out."""
+    if options.outliers is None:
+        return _fitted(patch, shape, options)
+    Fitter(patch.points, shape, patch.normal)  # bad points are an error before they are judged
+    kept = inliers(patch.points, shape, patch.normal, options.outliers, resolution)
+    evaluation = _fitted(
+        replace(patch, points=patch.points[kept], indices=patch.indices[kept]), shape, options
+    )
+    form_with = evaluation.trace.fit.form if kept.all() else None
+    if form_with is None:
+        with suppress(FitError):
+            form_with = (
+                Fitter(_smoothed(patch, shape, options), shape, patch.normal).fit(options.criterion).form
+            )
+    return replace(evaluation, dropped=patch.indices[~kept], form_with_outliers=form_with)
 
 
-def _add_where_possible(fits: dict[Criterion, Fit], fitter: Fitter, criteria: tuple[Criterion, ...]) -> None:
-    for criterion in criteria:
-        if criterion not in fits:
-            with suppress(FitError):
-                fits[criterion] = fitter.fit(criterion)
+def directions_from(fit: Fit, points: Floats) -> Floats:
+    """Unit vectors from the fit's centre: (n, 3) for a sphere, and (n, 2) in a circle's plane."""
+    arms = points - fit.center
+    return unit((arms if fit.normal is None else arms @ plane_axes(fit.normal).T) / fit.radius)
+
+
+def _smoothed(patch: Patch, shape: Shape, options: Options) -> Floats:
+    """Deviations are filtered about the least-squares centre, so that eccentricity is no wave."""
+    if options.filter is None:
+        return patch.points
+    fit = Fitter(patch.points, shape, patch.normal).fit("ls")
+    directions, deviations = directions_from(fit, patch.points), fit.deviations(patch.points)
+    outward = directions if fit.normal is None else directions @ plane_axes(fit.normal)
+    moved: Floats = (
+        patch.points + outward * (filtered(directions, deviations, options.filter) - deviations)[:, None]
+    )
+    return moved
+
+
+def _fitted(patch: Patch, shape: Shape, options: Options) -> Evaluation:
+    points = _smoothed(patch, shape, options)
+    fitter = Fitter(points, shape, patch.normal)
+    needed = (options.criterion, options.size)
+    fits: dict[Criterion, Fit] = {}
+    traces: dict[Criterion, Trace] = {}
+    surrounds_center = False
+    for criterion in ("ls", "mz", *ENVELOPES):
+        if criterion in needed or criterion not in ENVELOPES or surrounds_center:
+            try:
+                traces[criterion], fits[criterion] = _fit(
+                    fitter, replace(patch, points=points), shape, criterion
+                )
+            except FitError:
+                if criterion in needed:
+                    raise
+        if criterion == "ls":
+            surrounds_center = "ls" in fits and fitter.surrounds(fits["ls"].center)
+    return Evaluation(shape, patch, points, fits, traces[options.criterion], surrounds_center)
+
+
+def _fit(fitter: Fitter, patch: Patch, shape: Shape, criterion: Criterion) -> tuple[Trace, Fit]:
+    """The fit twice: with contacts that index its trace's points, and the subject's."""
+    if patch.facets is None:
+        trace, indices = Trace(patch.points, fitter.fit(criterion)), patch.indices
+    else:
+        found = fit_facets(patch.points, patch.facets, shape, patch.normal, criterion)
+        trace, indices = Trace(found.points, found.fit), patch.indices[found.corners]
+    inner, outer = (np.unique(indices[some]) for some in (trace.fit.inner_contacts, trace.fit.outer_contacts))
+    return trace, replace(trace.fit, inner_contacts=inner, outer_contacts=outer)

@@ -8,27 +8,28 @@ from minzone.arrays import Floats, Indices
 from minzone.criteria import Characteristic, Criterion
 from minzone.fit import Fit
 from minzone.inspection.records import record
+from minzone.options import Options
 from minzone.part import Part
 
 Verdict: TypeAlias = Literal["pass", "fail", "undecided"]
+Kind: TypeAlias = Literal["ball", "socket", "shaft", "bore"]
+
+_UNPUBLISHED = {"json": False}
 
 
-def _unpublished() -> dict[str, bool]:
-    return {"json": False}
+@dataclass(frozen=True, eq=False)
+class Outliers:
+    """The points that `outliers` dropped, by index into the source, and the form with and without them."""
+
+    count: int
+    indices: Indices
+    form_with: float | None
+    form_without: float
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Measurement:
-    """The form and size of one set of points. Indices are into the source's points.
-
-    Attributes:
-        form: outer minus inner radius of the fit chosen by `criterion`.
-        bound, certified: those of that fit.
-        diameter, center: those of the fit chosen by `size`.
-        points_used: how many points were fitted.
-        verdict: "pass", "fail", "undecided", or None if no limit was given.
-        fits: each criterion's fit, or None where it has no meaning.
-    """
+    """The form and size of one set of points. docs/results.md defines each attribute."""
 
     form: float
     bound: float | None
@@ -37,16 +38,18 @@ class Measurement:
     center: Floats
     points_used: int
     verdict: Verdict | None
+    form_verdict: Verdict | None = field(repr=False)
+    size_verdict: Verdict | None = field(repr=False)
+    peak: float | None = field(default=None, repr=False)
+    valley: float | None = field(default=None, repr=False)
+    rms: float | None = field(default=None, repr=False)
+    noise: float | None = field(default=None, repr=False)
+    coverage: float | None = field(default=None, repr=False)
+    ovality: float | None = field(default=None, repr=False)
+    lobes: int | None = field(default=None, repr=False)
+    harmonics: list[float] | None = field(default=None, repr=False)
+    outliers: Outliers | None = field(repr=False)
     fits: Mapping[Criterion, Fit | None] = field(repr=False)
-
-
-@dataclass(frozen=True, eq=False)
-class Trace:
-    """What was fitted, for drawing: (m, 3) points after conditioning, their indices, and the form's fit."""
-
-    points: Floats
-    indices: Indices
-    fit: Fit
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -55,6 +58,14 @@ class Section(Measurement):
 
     position: float
     thickness: float
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """For drawing: the (m, 3) points as they were fitted, and the form's fit, whose contacts index them."""
+
+    points: Floats
+    fit: Fit
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -71,15 +82,20 @@ class Inspection(Measurement):
     criterion: Criterion
     size: Criterion
     units: str | None
+    kind: Kind | None
     axis: Floats | None
     points_read: int
     tolerance: float | None
+    diameter_limits: tuple[float, float] | None = field(repr=False)
+    uncertainty: float | None = field(repr=False)
     warnings: list[str]
-    sections: list[Section] = field(repr=False)
     settings: Mapping[str, Any] = field(repr=False)
-    deviations: Floats = field(repr=False, metadata=_unpublished())
-    _part: Part = field(repr=False, metadata=_unpublished())
-    _traces: list[Trace] = field(repr=False, metadata=_unpublished())
+    sections: list[Section] = field(repr=False)
+    deviations: Floats = field(repr=False, metadata=_UNPUBLISHED)
+    _part: Part = field(repr=False, metadata=_UNPUBLISHED)
+    _options: Options = field(repr=False, metadata=_UNPUBLISHED)
+    _feature: Indices = field(repr=False, metadata=_UNPUBLISHED)
+    _traces: list[Trace] = field(repr=False, metadata=_UNPUBLISHED)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `--json` prints it."""

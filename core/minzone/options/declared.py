@@ -1,13 +1,18 @@
 """The options of an inspection. A field here is a keyword, a flag and a key of a plan, all at once."""
 
-from collections.abc import Mapping, Sequence
+import os
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field, fields
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from minzone.criteria import CRITERIA, Characteristic, Criterion
 from minzone.errors import OptionError
 from minzone.options import values
 from minzone.options.values import Parser, flag
+from minzone.units import in_units
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 LengthLike: TypeAlias = float | str  # in the part's units, or with a suffix: "20um"
 
@@ -21,13 +26,15 @@ class Option:
     names: str
     help: str
     only_for: Characteristic | None = None
+    has_flag: bool = True
 
 
 def _option(group: str, parse: Parser, names: str, help: str, **more: Any) -> dict[str, Option]:
     return {"option": Option(group, parse, names, help, **more)}
 
 
-_FIT, _LIMITS, _FEATURE, _INPUT = "what to report", "limits", "which points", "input"
+_FIT, _LIMITS, _FEATURE, _INPUT, _OUTPUT = "what to report", "limits", "which points", "input", "output"
+_CONDITIONING = "conditioning"
 _CRITERION = "|".join(CRITERIA)
 
 
@@ -40,20 +47,54 @@ class Options:
     size: Criterion = field(default="ls", metadata=_option(
         _FIT, values.one_of(CRITERIA), _CRITERION,
         "the fit that gives the diameter and centre (default: least squares)"))
+    surface: bool = field(default=False, metadata=_option(
+        _FIT, values.switch, "", "judge the facets of a mesh, not only its vertices"))
     tolerance: LengthLike | None = field(default=None, metadata=_option(
         _LIMITS, values.length, "T", "the largest form that passes"))
+    diameter: Sequence[LengthLike] | None = field(default=None, metadata=_option(
+        _LIMITS, values.several(2, values.length), "MIN MAX", "the smallest and largest diameter that pass"))
+    uncertainty: LengthLike | None = field(default=None, metadata=_option(
+        _LIMITS, values.length, "U", "leave a result undecided if it is within U of a limit"))
+    near: Sequence[LengthLike] | None = field(default=None, metadata=_option(
+        _FEATURE, values.several(3, values.coordinate), "X Y Z", "take the ball or wall at this point"))
+    all: bool = field(default=False, metadata=_option(
+        _FEATURE, values.switch, "", "find every ball or wall, and give a result for each"))
+    nominal_diameter: LengthLike | None = field(default=None, metadata=_option(
+        _FEATURE, values.positive_length, "D",
+        "look only for features of about this size; with --polar, the size that readings deviate from"))
+    box: Sequence[LengthLike] | None = field(default=None, metadata=_option(
+        _FEATURE, values.several(6, values.coordinate), "XMIN YMIN ZMIN XMAX YMAX ZMAX",
+        "use only the points in this box"))
+    mask: "ArrayLike | None" = field(default=None, metadata=_option(
+        _FEATURE, values.selection, "", "use only these points: True or False for each, or their indices",
+        has_flag=False))
     axis: Sequence[float] | None = field(default=None, metadata=_option(
         _FEATURE, values.direction, "X Y Z", "the axis's direction (default: found from the points)",
         only_for="roundness"))
+    sections: int | None = field(default=None, metadata=_option(
+        _FEATURE, values.count, "N", "how many cuts to make along a wall (default: 5, or up to 12 rings)",
+        only_for="roundness"))
+    outliers: float | None = field(default=None, metadata=_option(
+        _CONDITIONING, values.within(1, 1000), "K", "drop points beyond K robust standard deviations"))
+    filter: float | None = field(default=None, metadata=_option(
+        _CONDITIONING, values.within(2, 15_000), "UPR",
+        "the Gaussian filter's cut-off, in undulations a revolution"))
+    probe_radius: LengthLike | None = field(default=None, metadata=_option(
+        _CONDITIONING, values.length, "R", "the points are the centres of a touch probe of this radius"))
+    internal: bool = field(default=False, metadata=_option(
+        _CONDITIONING, values.switch, "", "the feature is a bore or socket, not a shaft or ball"))
     units: str | None = field(default=None, metadata=_option(
         _INPUT, values.unit, "mm|um|m|in", "what the file's numbers are, where it does not say"))
     columns: str | Sequence[int | str] | None = field(default=None, metadata=_option(
         _INPUT, values.columns, "A,B,C", "the columns of a table that hold x, y and z, by number or name"))
     polar: bool = field(default=False, metadata=_option(
         _INPUT, values.switch, "", "the table holds angle in degrees and radius", only_for="roundness"))
-    nominal_diameter: LengthLike | None = field(default=None, metadata=_option(
-        _FEATURE, values.positive_length, "D",
-        "look only for features of about this size; with --polar, the size that readings deviate from"))
+    annotate: str | os.PathLike[str] | None = field(default=None, metadata=_option(
+        _OUTPUT, values.file(), "FILE", "write the part coloured by deviation: .ply, .glb or .png"))
+    magnify: float | str = field(default=1.0, metadata=_option(
+        _OUTPUT, values.magnification, "M|auto", "draw the annotation's deviations M times as large"))
+    report: str | os.PathLike[str] | None = field(default=None, metadata=_option(
+        _OUTPUT, values.file(".html", ".htm"), "FILE", "write a report as one HTML page"))
     # fmt: on
 
     def __post_init__(self) -> None:
@@ -63,17 +104,44 @@ class Options:
                 parsed = values.named(declared.name, OPTIONS[declared.name].parse, value)
                 object.__setattr__(self, declared.name, parsed)
 
+    @property
+    def searches(self) -> bool:
+        """Whether a feature is to be found, and not the whole source taken."""
+        return self.all or self.near is not None or (self.nominal_diameter is not None and not self.polar)
+
+    def probe_offset(self, units: str | None) -> float:
+        """From the radius of the probe's path to that of the surface."""
+        return in_units(self.probe_radius or 0.0, units) * (1 if self.internal else -1)
+
+    def settings(self) -> dict[str, Any]:
+        """What was applied to get a result, for the record."""
+        applied = {name: value for name, value in self.given().items() if OPTIONS[name].group != _OUTPUT}
+        return applied | ({"mask": True} if "mask" in applied else {})
+
     def given(self) -> dict[str, Any]:
         """The options that differ from their defaults."""
         pairs = ((declared, getattr(self, declared.name)) for declared in fields(self))
         return {
             declared.name: value
             for declared, value in pairs
-            if value is not declared.default and not (isinstance(value, str) and value == declared.default)
+            if value is not declared.default
+            and not (isinstance(value, str | float) and value == declared.default)
         }
 
 
 OPTIONS: dict[str, Option] = {declared.name: declared.metadata["option"] for declared in fields(Options)}
+
+_NEEDS_ONE_OF = {"magnify": ("annotate",), "uncertainty": ("tolerance", "diameter")}
+_EXCLUDES = {
+    "near": ("all",),
+    "surface": ("outliers", "filter", "probe_radius"),
+    "polar": ("near", "all", "axis"),
+}
+
+
+def applicable(characteristic: Characteristic, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of the options that the characteristic takes."""
+    return {name: value for name, value in given.items() if OPTIONS[name].only_for in (None, characteristic)}
 
 
 def options_from(characteristic: Characteristic, given: Mapping[str, Any]) -> Options:
@@ -82,7 +150,17 @@ def options_from(characteristic: Characteristic, given: Mapping[str, Any]) -> Op
         if name not in OPTIONS:
             raise OptionError(f"unknown option {name!r}; did you mean {values.nearest(name, OPTIONS)!r}?")
     options = Options(**given)
-    for name in options.given():
-        if OPTIONS[name].only_for not in (None, characteristic):
-            raise OptionError(f"{flag(name)} applies only to {OPTIONS[name].only_for}")
+    for name in sorted(options.given().keys() - applicable(characteristic, given)):
+        raise OptionError(f"{flag(name)} applies only to {OPTIONS[name].only_for}")
+    _check_together(options.given().keys())
     return options
+
+
+def _check_together(names: Set[str]) -> None:
+    for name, others in _NEEDS_ONE_OF.items():
+        if name in names and names.isdisjoint(others):
+            raise OptionError(f"{flag(name)} has no effect without {' or '.join(map(flag, others))}")
+    for name, others in _EXCLUDES.items():
+        for other in others:
+            if {name, other} <= names:
+                raise OptionError(f"{flag(name)} and {flag(other)} cannot be used together")

@@ -58,18 +58,18 @@ def number(value: Any) -> float:
     return parsed
 
 
-def at_least(least: float) -> Parser:
+def within(least: float, most: float) -> Parser:
     def parse(value: object) -> float:
-        if number(value) < least:
-            raise OptionError(f"must be at least {least:g}, not {value}")
+        if not least <= number(value) <= most:
+            raise OptionError(f"must be from {least:g} to {most:g}, not {value}")
         return number(value)
 
     return parse
 
 
 def count(value: object) -> int:
-    if number(value) < 1 or not number(value).is_integer():
-        raise OptionError(f"must be a whole number, 1 or more, not {value}")
+    if not 1 <= number(value) <= 1000 or not number(value).is_integer():
+        raise OptionError(f"must be a whole number from 1 to 1000, not {value}")
     return int(number(value))
 
 
@@ -119,11 +119,28 @@ def columns(value: Any) -> tuple[str, ...]:
     return names
 
 
-def file_ending_in(*suffixes: str) -> Parser:
+def selection(value: Any) -> Any:
+    import numpy as np  # only Python passes a mask, so --help need not wait for this
+
+    array = np.array(value) if isinstance(value, Iterable) and not isinstance(value, str) else np.empty(())
+    if array.ndim != 1 or (array.dtype.kind not in "biu" and len(array)):
+        raise OptionError("must be one True or False for each point, or the indices of points")
+    return array
+
+
+def magnification(value: object) -> float | str:
+    try:
+        return "auto" if isinstance(value, str) and value == "auto" else float(within(1, 1e12)(value))
+    except OptionError:
+        raise OptionError(f"must be a number, 1 or more, or auto; not {value!r}") from None
+
+
+def file(*suffixes: str) -> Parser:
     def parse(value: object) -> str:
         path = os.fspath(value) if isinstance(value, str | os.PathLike) else None
-        if not isinstance(path, str) or not path.lower().endswith(suffixes):
-            raise OptionError(f"must name a file that ends in {' or '.join(suffixes)}, not {value!r}")
+        if not isinstance(path, str) or not path or not path.lower().endswith(suffixes or ""):
+            ending = f" that ends in {suffixes[0]}" if suffixes else ""
+            raise OptionError(f"must name a file{ending}, not {value!r}")
         return path
 
     return parse

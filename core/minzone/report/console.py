@@ -9,10 +9,9 @@ _WIDTH = 100
 
 
 def describe(result: Record) -> str:
-    verdict = f"{result['verdict'].upper()}  " if result["verdict"] else ""
     facts = [["source", result["source"]]] if result["source"] else []
     blocks = [
-        verdict + wording.headline(result),
+        wording.judged(result),
         "\n".join(f"  {label:<10}{value}" for label, value in facts + tables.facts(result)),
         _aligned(tables.fits(result)),
         "\n".join(_wrapped(warning) for warning in result["warnings"]),

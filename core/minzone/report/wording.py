@@ -1,8 +1,9 @@
 """Numbers and phrases as every output shows them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from pathlib import PurePath
 
 from minzone.criteria import CRITERIA
 from minzone.inspection.records import Record
@@ -56,6 +57,24 @@ class Lengths:
         return "  ".join(map(self.number, values))
 
 
+@dataclass(frozen=True)
+class DeviationUnit:
+    """The unit on a chart's scale: microns where those suit, and how many make one of the part's units."""
+
+    symbol: str
+    factor: float
+
+    @classmethod
+    def of(cls, units: str | None, largest: float) -> "DeviationUnit":
+        if units in ("mm", "cm", "m"):
+            unit = "um" if convert(largest, units, "mm") < 1 else "mm"
+            return cls(unit_symbol(unit), convert(1.0, units, unit))
+        return cls(unit_symbol(units), 1.0)
+
+    def label(self, quantity: str) -> str:
+        return f"{quantity}, {self.symbol}" if self.symbol else quantity
+
+
 def direction(axis: Iterable[float]) -> str:
     return "  ".join(f"{round(component, 6) + 0.0:g}" for component in axis)
 
@@ -80,3 +99,27 @@ def headline(result: Record) -> str:
     lengths = Lengths.of(result)
     limit = "" if result["tolerance"] is None else f", tolerance {lengths.limit(result['tolerance'])}"
     return f"{result['characteristic']} {lengths.form(result['form'])}{limit}"
+
+
+def judged(result: Record) -> str:
+    """The headline, after the verdict if there is one."""
+    return (f"{result['verdict'].upper()}  " if result["verdict"] else "") + headline(result)
+
+
+def worst(results: Sequence[Record]) -> Record:
+    return max(
+        results, key=lambda one: (one["verdict"] == "fail", one["verdict"] == "undecided", one["form"])
+    )
+
+
+def caption(results: Sequence[Record]) -> tuple[str, str]:
+    """Two lines for a picture of one part. Of several features they speak of the worst."""
+    result = worst(results)
+    notes = [
+        PurePath(result["source"]).name if result["source"] else "",
+        f"worst of {len(results)} features" if len(results) > 1 else "",
+        method(result),
+        f"Ø {Lengths.of(result).length(result['diameter'])}",
+        {0: "", 1: "1 warning"}.get(len(result["warnings"]), f"{len(result['warnings'])} warnings"),
+    ]
+    return judged(result), "  ·  ".join(filter(None, notes))

@@ -16,10 +16,10 @@ def principal_axes(points: Floats) -> Floats:
 
 def plane_axes(normal: Floats) -> Floats:
     """Two orthonormal rows that make a right-handed frame with the unit `normal`; x and y for z."""
-    first = np.eye(3)[(np.abs(normal).argmax() + 1) % 3]
-    first -= (first @ normal) * normal
-    first /= np.linalg.norm(first)
-    return np.array([first, np.cross(normal, first)])
+    axis = (np.abs(normal).argmax() + 1) % 3
+    first = np.eye(3)[axis] - normal[axis] * normal
+    (a, b, c), (x, y, z) = (first / np.sqrt(first @ first)).tolist(), normal.tolist()
+    return np.array([(a, b, c), (y * c - z * b, z * a - x * c, x * b - y * a)]) + 0.0  # `np.cross` is slow
 
 
 def oriented(direction: Floats) -> Floats:

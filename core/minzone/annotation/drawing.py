@@ -1,0 +1,167 @@
+"""From inspections to a coloured part, its zones, its contacts and its centre or axis."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from minzone.annotation import colors, figures
+from minzone.annotation.colors import ColorScale
+from minzone.annotation.figures import Lines, Surface
+from minzone.arrays import Floats, Indices
+from minzone.errors import OptionError
+from minzone.fit import Fit
+from minzone.inspection import Inspection
+from minzone.inspection.result import Trace
+from minzone.options import values
+from minzone.part import Part
+from minzone.solver.cloud import spread_indices
+from minzone.sources import as_part
+
+Inspections: TypeAlias = Inspection | Sequence[Inspection]
+
+_MARKER_SIZE = 0.035  # of the radius
+_MOST_MARKERS = 12  # of each kind, for each fit: on a perfect shape every point is a contact
+_AUTO_HEIGHT = 0.15  # of the radius: how large "auto" makes the greatest deviation
+_SMALLEST_DEVIATION = 1e-10  # of the radius; less is rounding, and is drawn as zero
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """`part` has the source's points in their order, moved only if `magnify` is not 1."""
+
+    part: Surface
+    deviations: Floats
+    contacts: list[Surface]
+    lines: list[Lines]
+    scale: ColorScale
+    magnify: float
+    inspections: list[Inspection]
+
+    @property
+    def units(self) -> str | None:
+        return self.inspections[0].units
+
+
+def listed(inspections: Inspections) -> list[Inspection]:
+    given = list(inspections) if isinstance(inspections, Sequence) else [inspections]
+    if not given or not all(isinstance(inspection, Inspection) for inspection in given):
+        raise OptionError("expected an Inspection, or a list of one or more")
+    return given
+
+
+def draw(inspections: Inspections, *, geometry: Any = None, magnify: float | str = 1.0) -> Drawing:
+    """The drawing for one part's inspections. `geometry`, if given, must be what was inspected."""
+    found = listed(inspections)
+    part = found[0]._part if geometry is None else as_part(geometry)
+    deviations = np.full(len(part.points), np.nan)
+    for inspection in found:
+        _require_same_points(part, inspection._part)
+        np.copyto(deviations, inspection.deviations, where=~np.isnan(inspection.deviations))
+    traces = [trace for inspection in found for trace in inspection._traces]
+    smallest_radius = min(trace.fit.radius for trace in traces)
+    reaches = (max(t.fit.outer_radius - t.fit.radius, t.fit.radius - t.fit.inner_radius) for t in traces)
+    scale = ColorScale(max(*reaches, _SMALLEST_DEVIATION * smallest_radius))
+    factor = values.named("magnify", values.magnification, magnify)
+    if factor == "auto":
+        factor = _round_down(max(_AUTO_HEIGHT * smallest_radius / scale.limit, 1.0))
+    points = part.points.copy() if factor == 1.0 else _magnified_part(part, found, factor)
+    surface = Surface("part", points, None if part.faces is None else part.faces.copy(), scale(deviations))
+    for inspection in (
+        inspection for inspection in found if inspection.points_used < len(inspection._feature)
+    ):
+        surface.colors[inspection._feature[np.isnan(deviations[inspection._feature])]] = (
+            colors.BETWEEN_SECTIONS
+        )
+    lines = [*_zones(traces, factor), _centers(found)]
+    return Drawing(surface, deviations, list(_contacts(traces, factor)), lines, scale, factor, found)
+
+
+def _require_same_points(given: Part, inspected: Part) -> None:
+    if given is inspected:
+        return
+    if len(given.points) == len(inspected.points):
+        some = spread_indices(len(given.points), 1000)
+        ours, theirs = given.points[some], inspected.points[some]
+        if np.allclose(ours, theirs, rtol=1e-6, atol=1e-6 * np.nanmax(np.abs(theirs)), equal_nan=True):
+            return
+    raise OptionError(
+        f"these {len(given.points):,} points are not the {len(inspected.points):,} that were inspected, "
+        "in the same order; inspect the object that you annotate"
+    )
+
+
+def _round_down(value: float) -> float:
+    """To 1, 2 or 5 times a power of ten."""
+    power = 10.0 ** np.floor(np.log10(value))
+    return float(max(step * power for step in (1, 2, 5) if step * power <= value * (1 + 1e-12)))
+
+
+def _magnified(fit: Fit, points: Floats, deviations: Floats, factor: float) -> Floats:
+    """The points moved along their radii, to `factor` times the deviations from the fit."""
+    arms = points - fit.center
+    if fit.normal is not None:
+        arms -= np.outer(arms @ fit.normal, fit.normal)
+    distances = np.sqrt(np.einsum("ij,ij->i", arms, arms))
+    stretch = np.maximum(fit.radius + factor * deviations, 0.0) / np.where(distances > 0, distances, 1.0)
+    moved: Floats = points + arms * (stretch - 1)[:, None]
+    return moved
+
+
+def _magnified_part(part: Part, inspections: list[Inspection], factor: float) -> Floats:
+    points = part.points.copy()
+    for inspection in inspections:
+        used = np.flatnonzero(~np.isnan(inspection.deviations))
+        for trace, indices in zip(inspection._traces, _by_section(inspection, used), strict=True):
+            points[indices] = _magnified(
+                trace.fit, part.points[indices], inspection.deviations[indices], factor
+            )
+    return points
+
+
+def _by_section(inspection: Inspection, used: Indices) -> list[Indices]:
+    """The used points, split among the traces. A trace's own indices lack a mesh's repeated vertices."""
+    if len(inspection._traces) == 1 or inspection.axis is None:
+        return [used]
+    positions = np.array([section.position for section in inspection.sections])
+    heights = inspection._part.points[used] @ inspection.axis
+    nearest = np.searchsorted((positions[:-1] + positions[1:]) / 2, heights)
+    return [used[nearest == number] for number in range(len(positions))]
+
+
+def _zones(traces: list[Trace], factor: float) -> Iterator[Lines]:
+    for side, color in (("inner", colors.INNER), ("outer", colors.OUTER)):
+        curves: list[Floats] = []
+        for fit in (trace.fit for trace in traces):
+            radius = max(fit.radius + factor * (getattr(fit, f"{side}_radius") - fit.radius), 0.0)
+            # A sphere is drawn as three great circles, which hide nothing of the part.
+            normals = np.eye(3) if fit.normal is None else [fit.normal]
+            curves += [figures.circle(fit.center, radius, normal) for normal in normals]
+        yield Lines.through(side, curves, color)
+
+
+def _contacts(traces: list[Trace], factor: float) -> Iterator[Surface]:
+    for side, color in (("inner", colors.INNER), ("outer", colors.OUTER)):
+        places, sizes = [], []
+        for trace in traces:
+            contacts = getattr(trace.fit, f"{side}_contacts")
+            points = trace.points[contacts[spread_indices(len(contacts), _MOST_MARKERS)]]
+            places.append(_magnified(trace.fit, points, trace.fit.deviations(points), factor))
+            sizes += [_MARKER_SIZE * trace.fit.radius] * len(points)
+        yield figures.markers(f"{side} contacts", np.vstack(places), np.array(sizes), color)
+
+
+def _centers(inspections: list[Inspection]) -> Lines:
+    """A cross at the centre of a sphere, and a line along the axis of anything else."""
+    curves: list[Floats] = []
+    for inspection in inspections:
+        fits = [trace.fit for trace in inspection._traces]
+        if inspection.axis is None:
+            curves += figures.cross(fits[0].center, fits[0].radius / 5)
+        else:
+            overhang = inspection.axis * fits[0].radius / 2
+            curves.append(
+                np.array([fits[0].center - overhang, *(f.center for f in fits), fits[-1].center + overhang])
+            )
+    return Lines.through("centre" if inspections[0].axis is None else "axis", curves, colors.CENTER)

@@ -1,0 +1,144 @@
+"""The Gaussian filter: it passes 2^-(f / cutoff)^2 of a wave of f undulations a revolution.
+
+Each filtered value is a weighted mean of measured ones, so nothing is invented in a gap or past the end
+of an arc. A point's weight is the Gaussian of its angle away, times its share of the surface: without
+that share, densely measured stretches would pull on their neighbours.
+"""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array
+from scipy.spatial import cKDTree
+
+from minzone.arrays import Floats, Mask
+from minzone.directions import angles, spiral
+
+Blur: TypeAlias = Callable[[Floats], Floats]
+
+_CELLS_A_SIGMA = 16
+_MOST_CELLS = 1 << 21
+_GAP = 6.0  # sigmas; a longer space between neighbours is a gap in the profile
+_EVEN_ENOUGH = 0.2  # sigmas; shorter spaces need no balancing
+_BALANCING_ROUNDS = 200
+_REACH = 4.0  # sigmas
+_MOST_PAIRS = 12_000_000
+_NODE_SPACING = 1.3  # in sigmas of each half of the filter
+_NODES_A_POINT = 30
+_BLOCK = 16_384
+
+
+def sigma_for(cutoff: float) -> float:
+    """The Gaussian's standard deviation, in radians."""
+    return float(np.sqrt(2 * np.log(2)) / cutoff)
+
+
+def filtered(directions: Floats, deviations: Floats, cutoff: float) -> Floats:
+    """The deviations at (n, 2) or (n, 3) unit directions, without their waves beyond the cut-off."""
+    sigma = sigma_for(cutoff)
+    if directions.shape[1] == 2:
+        around = angles(directions)
+        blur, shares = _circle_blur(around, sigma), _arc_shares(around, sigma)
+    else:
+        blur = _sphere_blur(directions, sigma)
+        shares = 1 / blur(np.ones(len(directions)))
+    return blur(shares * deviations) / blur(shares)
+
+
+def _cell_count(sigma: float) -> int:
+    return min(1 << int(np.ceil(np.log2(_CELLS_A_SIGMA * 2 * np.pi / sigma))), _MOST_CELLS)
+
+
+def _convolved(cells: Floats, sigma: float) -> Floats:
+    spectrum = np.fft.rfft(cells)
+    return np.fft.irfft(spectrum * np.exp(-((np.arange(len(spectrum)) * sigma) ** 2) / 2), len(cells))
+
+
+def _circle_blur(around: Floats, sigma: float) -> Blur:
+    """Sums by FFT on a fine, even grid, to and from which each point is shared between two cells."""
+    count = _cell_count(sigma)
+    places = around * (count / (2 * np.pi))
+    before, share = places.astype(np.intp), places % 1.0
+    before, after = before % count, (before + 1) % count
+
+    def blur(values: Floats) -> Floats:
+        cells = np.bincount(before, values * (1 - share), count) + np.bincount(after, values * share, count)
+        cells = _convolved(cells.astype(np.float64), sigma)
+        return cells[before] * (1 - share) + cells[after] * share
+
+    return blur
+
+
+def _arc_shares(around: Floats, sigma: float) -> Floats:
+    """The arc that each point stands for. Points that share an angle share their arc."""
+    width = 2 * np.pi / _cell_count(sigma)
+    _, cell, crowd = np.unique((around / width).astype(np.intp), return_inverse=True, return_counts=True)
+    middles = np.bincount(cell, around) / crowd
+    spaces = np.diff(middles, append=middles[0] + 2 * np.pi)
+    is_gap = spaces > max(_GAP * sigma, 3 * float(np.median(spaces)))
+    spaces[is_gap] = np.median(spaces)
+    shares = (spaces + np.roll(spaces, 1)) / 2
+    if spaces.max() > _EVEN_ENOUGH * sigma:
+        shares = _balanced(middles, shares, spaces, is_gap, sigma)
+    each: Floats = (shares / crowd)[cell]
+    return each
+
+
+def _balanced(around: Floats, shares: Floats, spaces: Floats, is_gap: Mask, sigma: float) -> Floats:
+    """Shares that blur to an even cover of the measured arcs, by Pipe and Menon's iteration.
+
+    Half the space to each neighbour is good only to second order, which lets short waves leak through.
+    """
+    narrow = 0.7 * sigma
+    count = _cell_count(narrow)
+    grid = (np.arange(count) * (2 * np.pi / count) - around[0]) % (2 * np.pi) + around[0]
+    last = np.searchsorted(around, grid, side="right") - 1
+    edges = np.append(around, around[0] + 2 * np.pi)
+    from_points = np.minimum(grid - edges[last], edges[last + 1] - grid)
+    is_measured = ~is_gap[last] | (from_points <= spaces[last] / 2)
+    cover = _convolved(is_measured.astype(np.float64), narrow)
+    target = np.interp(around, np.arange(count) * (2 * np.pi / count), cover, period=2 * np.pi)
+    blur = _circle_blur(around, narrow)
+    for _ in range(min(_BALANCING_ROUNDS, max(10, 4_000_000 // count))):
+        shares = shares * np.maximum(target, 1e-3) / blur(shares)
+    return shares
+
+
+def _sphere_blur(directions: Floats, sigma: float) -> Blur:
+    """Sums over every pair of near points, unless there are too many."""
+    tree = cKDTree(directions, balanced_tree=False)
+    chord = 2 * np.sin(min(_REACH * sigma, np.pi) / 2)
+    probes = directions[:: max(len(directions) // 100, 1)]
+    if tree.query_ball_point(probes, chord, return_length=True).mean() * len(directions) / 2 > _MOST_PAIRS:
+        return _blur_through_nodes(directions, sigma)
+    first, second = tree.query_pairs(chord, output_type="ndarray").T.astype(np.int32)
+    squares = sum((column[first] - column[second]) ** 2 for column in directions.T.copy())
+    pairs = coo_array((_gaussian(np.asarray(squares), sigma), (first, second)), shape=(tree.n, tree.n))
+    return lambda values: values + pairs @ values + pairs.T @ values
+
+
+def _blur_through_nodes(directions: Floats, sigma: float) -> Blur:
+    """Two Gaussians of half the variance make the whole: one out to evenly spread nodes, and one back."""
+    half = sigma / np.sqrt(2)
+    nodes = spiral(max(int(4 * np.pi / (_NODE_SPACING * half) ** 2), 2 * _NODES_A_POINT))
+    tree = cKDTree(nodes, balanced_tree=False)
+    homes, home = np.unique(tree.query(directions)[1], return_inverse=True)
+    near = tree.query(nodes[homes], _NODES_A_POINT)[1].astype(np.int32)[home]
+    weights, columns = np.empty(near.shape), nodes.T.copy()
+    for start in range(0, len(near), _BLOCK):
+        rows = slice(start, start + _BLOCK)
+        cosines = sum(
+            column[near[rows]] * directions[rows, axis, None] for axis, column in enumerate(columns)
+        )
+        weights[rows] = _gaussian(2 - 2 * np.asarray(cosines), half)
+    starts = np.arange(0, near.size + 1, _NODES_A_POINT)
+    spread = csr_array((weights.ravel(), near.ravel(), starts), shape=(len(directions), len(nodes)))
+    return lambda values: spread @ (spread.T @ values)
+
+
+def _gaussian(squared_chords: Floats, sigma: float) -> Floats:
+    """Of the great-circle angle, whose square is a series in the squared chord."""
+    squared_angles = squared_chords * (1 + squared_chords * (1 / 12 + squared_chords / 90))
+    weights: Floats = np.exp(squared_angles * (-0.5 / sigma**2))
+    return weights

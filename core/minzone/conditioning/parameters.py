@@ -1,0 +1,68 @@
+"""Numbers that describe the deviations from the least-squares circle or sphere."""
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from minzone.arrays import Floats
+from minzone.directions import angles
+from minzone.robust import robust_sigma
+from minzone.solver.cloud import spread_indices
+
+_MOST_HARMONICS = 100
+_SECTORS = 16_384
+_FEWEST_FOR_NOISE = 40
+_NOISE_SAMPLE, _NOISE_PROBES = 20_000, 2000
+
+
+def harmonics(directions: Floats, deviations: Floats) -> list[float] | None:
+    """The amplitude at 0, 1, 2, ... undulations a revolution, as far as the spacing can tell them apart.
+
+    A least-squares fit, since an FFT needs even spacing. None for an arc, on which waves blend.
+    """
+    around = angles(directions)
+    sector = (around * (_SECTORS / (2 * np.pi))).astype(np.intp)
+    crowd = np.bincount(sector)
+    around, values = (
+        np.bincount(sector, each)[crowd > 0] / crowd[crowd > 0] for each in (around, deviations)
+    )
+    spaces = np.diff(around, append=around[0] + 2 * np.pi)
+    highest = min(
+        _MOST_HARMONICS, int(1.5 * np.pi / spaces.max()), int((spaces > np.mean(spaces) / 20).sum() - 1) // 2
+    )
+    if highest < 3:
+        return None
+    waves = np.cumprod(np.broadcast_to(np.exp(1j * around), (highest, len(around))), axis=0)
+    design = np.vstack([np.ones(len(around)), waves.real, waves.imag])
+    weighted = design * np.minimum(spaces + np.roll(spaces, 1), 2 * np.pi / highest)
+    terms = np.linalg.lstsq(weighted @ design.T, weighted @ values, rcond=1e-10)[0]
+    return [abs(float(terms[0])), *np.hypot(terms[1 : highest + 1], terms[highest + 1 :]).tolist()]
+
+
+def leading_lobes(amplitudes: list[float], floor: float) -> int | None:
+    """The strongest harmonic from 2 up, if it stands clear of the rest and of `floor`."""
+    lobes = 2 + int(np.argmax(amplitudes[2:]))
+    others = np.delete(amplitudes[2:], lobes - 2)
+    return lobes if amplitudes[lobes] > max(floor, 4 * float(np.median(others))) else None
+
+
+def noise(directions: Floats, deviations: Floats) -> float | None:
+    """The standard deviation of what each point's neighbours do not predict. None if points are few."""
+    if len(directions) < _FEWEST_FOR_NOISE:
+        return None
+    sample = spread_indices(len(directions), _NOISE_SAMPLE)
+    directions, deviations = directions[sample], deviations[sample]
+    probes = spread_indices(len(sample), _NOISE_PROBES)
+    count = 4 * (directions.shape[1] - 1)
+    near = cKDTree(directions, balanced_tree=False).query(directions[probes], count + 1)[1]
+    is_self = near == probes[:, None]
+    is_self[~is_self.any(axis=1), -1] = True
+    near = near[~is_self].reshape(-1, count)
+    # The weights of a straight line, or a plane, through the neighbours: a slope is form, not noise.
+    steps = directions[near] - directions[probes, None]
+    steps -= (steps @ directions[probes, :, None]) * directions[probes, None]
+    middle = steps.mean(axis=1, keepdims=True)
+    scatter = (steps - middle).transpose(0, 2, 1) @ (steps - middle)
+    scatter += (1e-3 * np.einsum("nii->n", scatter)[:, None, None] + 1e-30) * np.eye(directions.shape[1])
+    weights = 1 / count - ((steps - middle) @ np.linalg.solve(scatter, middle.transpose(0, 2, 1)))[:, :, 0]
+    surprises = deviations[probes] - (weights * deviations[near]).sum(axis=1)
+    return robust_sigma(surprises / np.sqrt(1 + (weights**2).sum(axis=1)))

@@ -1,0 +1,61 @@
+"""Unit vectors from a centre to points: how they are spread over the circle or sphere."""
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from minzone.arrays import Floats
+from minzone.solver.cloud import spread_indices
+
+_SECTORS = 1440
+_PROBES = 1000
+_SAMPLE = 8192
+
+
+def lengths(vectors: Floats) -> Floats:
+    """Of the rows; several times faster than `np.linalg.norm`."""
+    result: Floats = np.sqrt(np.einsum("...i,...i->...", vectors, vectors))
+    return result
+
+
+def unit(vectors: Floats) -> Floats:
+    """The rows at unit length. A row of zeros stays as it is."""
+    sizes = lengths(vectors)[..., None]
+    result: Floats = vectors / np.where(sizes > 0, sizes, 1.0)
+    return result
+
+
+def angles(flat: Floats) -> Floats:
+    """Of (n, 2) vectors, from 0 to 2 pi."""
+    result: Floats = np.arctan2(flat[:, 1], flat[:, 0]) % (2 * np.pi)
+    return result
+
+
+def spiral(count: int) -> Floats:
+    """`count` directions spread evenly over the sphere."""
+    index = np.arange(count)
+    height, angle = 1 - (2 * index + 1) / count, index * np.pi * (3 - 5**0.5)
+    across = np.sqrt(1 - height**2)
+    return np.column_stack([across * np.cos(angle), across * np.sin(angle), height])
+
+
+def coverage(directions: Floats) -> float:
+    """The share of the circle or sphere that (n, 2) or (n, 3) directions cover.
+
+    A space between points counts as covered unless it is wider than their own scatter would leave.
+    """
+    if directions.shape[1] == 2:
+        return _circle_coverage(angles(directions))
+    sample = directions[spread_indices(len(directions), _SAMPLE)]
+    widest = 1.3 * np.sqrt(4 * np.pi / len(sample))
+    distances = cKDTree(sample).query(spiral(_PROBES), distance_upper_bound=widest)[0]
+    share = 1.0
+    for _ in range(5):  # the points' spacing depends on the area that they cover, and so on the answer
+        share = max(float((distances < widest * share**0.5).mean()), 1 / _PROBES)
+    return share
+
+
+def _circle_coverage(around: Floats) -> float:
+    sectors = np.flatnonzero(np.bincount((around * (_SECTORS / (2 * np.pi))).astype(np.intp) % _SECTORS))
+    gaps = np.diff(sectors, append=sectors[0] + _SECTORS)
+    usual = (_SECTORS - gaps.max()) / max(len(gaps) - 1, 1)
+    return float(gaps[gaps <= (2 + np.log(len(gaps))) * usual].sum() / _SECTORS)

@@ -1,0 +1,37 @@
+"""The annotated part as a binary PLY. trimesh's writer rounds to float32, which would change the result."""
+
+from typing import BinaryIO
+
+import numpy as np
+
+from minzone.annotation import Drawing
+
+_PLY_TYPES = {"<f8": "double", "u1": "uchar"}
+
+
+def write_ply(drawing: Drawing, stream: BinaryIO) -> None:
+    part, normals = drawing.part, drawing.inspections[0]._part.normals
+    columns = [(name, "<f8", values) for name, values in zip("xyz", part.points.T, strict=True)]
+    if normals is not None:
+        columns += [(f"n{name}", "<f8", values) for name, values in zip("xyz", normals.T, strict=True)]
+    # CloudCompare loads a property as a scalar field only if its name starts with "scalar_".
+    columns.append(("scalar_deviation", "<f8", drawing.deviations))
+    colors = zip(("red", "green", "blue"), part.colors.T, strict=True)
+    table = [*columns, *((name, "u1", values) for name, values in colors)]
+    vertices = np.empty(len(part.points), dtype=[(name, kind) for name, kind, _ in table])
+    for name, _, values in table:
+        vertices[name] = values
+    triangles = np.zeros(
+        0 if part.faces is None else len(part.faces), dtype=[("count", "u1"), ("corners", "<i4", 3)]
+    )
+    header = ["ply", "format binary_little_endian 1.0", "comment annotated by minzone"]
+    if drawing.units:
+        header.append(f"comment units {drawing.units}")
+    header.append(f"element vertex {len(vertices)}")
+    header += [f"property {_PLY_TYPES[kind]} {name}" for name, kind, _ in table]
+    if part.faces is not None:
+        triangles["count"], triangles["corners"] = 3, part.faces
+        header += [f"element face {len(triangles)}", "property list uchar int vertex_indices"]
+    stream.write("\n".join([*header, "end_header", ""]).encode("ascii"))
+    stream.write(vertices.data)
+    stream.write(triangles.data)

@@ -1,0 +1,123 @@
+"""What the viewer shows and what the user can do to it, apart from any window."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from minzone import FeatureError, Inspection, MinzoneError, OptionError
+from minzone.annotation import Drawing, Inspections, draw, listed
+from minzone.api import inspect_source
+from minzone.arrays import Floats, Indices, Mask
+from minzone.criteria import SHAPES, Characteristic
+from minzone.options import OPTIONS, applicable, options_from
+from minzone.part import Part
+from minzone.report.outputs import write_file
+from minzone.sources import load
+
+_CHOICE_OF_POINTS = ("mask", "near", "all", "box")
+_ONLY_ONCE = ("columns", "polar", "annotate", "report", "magnify")  # of reading and writing, not of a part
+_CONVINCING = 0.05  # form over diameter
+
+
+@dataclass
+class Session:
+    """Every change either succeeds or raises a `MinzoneError` and leaves the session as it was."""
+
+    part: Part
+    inspections: list[Inspection]
+    options: dict[str, Any]
+    magnify: float | str = 1.0
+    picked: Mask = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.picked = np.zeros(len(self.part.points), dtype=bool)
+
+    @classmethod
+    def start(
+        cls,
+        source: Any,
+        inspection: Inspections | None = None,
+        characteristic: Characteristic | None = None,
+        magnify: float | str = 1.0,
+        **options: Any,
+    ) -> "Session":
+        if inspection is None:
+            inspections = _first_look(source, characteristic, options)
+        elif characteristic or options:
+            raise OptionError("pass either an inspection or options, not both")
+        else:
+            inspections = listed(inspection)
+        first = inspections[0]
+        draw(inspections, geometry=None if isinstance(source, str | Path) else source, magnify=magnify)
+        spent = (*_ONLY_ONCE, "nominal_diameter") if first._options.polar else _ONLY_ONCE
+        kept = {name: value for name, value in first._options.given().items() if name not in spent}
+        return cls(first._part, inspections, kept, magnify)
+
+    @property
+    def characteristic(self) -> Characteristic:
+        return self.inspections[0].characteristic
+
+    def drawing(self) -> Drawing:
+        return draw(self.inspections, magnify=self.magnify)
+
+    def set_criterion(self, criterion: str) -> None:
+        self._inspect(self.characteristic, self.options | {"criterion": criterion})
+
+    def toggle(self, indices: Indices) -> None:
+        """Pick these points, or let them go if all are picked already."""
+        self.picked[indices] = not self.picked[indices].all()
+
+    def evaluate_picked(self, characteristic: Characteristic) -> None:
+        """Or the whole part, if nothing is picked."""
+        self._inspect(
+            characteristic, self._choosing({"mask": self.picked.copy()} if self.picked.any() else {})
+        )
+        self.picked[:] = False
+
+    def evaluate_at(self, place: Floats) -> None:
+        """The ball or wall there, trying the present characteristic first."""
+        other: Characteristic = "roundness" if self.characteristic == "sphericity" else "sphericity"
+        options = self._choosing({"near": tuple(place)})
+        for characteristic in (self.characteristic, other):
+            with suppress(FeatureError):
+                return self._inspect(characteristic, options)
+        raise FeatureError("no ball or cylindrical wall was found there")
+
+    def save(self, path: str) -> None:
+        write_file(self.inspections, path, self.magnify)
+
+    def _choosing(self, choice: dict[str, Any]) -> dict[str, Any]:
+        return {name: value for name, value in self.options.items() if name not in _CHOICE_OF_POINTS} | choice
+
+    def _inspect(self, characteristic: Characteristic, options: dict[str, Any]) -> None:
+        checked = options_from(characteristic, applicable(characteristic, options))
+        self.inspections, self.options = inspect_source(self.part, characteristic, checked), options
+
+
+def _first_look(
+    source: Any, characteristic: Characteristic | None, given: dict[str, Any]
+) -> list[Inspection]:
+    """The inspection that was asked for, or else whichever suits the part better."""
+    implied = {OPTIONS[name].only_for for name in given if name in OPTIONS} - {None}
+    chosen = characteristic or next(iter(implied), None)
+    if chosen:
+        if chosen not in SHAPES:
+            raise OptionError(f"the characteristic must be sphericity or roundness, not {chosen!r}")
+        return inspect_source(source, chosen, options_from(chosen, given))
+    part = load(source, options_from("roundness", given)).part
+    given = {name: value for name, value in given.items() if name != "columns"}
+    try:
+        found = inspect_source(part, "roundness", options_from("roundness", given))
+        if found[0].form < _CONVINCING * found[0].diameter:
+            return found
+    except MinzoneError:
+        found = []
+    try:
+        return inspect_source(part, "sphericity", options_from("sphericity", given))
+    except MinzoneError:
+        if found:
+            return found
+        raise

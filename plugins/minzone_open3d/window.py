@@ -1,0 +1,111 @@
+"""The viewer's window: it passes the user's actions to a session, and shows what comes of them."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from open3d.visualization import gui, rendering
+
+from minzone import MinzoneError
+from minzone.report.outputs import FILE_KINDS
+from minzone_open3d.panel import Actions, Panel
+from minzone_open3d.session import Session
+from minzone_open3d.stage import FIELD_OF_VIEW, Stage
+
+_SIZE = (1200, 800)
+_PANEL_EMS = 21
+_STILL = 4  # pixels that the mouse may move in a click
+
+
+def run(session: Session) -> None:
+    gui.Application.instance.initialize()
+    Window(session)
+    gui.Application.instance.run()
+
+
+class Window:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._pressed_at: tuple[int, int] | None = None
+        self._is_picking = False
+        self.native = gui.Application.instance.create_window(f"minzone  {session.part.name or ''}", *_SIZE)
+        self.view = gui.SceneWidget()
+        self.view.scene = rendering.Open3DScene(self.native.renderer)
+        self.panel = Panel(self.native.theme.font_size, self._actions())
+        drawing = session.drawing()
+        self.stage = Stage(self.view.scene, drawing)
+        self.panel.show(drawing)
+        target, eye, up = self.stage.camera()
+        self.view.setup_camera(FIELD_OF_VIEW, self.view.scene.bounding_box, target)
+        self.view.look_at(target, eye, up)
+        self.view.set_on_mouse(self._on_mouse)
+        self.native.add_child(self.view)
+        self.native.add_child(self.panel.widget)
+        self.native.set_on_layout(self._on_layout)
+
+    def _actions(self) -> Actions:
+        session = self._session
+        return Actions(
+            set_criterion=partial(self._change, session.set_criterion),
+            set_magnification=partial(self._change, setattr, session, "magnify"),
+            evaluate=partial(self._change, session.evaluate_picked),
+            clear=partial(self._change, session.picked.fill, False),
+            save=self._ask_where_to_save,
+        )
+
+    def _change(self, action: Callable[..., None], *arguments: Any, done: str = "") -> None:
+        """Do something to the session, and show its new state or why that failed."""
+        try:
+            action(*arguments)
+            self.panel.status.text = done
+        except MinzoneError as error:
+            self.panel.status.text = str(error)
+        drawing = self._session.drawing()
+        self.stage.show(drawing)
+        self.panel.show(drawing)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        self.stage.mark(self._session.picked)
+        self.native.set_needs_layout()
+        self.view.force_redraw()
+
+    def _on_layout(self, _context: Any) -> None:
+        area, width = self.native.content_rect, _PANEL_EMS * self.native.theme.font_size
+        self.view.frame = gui.Rect(area.x, area.y, area.width - width, area.height)
+        self.panel.widget.frame = gui.Rect(area.get_right() - width, area.y, width, area.height)
+
+    def _on_mouse(self, event: Any) -> Any:
+        pixel = event.x - self.view.frame.x, event.y - self.view.frame.y
+        if event.type == gui.MouseEvent.Type.BUTTON_DOWN:
+            self._pressed_at = pixel if event.is_button_down(gui.MouseButton.LEFT) else None
+            self._is_picking = event.is_modifier_down(gui.KeyModifier.CTRL)
+        elif event.type == gui.MouseEvent.Type.BUTTON_UP and self._pressed_at:
+            self._on_release(self._pressed_at, pixel)
+            self._pressed_at = None
+        keeps_camera_still = self._is_picking and event.type != gui.MouseEvent.Type.WHEEL
+        results = gui.Widget.EventCallbackResult
+        return results.CONSUMED if keeps_camera_still else results.IGNORED
+
+    def _on_release(self, start: tuple[int, int], end: tuple[int, int]) -> None:
+        is_click = max(abs(start[0] - end[0]), abs(start[1] - end[1])) <= _STILL
+        if not (is_click or self._is_picking):
+            return
+        projection = self.stage.projection((self.view.frame.width, self.view.frame.height))
+        if self._is_picking:
+            self._session.toggle(projection.nearest(end) if is_click else projection.inside(start, end))
+            self.panel.status.text = f"{self._session.picked.sum():,} points picked"
+            self._refresh()
+        elif (place := projection.hit(end, self._session.part)) is not None:
+            self._change(self._session.evaluate_at, place)
+
+    def _ask_where_to_save(self) -> None:
+        dialog = gui.FileDialog(gui.FileDialog.SAVE, "Save", self.native.theme)
+        dialog.add_filter(" ".join(FILE_KINDS), ", ".join(FILE_KINDS))
+        dialog.set_on_cancel(self.native.close_dialog)
+        dialog.set_on_done(self._save)
+        self.native.show_dialog(dialog)
+
+    def _save(self, path: str) -> None:
+        self.native.close_dialog()
+        self._change(self._session.save, path, done=f"Saved {path}")

@@ -1,0 +1,46 @@
+"""A drawing as a trimesh scene, and as a GLB file."""
+
+from dataclasses import replace
+from typing import BinaryIO
+
+import numpy as np
+import trimesh
+from trimesh.path import Path3D
+from trimesh.path.entities import Line
+
+from minzone.annotation import Drawing, Lines, Surface
+from minzone.units import convert
+
+
+def to_scene(drawing: Drawing) -> trimesh.Scene:
+    scene = trimesh.Scene()
+    for figure in (drawing.part, *drawing.contacts, *drawing.lines):
+        geometry = _geometry(figure)
+        if drawing.units:
+            geometry.units = {"um": "microns"}.get(drawing.units, drawing.units)
+        scene.add_geometry(geometry, node_name=figure.name, geom_name=figure.name)
+    return scene
+
+
+def write_glb(drawing: Drawing, stream: BinaryIO) -> None:
+    """Vertices are float32, so they are stored about the feature's centre. Their node puts them back."""
+    center = drawing.inspections[0].center
+    to_metres = convert(1.0, drawing.units or "m", "m")
+    placement = np.diag([to_metres] * 3 + [1.0])
+    placement[:3, 3] = center * to_metres
+    scene = trimesh.Scene()
+    for figure in (drawing.part.measured(), *drawing.contacts, *drawing.lines):
+        geometry = _geometry(replace(figure, points=figure.points - center))
+        scene.add_geometry(geometry, node_name=figure.name, geom_name=figure.name, transform=placement)
+    stream.write(trimesh.exchange.gltf.export_glb(scene))
+
+
+def _geometry(figure: Surface | Lines) -> trimesh.parent.Geometry:
+    if isinstance(figure, Lines):
+        entities = [Line(path, color=np.array([*figure.color, 255], dtype=np.uint8)) for path in figure.paths]
+        return Path3D(entities, figure.points, process=False)
+    colors = np.full((len(figure.points), 4), 255, dtype=np.uint8)
+    colors[:, :3] = figure.colors
+    if figure.faces is None:
+        return trimesh.PointCloud(figure.points, colors=colors)
+    return trimesh.Trimesh(figure.points, figure.faces, vertex_colors=colors, process=False)
