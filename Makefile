@@ -6,17 +6,20 @@ PIP := $(BIN)/python -m pip install --quiet
 .PHONY: demo test lint benchmarks
 
 demo: .venv/.plain
-	$(BIN)/minzone sphericity sample_meshes/ball.ply --tolerance 20um
+	$(BIN)/minzone demo
 
 test: .venv/.dev
+	bash .ci/system-packages
 	$(BIN)/python -m pytest -q -rs -n 2
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 benchmarks: .venv/.dev
+	bash .ci/system-packages
 	$(PIP) --group bench
 	$(BIN)/python -m benchmarks $(ONLY)
 
@@ -27,5 +30,5 @@ benchmarks: .venv/.dev
 	touch $@
 
 .venv/.dev: .venv/.plain
-	$(PIP) --editable ".[formats]" --group dev
+	$(PIP) --editable ".[dask,formats]" --group dev
 	touch $@

@@ -7,7 +7,7 @@ import sys
 
 import numpy as np
 
-USUAL = ("fits", "proofs", "paper", "reading")
+USUAL = ("fits", "proofs", "paper", "reading", "inspections", "batch")
 ON_REQUEST = ("oracle",)
 
 if __name__ == "__main__":

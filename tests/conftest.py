@@ -1,4 +1,6 @@
+import importlib
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -6,13 +8,14 @@ import pytest
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
+def _missing(reason):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
 def _shared(folder):
     path = SHARED / folder
     if not path.is_dir():
-        reason = f"the outside data is not at ../shared/{folder}"
-        if os.environ.get("CI"):
-            pytest.fail(reason)
-        pytest.skip(reason)
+        _missing(f"the outside data is not at ../shared/{folder}")
     return path
 
 
@@ -32,3 +35,22 @@ def formats():
 def samples():
     """The project's own sample parts."""
     return Path(__file__).resolve().parents[1] / "sample_meshes"
+
+
+@pytest.fixture(scope="session")
+def program():
+    """The path of a system program that a test needs."""
+    return lambda name: shutil.which(name) or _missing(f"{name} is not installed; see .ci/system-packages")
+
+
+@pytest.fixture(scope="session")
+def o3d():
+    try:
+        return importlib.import_module("open3d")
+    except (ImportError, OSError) as error:
+        _missing(f"Open3D does not load ({error}); see .ci/system-packages")
+
+
+@pytest.fixture(autouse=True)
+def _own_journal(tmp_path_factory, monkeypatch):
+    monkeypatch.setenv("MINZONE_JOURNAL", str(tmp_path_factory.mktemp("journal") / "journal.db"))

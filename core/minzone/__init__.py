@@ -19,12 +19,14 @@ from minzone.errors import (
 )
 
 if TYPE_CHECKING:
-    from minzone import slp
+    from minzone import plots, slp, testing
     from minzone.api import roundness, sphericity
+    from minzone.batch import Plan, load_plan
     from minzone.fit import Fit, fit_circle, fit_sphere
     from minzone.inspection import Inspection, Section
     from minzone.part import Part
     from minzone.reading import read
+    from minzone.report.outputs import save
 
 __version__ = "0.1.0"
 
@@ -37,25 +39,32 @@ __all__ = [
     "MissingExtraError",
     "OptionError",
     "Part",
+    "Plan",
     "ReadError",
     "Section",
     "UncertifiedWarning",
     "WriteError",
     "fit_circle",
     "fit_sphere",
+    "load_plan",
+    "plots",
     "read",
     "roundness",
+    "save",
     "slp",
     "sphericity",
+    "testing",
 ]
 
-_SUBMODULES = ("slp",)
+_SUBMODULES = ("plots", "slp", "testing")
 _HOMES = {
     "api": ("roundness", "sphericity"),
+    "batch": ("Plan", "load_plan"),
     "fit": ("Fit", "fit_circle", "fit_sphere"),
     "inspection": ("Inspection", "Section"),
     "part": ("Part",),
     "reading": ("read",),
+    "report.outputs": ("save",),
 }
 
 if not TYPE_CHECKING:  # so that a type checker still reports a misspelt name

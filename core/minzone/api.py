@@ -2,16 +2,16 @@
 
 import inspect as introspection
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, Literal, ParamSpec, Protocol, cast, overload
 
 from minzone.criteria import SHAPES, Characteristic
-from minzone.errors import MinzoneError
+from minzone.errors import naming
 from minzone.inspection import Inspection, inspect
 from minzone.options import OPTIONS, Options, options_from
-from minzone.report.files import check_output
-from minzone.report.outputs import check_annotation, write_file
+from minzone.report.files import check_outputs
+from minzone.report.outputs import check_annotation, save
 from minzone.sources import Subject, load
 
 Keywords = ParamSpec("Keywords")
@@ -56,32 +56,24 @@ def _inspector(characteristic: Characteristic, declared: Callable[Keywords, Opti
 
 
 def inspect_source(source: Any, characteristic: Characteristic, options: Options) -> list[Inspection]:
-    check_outputs(options, [os.fspath(source)] if isinstance(source, str | os.PathLike) else [])
+    if options.annotate:
+        check_annotation(options.annotate, options.magnify)
+    inputs = [os.fspath(source)] if isinstance(source, str | os.PathLike) else []
+    check_outputs(filter(None, (options.annotate, options.report)), inputs)
     return inspect_subject(load(source, options), characteristic, options)
 
 
-def check_outputs(options: Options, inputs: list[str]) -> None:
-    if options.annotate:
-        check_annotation(options.annotate, options.magnify)
-        check_output(options.annotate, inputs)
-
-
-def inspect_subject(subject: Subject, characteristic: Characteristic, options: Options) -> list[Inspection]:
+def inspect_subject(
+    subject: Subject, characteristic: Characteristic, options: Options, check: str | None = None
+) -> list[Inspection]:
     """Inspect, and write the files that the options ask for."""
-    with _naming(subject.part.name):
-        inspections = inspect(subject, characteristic, options)
+    with naming(subject.part.name):
+        inspections = [replace(found, check=check) for found in inspect(subject, characteristic, options)]
     if options.annotate:
-        write_file(inspections, options.annotate, options.magnify)
+        save(inspections, options.annotate, magnify=options.magnify)
+    if options.report:
+        save(inspections, options.report)
     return inspections
-
-
-@contextmanager
-def _naming(name: str | None) -> Iterator[None]:
-    """Put the file's name in front of an error's message."""
-    try:
-        yield
-    except MinzoneError as error:
-        raise type(error)(f"{name}: {error}" if name else str(error)) from None
 
 
 sphericity = _inspector("sphericity", Options)

@@ -1,9 +1,9 @@
 """Unit vectors from a centre to points: how they are spread over the circle or sphere."""
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from minzone.arrays import Floats
+from minzone.neighbours import tree_of
 from minzone.solver.cloud import spread_indices
 
 _SECTORS = 1440
@@ -47,7 +47,7 @@ def coverage(directions: Floats) -> float:
         return _circle_coverage(angles(directions))
     sample = directions[spread_indices(len(directions), _SAMPLE)]
     widest = 1.3 * np.sqrt(4 * np.pi / len(sample))
-    distances = cKDTree(sample).query(spiral(_PROBES), distance_upper_bound=widest)[0]
+    distances = tree_of(sample).query(spiral(_PROBES), distance_upper_bound=widest)[0]
     share = 1.0
     for _ in range(5):  # the points' spacing depends on the area that they cover, and so on the answer
         share = max(float((distances < widest * share**0.5).mean()), 1 / _PROBES)

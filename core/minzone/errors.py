@@ -1,5 +1,8 @@
 """Everything that minzone raises or warns of on purpose."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class MinzoneError(Exception):
     """Input that minzone cannot give a trustworthy answer for. The message names the cause."""
@@ -31,3 +34,14 @@ class FeatureError(MinzoneError):
 
 class UncertifiedWarning(UserWarning):
     """A fit is the best that was found, but its proof was not completed."""
+
+
+@contextmanager
+def naming(name: str | None) -> Iterator[None]:
+    """Put the name of a file or a check in front of an error's message."""
+    try:
+        yield
+    except MinzoneError as error:
+        if not name:
+            raise
+        raise type(error)(f"{name}: {error}") from None

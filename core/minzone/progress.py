@@ -7,6 +7,8 @@ from typing import TypeAlias
 
 Listener: TypeAlias = Callable[[str, int, int], None]
 
+PARTS = "parts"  # the stage of a batch as a whole
+
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 

@@ -1,19 +1,23 @@
 """Whatever the user passes as a source, as the points that an inspection works on."""
 
+import hashlib
 import os
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from minzone import plugins
-from minzone.arrays import Floats, Indices, Mask
+from minzone.arrays import Floats, Indices, Mask, finite_rows
 from minzone.errors import OptionError, ReadError
 from minzone.fit.checks import as_points, extremes
 from minzone.mesh import merge_vertices
 from minzone.options import Options
 from minzone.part import Part
 from minzone.reading import read
+from minzone.reading.dispatch import STANDARD_INPUT
 from minzone.reading.precision import binary_resolution
 from minzone.solver.cloud import SAMPLE_SIZE, spread_indices
 
@@ -30,6 +34,7 @@ class Subject:
         invalid_points: how many the source marks as not measured, or holds as NaN.
         origins: for each of `points`, its index in the part; None if they are the same.
         copies: for each point of the part, its index in `points` or -1; None if they are the same.
+        sha256: of the file that the part was read from.
     """
 
     part: Part
@@ -39,6 +44,14 @@ class Subject:
     invalid_points: int
     origins: Indices | None = None
     copies: Indices | None = None
+    sha256: str | None = None
+
+    def with_units(self, units: str | None) -> "Subject":
+        """With the units that the user names, which must not contradict the part's own."""
+        if units and self.part.units and units != self.part.units:
+            name = self.part.name or "the part"
+            raise ReadError(f"{name} says that its units are {self.part.units}, but --units says {units}")
+        return replace(self, part=replace(self.part, units=self.part.units or units))
 
     def masked(self, mask: Any) -> "Subject":
         """Only the source's points that a boolean mask, or a list of indices, chooses."""
@@ -91,22 +104,23 @@ class Subject:
 
 def load(source: Any, options: Options) -> Subject:
     """The subject for a path, a `Part`, a host's object or an array."""
-    if isinstance(source, str | os.PathLike):
-        nominal = options.nominal_diameter if options.polar else None
-        part = read(
-            source,
-            units=options.units,
-            columns=options.columns,
-            polar=options.polar,
-            nominal_diameter=nominal,
-        )
-        return _subject(part)
-    if options.columns or options.polar:
-        raise OptionError("--columns and --polar apply only to files")
-    part = as_part(source)
-    if part.units and options.units and part.units != options.units:
-        raise ReadError(f"the part says that its units are {part.units}, but --units says {options.units}")
-    return _subject(replace(part, units=part.units or options.units))
+    if not isinstance(source, str | os.PathLike):
+        if options.columns or options.polar:
+            raise OptionError("--columns and --polar apply only to files")
+        return _subject(as_part(source)).with_units(options.units)
+    nominal = options.nominal_diameter if options.polar else None
+    part = read(
+        source, units=options.units, columns=options.columns, polar=options.polar, nominal_diameter=nominal
+    )
+    return replace(_subject(part), sha256=file_hash(source))
+
+
+def file_hash(path: str | os.PathLike[str]) -> str | None:
+    """SHA-256, or None for what cannot be read again, such as a pipe."""
+    if os.fspath(path) != STANDARD_INPUT and Path(path).is_file():
+        with suppress(OSError), Path(path).open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
+    return None
 
 
 def as_part(source: Any) -> Part:
@@ -158,6 +172,6 @@ def _subject(part: Part) -> Subject:
     faces = part.faces if part.faces is not None and len(part.faces) else None
     subject = Subject(part, part.points, faces, part.normals, part.invalid_points)
     if not np.isfinite(part.points).all():
-        finite = np.isfinite(part.points).all(axis=1)
+        finite = finite_rows(part.points)
         subject = replace(subject.only(finite), invalid_points=part.invalid_points + int((~finite).sum()))
     return subject if subject.faces is None else subject.merged()

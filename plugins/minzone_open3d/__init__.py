@@ -22,7 +22,7 @@ def annotate(geometry: Any, inspection: "Inspections", *, magnify: float | str =
     from minzone_open3d.geometries import to_geometry
 
     drawing = draw(inspection, geometry=geometry, magnify=magnify)
-    return [to_geometry(figure) for figure in (drawing.part, *drawing.contacts, *drawing.lines)]
+    return [to_geometry(figure) for figure in (drawing.part, *drawing.marks)]
 
 
 def show(source: Any, inspection: "Inspections | None" = None, **options: Any) -> "list[Inspection]":

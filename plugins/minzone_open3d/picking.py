@@ -38,7 +38,8 @@ class Projection:
             return close
         layer = _LAYER * (np.nanmax(self.depths) - np.nanmin(self.depths))
         front = close[self.depths[close] <= self.depths[close].min() + layer]
-        return front[[distances[front].argmin()]]
+        closest: Indices = front[[distances[front].argmin()]]
+        return closest
 
     def hit(self, pixel: tuple[int, int], part: Part) -> Floats | None:
         """Where the pixel's ray meets the part, whose points these are or stand for."""

@@ -1,23 +1,23 @@
 """What the viewer shows and what the user can do to it, apart from any window."""
 
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from minzone import FeatureError, Inspection, MinzoneError, OptionError
+from minzone import FeatureError, FitError, Inspection, OptionError
 from minzone.annotation import Drawing, Inspections, draw, listed
-from minzone.api import inspect_source
+from minzone.api import inspect_source, inspect_subject
 from minzone.arrays import Floats, Indices, Mask
 from minzone.criteria import SHAPES, Characteristic
 from minzone.options import OPTIONS, applicable, options_from
 from minzone.part import Part
-from minzone.report.outputs import write_file
+from minzone.report.outputs import save
 from minzone.sources import load
 
-_CHOICE_OF_POINTS = ("mask", "near", "all", "box")
+_CHOICE_OF_POINTS = ("mask", "near", "all", "count", "box")
 _ONLY_ONCE = ("columns", "polar", "annotate", "report", "magnify")  # of reading and writing, not of a part
 _CONVINCING = 0.05  # form over diameter
 
@@ -87,7 +87,7 @@ class Session:
         raise FeatureError("no ball or cylindrical wall was found there")
 
     def save(self, path: str) -> None:
-        write_file(self.inspections, path, self.magnify)
+        save(self.inspections, path, magnify=self.magnify if path.lower().endswith((".glb", ".png")) else 1.0)
 
     def _choosing(self, choice: dict[str, Any]) -> dict[str, Any]:
         return {name: value for name, value in self.options.items() if name not in _CHOICE_OF_POINTS} | choice
@@ -100,24 +100,24 @@ class Session:
 def _first_look(
     source: Any, characteristic: Characteristic | None, given: dict[str, Any]
 ) -> list[Inspection]:
-    """The inspection that was asked for, or else whichever suits the part better."""
+    """The inspection that was asked for, or else the first that suits the part: whole, or its features."""
     implied = {OPTIONS[name].only_for for name in given if name in OPTIONS} - {None}
-    chosen = characteristic or next(iter(implied), None)
-    if chosen:
+    if chosen := characteristic or next(iter(implied), None):
         if chosen not in SHAPES:
             raise OptionError(f"the characteristic must be sphericity or roundness, not {chosen!r}")
         return inspect_source(source, chosen, options_from(chosen, given))
-    part = load(source, options_from("roundness", given)).part
-    given = {name: value for name, value in given.items() if name != "columns"}
-    try:
-        found = inspect_source(part, "roundness", options_from("roundness", given))
-        if found[0].form < _CONVINCING * found[0].diameter:
-            return found
-    except MinzoneError:
-        found = []
-    try:
-        return inspect_source(part, "sphericity", options_from("sphericity", given))
-    except MinzoneError:
-        if found:
-            return found
-        raise
+    options = options_from("roundness", given)
+    subject, poor, errors = load(source, options), [], []
+    for attempt in [options] if options.searches else [options, replace(options, all=True)]:
+        for kind in sorted(SHAPES, reverse=attempt.searches):  # a search is likelier to be for a ball
+            try:
+                found = inspect_subject(subject, kind, attempt)
+            except (FeatureError, FitError) as error:
+                errors.append(error)
+                continue
+            if found[0].form < _CONVINCING * found[0].diameter:
+                return found
+            poor.append(found)
+    if poor:
+        return poor[0]
+    raise errors[0]

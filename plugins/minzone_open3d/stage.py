@@ -25,6 +25,7 @@ class Stage:
         self._origin, self._size, self._axes = view.target, view.reach, view.axes
         scene.set_background([1.0, 1.0, 1.0, 1.0])
         scene.view.set_post_processing(False)  # tone mapping would falsify the colour scale
+        scene.view.set_shadowing(False, scene.view.ShadowType.PCF)
         self.show(drawing)
 
     def camera(self) -> tuple[Floats, Floats, Floats]:
@@ -34,7 +35,7 @@ class Stage:
     def show(self, drawing: Drawing) -> None:
         self._points = (drawing.part.points - self._origin) / self._size
         self._scene.clear_geometry()
-        for figure in (drawing.part.measured(), *drawing.contacts, *drawing.lines):
+        for figure in (*drawing.part.for_display(), *drawing.marks):
             self._add(replace(figure, points=(figure.points - self._origin) / self._size), point_size=4)
 
     def mark(self, picked: Mask) -> None:

@@ -2,18 +2,18 @@
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from open3d.visualization import gui, rendering
 
 from minzone import MinzoneError
-from minzone.report.outputs import FILE_KINDS
 from minzone_open3d.panel import Actions, Panel
 from minzone_open3d.session import Session
 from minzone_open3d.stage import FIELD_OF_VIEW, Stage
 
 _SIZE = (1200, 800)
-_PANEL_EMS = 21
+_PANEL_EMS = 22
 _STILL = 4  # pixels that the mouse may move in a click
 
 
@@ -31,7 +31,12 @@ class Window:
         self.native = gui.Application.instance.create_window(f"minzone  {session.part.name or ''}", *_SIZE)
         self.view = gui.SceneWidget()
         self.view.scene = rendering.Open3DScene(self.native.renderer)
-        self.panel = Panel(self.native.theme.font_size, self._actions())
+        self.view.enable_scene_caching(True)  # or every move over the panel renders the part again
+        self.panel = Panel(
+            self.native.theme.font_size,
+            self._actions(),
+            f"{Path(session.part.name or 'part').stem}-annotated.ply",
+        )
         drawing = session.drawing()
         self.stage = Stage(self.view.scene, drawing)
         self.panel.show(drawing)
@@ -50,7 +55,7 @@ class Window:
             set_magnification=partial(self._change, setattr, session, "magnify"),
             evaluate=partial(self._change, session.evaluate_picked),
             clear=partial(self._change, session.picked.fill, False),
-            save=self._ask_where_to_save,
+            save=self._save,
         )
 
     def _change(self, action: Callable[..., None], *arguments: Any, done: str = "") -> None:
@@ -99,13 +104,5 @@ class Window:
         elif (place := projection.hit(end, self._session.part)) is not None:
             self._change(self._session.evaluate_at, place)
 
-    def _ask_where_to_save(self) -> None:
-        dialog = gui.FileDialog(gui.FileDialog.SAVE, "Save", self.native.theme)
-        dialog.add_filter(" ".join(FILE_KINDS), ", ".join(FILE_KINDS))
-        dialog.set_on_cancel(self.native.close_dialog)
-        dialog.set_on_done(self._save)
-        self.native.show_dialog(dialog)
-
-    def _save(self, path: str) -> None:
-        self.native.close_dialog()
-        self._change(self._session.save, path, done=f"Saved {path}")
+    def _save(self, name: str) -> None:
+        self._change(self._session.save, name, done=f"Saved {Path(name).absolute()}")

@@ -9,12 +9,13 @@ from trimesh.path import Path3D
 from trimesh.path.entities import Line
 
 from minzone.annotation import Drawing, Lines, Surface
+from minzone.report import wording
 from minzone.units import convert
 
 
 def to_scene(drawing: Drawing) -> trimesh.Scene:
     scene = trimesh.Scene()
-    for figure in (drawing.part, *drawing.contacts, *drawing.lines):
+    for figure in (drawing.part, *drawing.marks):
         geometry = _geometry(figure)
         if drawing.units:
             geometry.units = {"um": "microns"}.get(drawing.units, drawing.units)
@@ -28,8 +29,9 @@ def write_glb(drawing: Drawing, stream: BinaryIO) -> None:
     to_metres = convert(1.0, drawing.units or "m", "m")
     placement = np.diag([to_metres] * 3 + [1.0])
     placement[:3, 3] = center * to_metres
-    scene = trimesh.Scene()
-    for figure in (drawing.part.measured(), *drawing.contacts, *drawing.lines):
+    results = [wording.in_one_line(inspection.to_dict()) for inspection in drawing.inspections]
+    scene = trimesh.Scene(metadata={"results": results, "magnify": drawing.magnify})
+    for figure in (drawing.part.measured(), *drawing.marks):
         geometry = _geometry(replace(figure, points=figure.points - center))
         scene.add_geometry(geometry, node_name=figure.name, geom_name=figure.name, transform=placement)
     stream.write(trimesh.exchange.gltf.export_glb(scene))

@@ -1,9 +1,13 @@
 import json
+from importlib.resources import files
 from types import SimpleNamespace
 
+import jsonschema
 import pytest
 
 from minzone.cli import main
+
+SCHEMA = json.loads(files("minzone").joinpath("results.schema.json").read_text())
 
 
 def _strict(constant):
@@ -12,7 +16,7 @@ def _strict(constant):
 
 @pytest.fixture
 def run(capsys):
-    """Run the command: its status, what it printed, and with --json its results."""
+    """Run the command: its status, what it printed, and with --json its results, checked by the schema."""
 
     def run(*arguments):
         try:
@@ -20,9 +24,11 @@ def run(capsys):
         except SystemExit as stop:
             status = stop.code
         out, err = capsys.readouterr()
-        results = (
-            json.loads(out, parse_constant=_strict)["results"] if "--json" in arguments and out else None
-        )
+        results = None
+        if "--json" in arguments and out:
+            document = json.loads(out, parse_constant=_strict)
+            jsonschema.Draft202012Validator(SCHEMA).validate(document)
+            results = document["results"]
         return SimpleNamespace(status=status, out=out, err=err, results=results)
 
     return run

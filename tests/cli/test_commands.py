@@ -19,7 +19,7 @@ def ring(tmp_path):
 def test_published_circularity(run, reference, name, circularity):
     (result,) = run("roundness", reference / f"qif-cmm/{name}.xyz", "--axis", 0, 0, 1, "--json").results
     assert result["form"] == pytest.approx(circularity, abs=1e-9)
-    assert (result["certified"], result["points_used"], result["warnings"]) == (True, 219, [])
+    assert (result["certified"], result["points_used"], len(result["sections"])) == (True, 219, 1)
 
 
 def test_trimmed_laser_scans(run, reference):

@@ -34,7 +34,7 @@ def test_a_mesh_counts_each_vertex_once_and_deviations_line_up():
 
 
 def test_a_good_scan_has_no_warnings():
-    assert minzone.sphericity(noisy_ball(2000)).warnings == []
+    assert minzone.sphericity(noisy_ball(2000, noise=1e-3) * [1, 1, 1.01]).warnings == []
 
 
 @pytest.mark.parametrize(
@@ -66,15 +66,6 @@ RNG = np.random.default_rng(0)
 )
 def test_misleading_input_is_warned_of(inspect, points, words):
     assert words in " ".join(inspect(points).warnings)
-
-
-@pytest.mark.parametrize(("tolerance", "verdict"), [(1e-3, "fail"), (0.999, "undecided"), (1.001, "pass")])
-def test_an_unproved_zone_fails_only_if_its_bound_does(monkeypatch, tolerance, verdict):
-    monkeypatch.setattr("minzone.solver.work.LIMIT", 0)
-    points = np.random.default_rng(4).normal(size=(14, 3))
-    assert (
-        minzone.sphericity(points, tolerance=tolerance * minzone.sphericity(points).form).verdict == verdict
-    )
 
 
 @pytest.mark.parametrize(

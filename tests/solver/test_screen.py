@@ -53,7 +53,7 @@ def test_a_few_points_off_a_plane_make_a_sphere():
 
 def test_a_tight_cluster_with_a_few_unsampled_points_is_certified():
     rng = np.random.default_rng(267)
-    points = [1.0, 0, 0] + rng.normal(0, 1e-7, (40_000, 3))
+    points = rng.normal([1, 0, 0], 1e-7, (40_000, 3))
     points[1:12:2] = directions(rng, 6) * rng.uniform(0.7, 1.3, (6, 1))
     result = fit(points)
     assert result.certified

@@ -40,6 +40,11 @@ class Drawing:
     inspections: list[Inspection]
 
     @property
+    def marks(self) -> list[Surface | Lines]:
+        """All that is drawn besides the part."""
+        return [*self.contacts, *self.lines]
+
+    @property
     def units(self) -> str | None:
         return self.inspections[0].units
 
@@ -60,12 +65,10 @@ def draw(inspections: Inspections, *, geometry: Any = None, magnify: float | str
         _require_same_points(part, inspection._part)
         np.copyto(deviations, inspection.deviations, where=~np.isnan(inspection.deviations))
     traces = [trace for inspection in found for trace in inspection._traces]
-    smallest_radius = min(trace.fit.radius for trace in traces)
-    reaches = (max(t.fit.outer_radius - t.fit.radius, t.fit.radius - t.fit.inner_radius) for t in traces)
-    scale = ColorScale(max(*reaches, _SMALLEST_DEVIATION * smallest_radius))
+    scale = scale_of(traces)
     factor = values.named("magnify", values.magnification, magnify)
     if factor == "auto":
-        factor = _round_down(max(_AUTO_HEIGHT * smallest_radius / scale.limit, 1.0))
+        factor = _round_down(max(_AUTO_HEIGHT * min(trace.fit.radius for trace in traces) / scale.limit, 1.0))
     points = part.points.copy() if factor == 1.0 else _magnified_part(part, found, factor)
     surface = Surface("part", points, None if part.faces is None else part.faces.copy(), scale(deviations))
     for inspection in (
@@ -76,6 +79,18 @@ def draw(inspections: Inspections, *, geometry: Any = None, magnify: float | str
         )
     lines = [*_zones(traces, factor), _centers(found)]
     return Drawing(surface, deviations, list(_contacts(traces, factor)), lines, scale, factor, found)
+
+
+def scale_of(traces: Sequence[Trace]) -> ColorScale:
+    """The scale that just holds every deviation."""
+    fits = [trace.fit for trace in traces]
+    reaches = (max(fit.outer_radius - fit.radius, fit.radius - fit.inner_radius) for fit in fits)
+    return ColorScale(max(*reaches, _SMALLEST_DEVIATION * min(fit.radius for fit in fits)))
+
+
+def shown_contacts(fit: Fit, side: str) -> Indices:
+    contacts = fit.outer_contacts if side == "outer" else fit.inner_contacts
+    return contacts[spread_indices(len(contacts), _MOST_MARKERS)]
 
 
 def _require_same_points(given: Part, inspected: Part) -> None:
@@ -145,8 +160,7 @@ def _contacts(traces: list[Trace], factor: float) -> Iterator[Surface]:
     for side, color in (("inner", colors.INNER), ("outer", colors.OUTER)):
         places, sizes = [], []
         for trace in traces:
-            contacts = getattr(trace.fit, f"{side}_contacts")
-            points = trace.points[contacts[spread_indices(len(contacts), _MOST_MARKERS)]]
+            points = trace.points[shown_contacts(trace.fit, side)]
             places.append(_magnified(trace.fit, points, trace.fit.deviations(points), factor))
             sizes += [_MARKER_SIZE * trace.fit.radius] * len(points)
         yield figures.markers(f"{side} contacts", np.vstack(places), np.array(sizes), color)

@@ -1,15 +1,17 @@
 """The two things that a host must be able to draw, and the figures made of them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from minzone.annotation.colors import Color, Colors
-from minzone.arrays import Floats, Indices
+from minzone.annotation.colors import UNUSED, Color, Colors
+from minzone.arrays import Floats, Indices, finite_rows
+from minzone.directions import unit
 from minzone.solver.frame import plane_axes
 
 _CIRCLE_POINTS = 180
+_LIGHT = np.array([0.27, -0.45, 0.85])
 _OCTAHEDRON = np.vstack([np.eye(3), -np.eye(3)])
 _OCTAHEDRON_FACES = np.array(
     [(0, 1, 2), (1, 3, 2), (3, 4, 2), (4, 0, 2), (1, 0, 5), (3, 1, 5), (4, 3, 5), (0, 4, 5)]
@@ -27,11 +29,29 @@ class Surface:
 
     def measured(self) -> "Surface":
         """Without the points that are not finite, which no renderer or glTF file can hold."""
-        finite = np.isfinite(self.points).all(axis=1)
+        finite = finite_rows(self.points)
         faces = self.faces
         if faces is not None:
             faces = (np.cumsum(finite) - 1)[faces[finite[faces].all(axis=1)]]
         return Surface(self.name, self.points[finite], faces, self.colors[finite])
+
+    def for_display(self) -> list["Surface"]:
+        """The faces of features, and apart from them the rest, in a grey that is shaded to show its shape.
+
+        A face that only touches a feature is of the rest, or colour would bleed across a CAD plate.
+        """
+        part = self.measured()
+        if (
+            part.faces is None
+            or not (is_rest := (part.colors == UNUSED).all(axis=1)[part.faces].any(axis=1)).any()
+        ):
+            return [part]
+        corners = part.points[part.faces[is_rest]]
+        normals = unit(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
+        greys = np.repeat(UNUSED[0] * (0.75 + 0.5 * np.abs(normals @ _LIGHT)), 9).astype(np.uint8)
+        faces = np.arange(3 * len(corners)).reshape(-1, 3)
+        rest = Surface("rest", corners.reshape(-1, 3), faces, greys.reshape(-1, 3))
+        return [rest] if is_rest.all() else [replace(part, faces=part.faces[~is_rest]), rest]
 
 
 @dataclass(frozen=True, eq=False)

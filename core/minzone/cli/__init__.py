@@ -1,6 +1,7 @@
 """The `minzone` command. Nothing else in the package prints."""
 
 import io
+import os
 import sys
 from collections.abc import Sequence
 
@@ -15,10 +16,19 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console may have no µ, or a file's name
     arguments = build_parser().parse_args(argv)
-    from minzone.cli import commands  # only now, so that --help waits for no library
-
     try:
-        return commands.run(arguments)
+        from minzone.cli import commands  # only now, so that --help waits for no library
+
+        status = commands.run(arguments)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except MinzoneError as error:
         print(f"minzone: error: {error}", file=sys.stderr)
-        return _ERROR
+    except KeyboardInterrupt:
+        print("minzone: interrupted", file=sys.stderr)
+    except Exception as error:  # Python's own status for this is 1, which would say that a part failed
+        print(f"minzone: error: failed with {type(error).__name__}: {error}", file=sys.stderr)
+    return _ERROR

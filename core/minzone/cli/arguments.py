@@ -2,16 +2,18 @@
 
 import re
 from argparse import SUPPRESS, ArgumentParser
+from collections.abc import Iterable
 from typing import Any
 
 from minzone import __version__
-from minzone.criteria import SHAPES, Characteristic
-from minzone.options import OPTIONS, flag
+from minzone.criteria import SHAPES
+from minzone.options import OPTIONS, applicable, flag
 
 _EPILOG = (
     "Lengths are in the part's units, or carry a suffix (20um). "
     "Exit status: 0 passed or no limit given, 1 failed, 2 error, 3 undecided."
 )
+_FILES = "meshes, point clouds or tables; folders and patterns too, and - for standard input"
 
 
 class _Parser(ArgumentParser):
@@ -26,29 +28,54 @@ def build_parser() -> ArgumentParser:
     parser = _Parser(prog="minzone", description="How round is this part? With a proof of the answer.")
     parser.add_argument("--version", action="version", version=f"minzone {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def add_command(name: str, summary: str, operands: str) -> ArgumentParser:
+        usage = f"minzone {name} {operands} [options]"
+        return commands.add_parser(
+            name, help=summary, description=f"{summary.capitalize()}.", usage=usage, prog=f"minzone {name}"
+        )
+
     for characteristic, shape in SHAPES.items():
-        summary = f"how far a part is from a {shape}"
-        command = commands.add_parser(characteristic, help=summary, description=f"Measure {summary}.")
-        command.add_argument("files", nargs="+", metavar="FILE", help="a mesh, point cloud or table")
-        _add_options(command, characteristic)
-        command.add_argument("--json", action="store_true", help="print only the results, as JSON")
-    view = commands.add_parser("view", help="open a window on a part", description="Open a window on a part.")
+        command = add_command(characteristic, f"measure how far a part is from a {shape}", "FILE...")
+        _add_batch(command, applicable(characteristic, OPTIONS))
+    check = add_command("check", "run a plan's checks on each part", "PLAN FILE...")
+    check.add_argument("plan", metavar="PLAN", help="a TOML file of named checks")
+    _add_batch(check, ["units", "annotate", "magnify", "report"])
+    view = add_command("view", "open a window on a part", "FILE")
     view.add_argument("file", metavar="FILE", help="a mesh, point cloud or table")
-    view.add_argument(
-        "--characteristic", choices=list(SHAPES), help="what to show first (default: what suits)"
+    view.add_argument("--characteristic", choices=list(SHAPES), help="what to show (default: what suits)")
+    _add_options(view, [name for name in OPTIONS if name not in ("annotate", "report")])
+    demo = add_command("demo", "measure the sample parts, and leave a report and pictures", "[FOLDER]")
+    demo.add_argument(
+        "folder", nargs="?", default="minzone-demo", metavar="FOLDER", help="default: minzone-demo"
     )
-    _add_options(view, None)
     return parser
 
 
-def _add_options(command: ArgumentParser, characteristic: Characteristic | None) -> None:
+def _add_batch(command: ArgumentParser, options: Iterable[str]) -> None:
+    command.add_argument("files", nargs="+", metavar="FILE", help=_FILES)
+    output = _add_options(command, options)["output"]
+    output.add_argument("--json", action="store_true", help="print only the results, as JSON")
+    output.add_argument("--csv", metavar="FILE", help="write a row for each result")
+    output.add_argument("--junit", metavar="FILE", help="write a JUnit test case for each result")
+    many = command.add_argument_group("many files")
+    where = many.add_mutually_exclusive_group()
+    where.add_argument("--jobs", metavar="N", help="use N processes")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="use the Dask cluster at this address")
+    many.add_argument(
+        "--resume", action="store_true", help="skip parts that an earlier run finished, if unchanged"
+    )
+
+
+def _add_options(command: ArgumentParser, names: Iterable[str]) -> dict[str, Any]:
+    """Returns the groups of flags, by title."""
     groups: dict[str, Any] = {}
-    for name, option in OPTIONS.items():
-        if option.has_flag and (characteristic is None or option.only_for in (None, characteristic)):
-            words = tuple(option.names.split())
-            takes: dict[str, Any] = {"nargs": len(words), "metavar": words}
-            if len(words) < 2:
-                takes = {"metavar": words[0]} if words else {"action": "store_true"}
-            if option.group not in groups:
-                groups[option.group] = command.add_argument_group(option.group)
-            groups[option.group].add_argument(flag(name), default=SUPPRESS, help=option.help, **takes)
+    for name, option in ((name, OPTIONS[name]) for name in names if OPTIONS[name].has_flag):
+        words = tuple(option.names.split())
+        takes: dict[str, Any] = {"nargs": len(words), "metavar": words}
+        if len(words) < 2:
+            takes = {"metavar": words[0]} if words else {"action": "store_true"}
+        if option.group not in groups:
+            groups[option.group] = command.add_argument_group(option.group)
+        groups[option.group].add_argument(flag(name), default=SUPPRESS, help=option.help, **takes)
+    return groups

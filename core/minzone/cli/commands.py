@@ -2,36 +2,107 @@
 
 import sys
 from argparse import Namespace
+from contextlib import closing, nullcontext
+from itertools import islice
+from pathlib import Path
+from typing import Any
 
 from minzone import plugins
-from minzone.api import inspect_source
-from minzone.errors import MinzoneError
-from minzone.inspection.records import Record
-from minzone.options import OPTIONS, options_from
-from minzone.report.console import describe
-from minzone.report.outputs import json_text
+from minzone.batch.inputs import make_jobs
+from minzone.batch.jobs import Check
+from minzone.batch.plan import read_checks
+from minzone.batch.run import Batch
+from minzone.batch.workers import dask_executor
+from minzone.cli.demo import demo
+from minzone.cli.progress_bar import progress_bar
+from minzone.options import OPTIONS, options_from, values
+from minzone.report import console, wording
+from minzone.report.files import check_outputs
+from minzone.report.junit import write_junit
+from minzone.report.outputs import for_sheets, json_pieces, write_report
+from minzone.report.spreadsheet import write_csv
 
-_STATUSES = {"error": 2, "fail": 1, "undecided": 3}  # the first that occurs wins
+VIEWERS = "minzone.viewers"
+_STATUSES = {None: 0, "pass": 0, "fail": 1, "error": 2, "undecided": 3}
 
 
 def run(arguments: Namespace) -> int:
     given = {name: value for name, value in vars(arguments).items() if name in OPTIONS}
-    if arguments.command == "view":
-        plugins.installed("minzone.viewers")["open3d"].load()(
-            arguments.file, characteristic=arguments.characteristic, **given
-        )
-        return 0
-    options = options_from(arguments.command, given)
-    results: list[Record] = []
-    for path in arguments.files:
-        try:
-            results += [found.to_dict() for found in inspect_source(path, arguments.command, options)]
-        except MinzoneError as error:
-            print(f"minzone: error: {error}", file=sys.stderr)
-            results.append({"source": path, "verdict": "error", "error": str(error)})
-    if arguments.json:
-        print(json_text(results))
+    if arguments.command == "demo":
+        demo(Path(arguments.folder))
+    elif arguments.command == "view":
+        show = plugins.installed(VIEWERS)["open3d"].load()
+        show(arguments.file, characteristic=arguments.characteristic, **given)
     else:
-        print("\n\n".join(describe(result) for result in results if result["verdict"] != "error"))
-    verdicts = {result["verdict"] for result in results}
-    return next((status for verdict, status in _STATUSES.items() if verdict in verdicts), 0)
+        return _measure(arguments, given)
+    return 0
+
+
+def _measure(arguments: Namespace, given: dict[str, Any]) -> int:
+    # On the command line the report is of the whole run, not of each part.
+    report = (
+        values.named("report", OPTIONS["report"].parse, given.pop("report")) if "report" in given else None
+    )
+    processes = values.named("jobs", values.count, arguments.jobs or 1)
+    if arguments.command == "check":
+        checks = read_checks(arguments.plan, given)
+    else:
+        checks = (Check(None, arguments.command, options_from(arguments.command, given)),)
+    jobs = make_jobs(arguments.files, checks)
+    outputs = [
+        *filter(None, (report, arguments.csv, arguments.junit)),
+        *(path for job in jobs for path in job.outputs),
+    ]
+    check_outputs(outputs, [getattr(arguments, "plan", None), *(job.name for job in jobs)])
+    with closing(Batch(jobs)) as batch:
+        _run(batch, processes, arguments)
+        try:
+            _write_files(batch, arguments, report)
+        finally:
+            _print(batch, arguments.json)  # the results must not be lost with a file that cannot be written
+        return _STATUSES[wording.overall(result["verdict"] for result in batch)]
+
+
+def _run(batch: Batch, processes: int, arguments: Namespace) -> None:
+    try:
+        with (
+            dask_executor(arguments.scheduler) if arguments.scheduler else nullcontext() as executor,
+            progress_bar(),
+        ):
+            batch.run(processes, executor, arguments.resume)
+    except KeyboardInterrupt:
+        if len(batch.jobs) == 1:
+            raise
+        _tell(
+            f"interrupted after {batch.finished:,} of {len(batch.jobs):,} parts; --resume goes on from there"
+        )
+    if batch.journal.problem:
+        _tell(f"warning: this run cannot be resumed: {batch.journal.problem}")
+
+
+def _write_files(batch: Batch, arguments: Namespace, report: str | None) -> None:
+    if arguments.csv:
+        write_csv(arguments.csv, batch)
+    if arguments.junit:
+        write_junit(arguments.junit, batch)
+    if report:
+        write_report(report, batch, batch.inspections(for_sheets(batch)))
+
+
+def _print(batch: Batch, as_json: bool) -> None:
+    first = list(islice(batch, 2))
+    if as_json:
+        sys.stdout.writelines(json_pieces(batch))
+    elif len(first) > 1:
+        print(console.summarise(batch), flush=True)
+    elif first[0]["verdict"] != "error":
+        print(console.describe(first[0]))
+    said = None
+    for result in batch.measured():
+        if result["verdict"] == "error" and result["error"] != said:
+            said = result["error"]
+            _tell(f"error: {said}" + (f" (check {result['check']!r})" if result["check"] else ""))
+
+
+def _tell(message: str) -> None:
+    print(f"minzone: {wording.printable(message)}", file=sys.stderr)

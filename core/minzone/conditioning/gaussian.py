@@ -6,14 +6,15 @@ that share, densely measured stretches would pull on their neighbours.
 """
 
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import coo_array, csr_array
-from scipy.spatial import cKDTree
 
-from minzone.arrays import Floats, Mask
+from minzone.arrays import Floats, Indices, Mask
 from minzone.directions import angles, spiral
+from minzone.neighbours import tree_of
 
 Blur: TypeAlias = Callable[[Floats], Floats]
 
@@ -23,10 +24,12 @@ _GAP = 6.0  # sigmas; a longer space between neighbours is a gap in the profile
 _EVEN_ENOUGH = 0.2  # sigmas; shorter spaces need no balancing
 _BALANCING_ROUNDS = 200
 _REACH = 4.0  # sigmas
-_MOST_PAIRS = 12_000_000
-_NODE_SPACING = 1.3  # in sigmas of each half of the filter
-_NODES_A_POINT = 30
-_BLOCK = 16_384
+_MOST_PAIRS = 20_000_000
+_NODE_SPACING = 1.05  # in sigmas of each half of the filter
+_NODES_A_POINT = 40
+_POLAR_NODES = 20_000
+_NODES_A_BAND = 256
+_BLOCK = 2048
 
 
 def sigma_for(cutoff: float) -> float:
@@ -40,10 +43,13 @@ def filtered(directions: Floats, deviations: Floats, cutoff: float) -> Floats:
     if directions.shape[1] == 2:
         around = angles(directions)
         blur, shares = _circle_blur(around, sigma), _arc_shares(around, sigma)
-    else:
-        blur = _sphere_blur(directions, sigma)
-        shares = 1 / blur(np.ones(len(directions)))
-    return blur(shares * deviations) / blur(shares)
+        return blur(shares * deviations) / blur(shares)
+    # In order of small cells, neighbours on the sphere are neighbours in memory, which halves the time.
+    order = np.argsort(np.floor(directions * 32) @ [1.0, 64.0, 4096.0], kind="stable")
+    blur = _sphere_blur(directions[order], sigma)
+    shares, result = 1 / blur(np.ones(len(order))), np.empty(len(order))
+    result[order] = blur(shares * deviations[order]) / blur(shares)
+    return result
 
 
 def _cell_count(sigma: float) -> int:
@@ -63,9 +69,10 @@ def _circle_blur(around: Floats, sigma: float) -> Blur:
     before, after = before % count, (before + 1) % count
 
     def blur(values: Floats) -> Floats:
-        cells = np.bincount(before, values * (1 - share), count) + np.bincount(after, values * share, count)
-        cells = _convolved(cells.astype(np.float64), sigma)
-        return cells[before] * (1 - share) + cells[after] * share
+        sums = np.bincount(before, values * (1 - share), count) + np.bincount(after, values * share, count)
+        cells = _convolved(sums.astype(np.float64), sigma)
+        blurred: Floats = cells[before] * (1 - share) + cells[after] * share
+        return blurred
 
     return blur
 
@@ -78,7 +85,7 @@ def _arc_shares(around: Floats, sigma: float) -> Floats:
     spaces = np.diff(middles, append=middles[0] + 2 * np.pi)
     is_gap = spaces > max(_GAP * sigma, 3 * float(np.median(spaces)))
     spaces[is_gap] = np.median(spaces)
-    shares = (spaces + np.roll(spaces, 1)) / 2
+    shares: Floats = (spaces + np.roll(spaces, 1)) / 2
     if spaces.max() > _EVEN_ENOUGH * sigma:
         shares = _balanced(middles, shares, spaces, is_gap, sigma)
     each: Floats = (shares / crowd)[cell]
@@ -107,7 +114,7 @@ def _balanced(around: Floats, shares: Floats, spaces: Floats, is_gap: Mask, sigm
 
 def _sphere_blur(directions: Floats, sigma: float) -> Blur:
     """Sums over every pair of near points, unless there are too many."""
-    tree = cKDTree(directions, balanced_tree=False)
+    tree = tree_of(directions)
     chord = 2 * np.sin(min(_REACH * sigma, np.pi) / 2)
     probes = directions[:: max(len(directions) // 100, 1)]
     if tree.query_ball_point(probes, chord, return_length=True).mean() * len(directions) / 2 > _MOST_PAIRS:
@@ -122,19 +129,33 @@ def _blur_through_nodes(directions: Floats, sigma: float) -> Blur:
     """Two Gaussians of half the variance make the whole: one out to evenly spread nodes, and one back."""
     half = sigma / np.sqrt(2)
     nodes = spiral(max(int(4 * np.pi / (_NODE_SPACING * half) ** 2), 2 * _NODES_A_POINT))
-    tree = cKDTree(nodes, balanced_tree=False)
-    homes, home = np.unique(tree.query(directions)[1], return_inverse=True)
-    near = tree.query(nodes[homes], _NODES_A_POINT)[1].astype(np.int32)[home]
+    tree = tree_of(nodes)
+    near = _nodes_around(tree, tree.query(directions)[1])
     weights, columns = np.empty(near.shape), nodes.T.copy()
     for start in range(0, len(near), _BLOCK):
         rows = slice(start, start + _BLOCK)
+        block = near[rows].astype(np.intp)
         cosines = sum(
-            column[near[rows]] * directions[rows, axis, None] for axis, column in enumerate(columns)
+            column.take(block) * directions[rows, axis, None] for axis, column in enumerate(columns)
         )
-        weights[rows] = _gaussian(2 - 2 * np.asarray(cosines), half)
-    starts = np.arange(0, near.size + 1, _NODES_A_POINT)
-    spread = csr_array((weights.ravel(), near.ravel(), starts), shape=(len(directions), len(nodes)))
+        weights[rows] = _gaussian((2 - 2 * np.asarray(cosines)).astype(np.float32), half)
+    starts = np.arange(0, near.size + 1, _NODES_A_POINT, dtype=np.int32 if near.size < 2**31 else np.int64)
+    spread: Any = csr_array((weights.ravel(), near.ravel(), starts), shape=(len(directions), len(nodes)))
     return lambda values: spread @ (spread.T @ values)
+
+
+def _nodes_around(tree: Any, homes: Indices) -> NDArray[np.int32]:
+    """The nodes nearest to each of `homes`.
+
+    On a spiral they stand at the same offsets for all nodes of about one latitude, so away from the poles
+    one node of each band is looked up for the rest.
+    """
+    is_polar = np.minimum(homes, tree.n - homes) < _POLAR_NODES
+    models, model = np.unique(np.where(is_polar, homes, homes - homes % _NODES_A_BAND), return_inverse=True)
+    offsets = (tree.query(tree.data[models], _NODES_A_POINT)[1] - models[:, None]).astype(np.int32)
+    around: NDArray[np.int32] = offsets[model]
+    around += homes.astype(np.int32)[:, None]
+    return np.clip(around, 0, tree.n - 1, out=around)
 
 
 def _gaussian(squared_chords: Floats, sigma: float) -> Floats:

@@ -1,10 +1,10 @@
 """Numbers that describe the deviations from the least-squares circle or sphere."""
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from minzone.arrays import Floats
 from minzone.directions import angles
+from minzone.neighbours import tree_of
 from minzone.robust import robust_sigma
 from minzone.solver.cloud import spread_indices
 
@@ -53,7 +53,7 @@ def noise(directions: Floats, deviations: Floats) -> float | None:
     directions, deviations = directions[sample], deviations[sample]
     probes = spread_indices(len(sample), _NOISE_PROBES)
     count = 4 * (directions.shape[1] - 1)
-    near = cKDTree(directions, balanced_tree=False).query(directions[probes], count + 1)[1]
+    near = tree_of(directions).query(directions[probes], count + 1)[1]
     is_self = near == probes[:, None]
     is_self[~is_self.any(axis=1), -1] = True
     near = near[~is_self].reshape(-1, count)

@@ -10,8 +10,8 @@ def compensated(fit: Fit, offset: float) -> Fit:
     """The fit with `offset` added to its radii: the probe's radius in a bore, and minus that outside."""
     if fit.inner_radius + offset < 0:
         raise FitError(
-            f"a probe of radius {-offset:g} cannot have had its centre {fit.inner_radius:.6g} from the middle "
-            "of a shaft or ball; for a bore, add --internal"
+            f"a probe of radius {-offset:g} cannot have had its centre {fit.inner_radius:.6g} from "
+            "the middle of a shaft or ball; for a bore, add --internal"
         )
     return replace(
         fit,

@@ -7,11 +7,11 @@ points that strays from the model stays in, unless it leads far away, as a stem,
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
-from scipy.spatial import cKDTree
 
 from minzone.arrays import Floats, Indices, Mask
 from minzone.directions import spiral
 from minzone.mesh import merge_vertices
+from minzone.neighbours import tree_of
 from minzone.solver.cloud import spread_indices
 
 # All in radii of the feature.
@@ -58,7 +58,7 @@ def nearest(points: Floats, others: Floats, reach: float) -> tuple[Floats, Indic
     kept = np.arange(len(others))
     if len(others) > _DENSE:
         kept = merge_vertices(np.floor((others - others[0]) * (_CELLS_A_REACH / reach)))[0]
-    distances, which = cKDTree(others[kept], balanced_tree=False).query(points, distance_upper_bound=reach)
+    distances, which = tree_of(others[kept]).query(points, distance_upper_bound=reach)
     return distances, kept[which % len(kept)]
 
 
@@ -91,7 +91,7 @@ def at_open_edge(directions: Floats, is_stray: Mask, labels: Indices) -> Mask:
     around = np.linspace(0, 2 * np.pi, 360, endpoint=False)
     probes = spiral(4000) if directions.shape[1] == 3 else np.column_stack([np.cos(around), np.sin(around)])
     sample = directions[spread_indices(len(directions), 20_000)]
-    width = max(_OPENING, 4 * float(np.median(cKDTree(sample).query(sample[:500], 3)[0][:, -1])))
+    width = max(_OPENING, 4 * float(np.median(tree_of(sample).query(sample[:500], 3)[0][:, -1])))
     unscanned = probes[~within(width, probes, sample)]
     touches = within(1.3 * width, directions[is_stray], unscanned)
     is_fringe = within(width + _SLOPE, directions[is_stray], unscanned) & np.isin(labels, labels[touches])

@@ -65,6 +65,10 @@ def _found(
     if near is not None:
         return [min(features, key=lambda feature: _distance(subject, feature, near))]
     features = _in_order(subject, features)
+    if options.count not in (None, len(features)):
+        raise FeatureError(
+            f"{len(features)} features were found, but --count says that there must be {options.count}"
+        )
     if len(features) > 1 and not options.all:
         places = "; ".join(
             " ".join(f"{x:.6g}" for x in _middle(subject, one)) for one in features[:_MOST_LISTED]

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from minzone.arrays import Floats, Indices, Mask
 from minzone.directions import angles, unit
@@ -12,6 +11,7 @@ from minzone.features.feature import Feature
 from minzone.features.growth import Candidate, band
 from minzone.features.models import Model, Wall, tightened
 from minzone.features.seeds import PATCH, Pyramid
+from minzone.neighbours import tree_of
 from minzone.solver.cloud import spread_indices
 
 _SHELL = 0.35  # radii; nothing farther from the surface can bear on the choice
@@ -93,7 +93,7 @@ def _without_other_surfaces(
 
 def _linked(strays: Floats, model: Model, spacing: float) -> Indices:
     """A group's label for each stray point."""
-    distances, neighbours = cKDTree(strays, balanced_tree=False).query(strays, _NEIGHBOURS)
+    distances, neighbours = tree_of(strays).query(strays, _NEIGHBOURS)
     deviations = model.deviations(strays)
     longest = np.maximum(max(4 * spacing, _LONGEST_LINK * model.radius), np.abs(deviations))
     is_linked = distances <= longest[:, None]

@@ -48,7 +48,7 @@ class Facets:
         """The faces of each region that sharp edges enclose, unless it is flat or tiny; the largest first."""
         bends = np.einsum("ij,ij->i", *self.normals[self._neighbours.T])
         labels = groups(len(self.faces), self._neighbours[bends > np.cos(np.radians(sharp_degrees))])
-        totals = np.column_stack([np.bincount(labels, component) for component in self.area_normals.T])
+        totals = np.array([np.bincount(labels, part) for part in self.area_normals.T], dtype=np.float64).T
         is_curved = lengths(totals) < 0.995 * np.bincount(labels, lengths(self.area_normals))
         chosen = np.flatnonzero((is_curved & (np.bincount(labels) >= fewest_faces))[labels])
         chosen = chosen[np.argsort(labels[chosen], kind="stable")]
@@ -72,7 +72,8 @@ class Facets:
         """Corners, repeated so that a plain wall outweighs the many small faces of a fillet."""
         areas = np.cumsum(lengths(self.area_normals[chosen]))
         faces = chosen[np.searchsorted(areas, areas[-1] * (np.arange(_BY_AREA) + 0.5) / _BY_AREA)]
-        return self.points[self.faces[faces].ravel()]
+        corners: Floats = self.points[self.faces[faces].ravel()]
+        return corners
 
     def scattered_points(self, chosen: Indices, count: int) -> Floats:
         """Random points on the faces, half by area and half by face, since small features have small ones."""

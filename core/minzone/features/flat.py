@@ -1,7 +1,6 @@
 """Profiles that lie in one plane, or are one trace around an axis."""
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from minzone.arrays import Floats
 from minzone.directions import angles, coverage, lengths
@@ -9,6 +8,7 @@ from minzone.features.borders import groups
 from minzone.features.feature import Feature
 from minzone.features.growth import ROUGHEST
 from minzone.features.models import Wall
+from minzone.neighbours import tree_of
 from minzone.robust import robust_sigma
 from minzone.solver.cloud import spread_indices
 from minzone.solver.frame import oriented, principal_axes
@@ -54,7 +54,7 @@ def is_one_profile(points: Floats, normal: Floats, is_mesh: bool) -> bool:
 
 def round_loops(points: Floats, normal: Floats) -> list[Feature]:
     """The separate circles in a flat section through a part."""
-    distances, neighbours = cKDTree(points).query(points, min(9, len(points)))
+    distances, neighbours = tree_of(points).query(points, min(9, len(points)))
     is_linked = distances <= 3 * distances[:, min(4, len(points) - 1), None]
     is_linked &= (neighbours[neighbours] == np.arange(len(points))[:, None, None]).any(axis=2)
     labels = groups(len(points), np.column_stack([np.nonzero(is_linked)[0], neighbours[is_linked]]))

@@ -94,4 +94,5 @@ def _is_straight(wall: Wall, points: Floats) -> bool:
     design = (powers[:, :, None] * around[:, None]).reshape(len(points), -1)
     bulge = around @ np.linalg.lstsq(design, deviations, rcond=1e-3)[0][:3]
     size = float(np.sqrt(np.mean(bulge**2)))
-    return size < 8 * deviations.std() / np.sqrt(len(points)) or 2 * size * wall.radius < _BENT * length**2
+    is_chance = size < 8 * deviations.std() / np.sqrt(len(points))
+    return bool(is_chance or 2 * size * wall.radius < _BENT * length**2)

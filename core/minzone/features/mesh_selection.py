@@ -89,7 +89,7 @@ def _classify(
 
 
 def _turns_away(mesh: Facets, model: Model, strays: Mask, labels: Indices, close: Indices) -> Mask:
-    """The strays in groups that mostly do not face as the feature does: a stub, or a thin tube's other skin."""
+    """The strays in groups that mostly face another way: a stub, or a thin tube's other skin."""
 
     def outward_areas(faces: Indices) -> Floats:
         outward = unit(model.arms(mesh.points[mesh.faces[faces]].mean(axis=1)))

@@ -181,4 +181,5 @@ def _through_faces(points: Floats, faces: Indices, frame: Wall, level: float) ->
     start, end = unique.T
     shares = heights[start] / (heights[start] - heights[end])
     cuts = points[start] + shares[:, None] * (points[end] - points[start])
-    return Patch(cuts, np.where(shares < 0.5, start, end), frame.axis, facets=segments.reshape(-1, 2))
+    nearer = unique[np.arange(len(unique)), (shares >= 0.5).astype(np.intp)]
+    return Patch(cuts, nearer, frame.axis, facets=segments.reshape(-1, 2))

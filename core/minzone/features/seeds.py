@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from minzone import progress
 from minzone.arrays import Floats
 from minzone.directions import lengths
 from minzone.features.models import Ball, Model, Wall
+from minzone.neighbours import tree_of
 
 PATCH = 32
 THINNING = 4
@@ -28,7 +28,7 @@ class Pyramid:
         self.levels = [points]
         while (count := len(self.levels[-1]) // THINNING) >= 2 * PATCH:
             self.levels.append(points[self.order[:count]])
-        self.trees = [cKDTree(level, balanced_tree=False, compact_nodes=False) for level in self.levels]
+        self.trees = [tree_of(level) for level in self.levels]
 
     def around(self, level: int, place: Floats, count: int) -> Floats:
         """The nearest points of a level, from near to far."""

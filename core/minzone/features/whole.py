@@ -61,12 +61,14 @@ def _likely_axes(points: Floats, mesh: Facets | None, given: Floats | None) -> l
     axes = principal_axes(points[spread_indices(len(points), _SAMPLE)])
     # A wall about as long as it is wide has no principal axes to speak of, so try between them too.
     between = [(axes[0] + y * axes[1] + z * axes[2]) / 3**0.5 for y in (-1, 1) for z in (-1, 1)]
-    by_faces = [] if mesh is None else np.linalg.eigh(mesh.area_normals.T @ mesh.normals)[1].T
+    by_faces: Floats = (
+        np.empty((0, 3)) if mesh is None else np.linalg.eigh(mesh.area_normals.T @ mesh.normals)[1].T
+    )
     return [*by_faces, *axes, *between]
 
 
 def _as_wall(points: Floats, mesh: Facets | None, axis: Floats, may_tilt: bool) -> tuple[Feature, float]:
-    """The wall that fits best from this start, without a mesh's end faces, and its scatter over its radius."""
+    """The best wall from this start, without a mesh's end faces, and its scatter over its radius."""
     sides = None if mesh is None else np.flatnonzero(np.abs(mesh.normals @ axis) < _END_FACE)
     faces = None if mesh is None else mesh.faces[sides]
     indices = np.arange(len(points)) if faces is None else np.flatnonzero(np.bincount(faces.ravel()))

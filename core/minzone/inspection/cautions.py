@@ -68,8 +68,8 @@ def _about_fits(evaluation: Evaluation, options: Options) -> Iterator[str]:
             "are not gauge sizes" if {options.criterion, options.size} & set(ENVELOPES) else "are left out"
         )
         yield (
-            f"the points cover too little of the {evaluation.shape} to surround its centre, so the size is less "
-            f"certain and the circumscribed and inscribed fits {consequence}"
+            f"the points cover too little of the {evaluation.shape} to surround its centre, so the "
+            f"size is less certain and the circumscribed and inscribed fits {consequence}"
         )
     yield from filter(None, map(unproved_message, evaluation.fits.values()))
 
@@ -84,14 +84,14 @@ def _about_facets(subject: Subject, feature: Feature, evaluation: Evaluation) ->
     ends, middles = fit.deviations(corners), fit.deviations((corners + np.roll(corners, 1, axis=1)) / 2)
     sag = float(((ends + np.roll(ends, 1, axis=1)) / 2 - middles).max())
     if sag > max(_COARSE_FACETS * fit.radius, fit.form):
-        yield f"only the vertices were judged, and the facets between them sag by {sag:.2g}; --surface judges those too"
+        yield f"only the vertices were judged; the facets between them sag by {sag:.2g} (see --surface)"
 
 
 def _about_sections(
     feature: Feature, evaluations: list[Evaluation], result: Measurement, options: Options
 ) -> Iterator[str]:
     if len(evaluations) < (options.sections or 0):
-        yield f"the points allow only {len(evaluations)} of the {options.sections} sections that were asked for"
+        yield f"the points allow only {len(evaluations)} of the {options.sections} sections"
     thickness = evaluations[0].measured.thickness
     if feature.model is None and thickness > _THICK * result.diameter:
         yield (

@@ -13,7 +13,7 @@ from minzone.directions import unit
 from minzone.errors import FitError
 from minzone.features import Patch
 from minzone.fit import Fit, Fitter
-from minzone.fit.facets import fit_facets
+from minzone.fit.surface import fit_facets
 from minzone.inspection.result import Trace
 from minzone.options import Options
 from minzone.solver.frame import plane_axes

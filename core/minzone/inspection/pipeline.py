@@ -29,7 +29,8 @@ def inspect(subject: Subject, characteristic: Characteristic, options: Options) 
     subject = _cropped(subject, options)
     if options.surface and subject.faces is None:
         raise OptionError("--surface judges the faces of a mesh, but these points have none")
-    features, inspections = choose(subject, characteristic, options), []
+    features = choose(subject, characteristic, options)
+    inspections: list[Inspection] = []
     for feature in features:
         progress.report("fitting", len(inspections), len(features))
         inspections.append(_inspected(subject, feature, characteristic, options, limits))
@@ -41,8 +42,6 @@ def _cropped(subject: Subject, options: Options) -> Subject:
         subject = subject.masked(options.mask)
     if options.box is not None:
         low, high = np.reshape([in_units(typed, subject.part.units) for typed in options.box], (2, 3))
-        if (low > high).any():
-            raise OptionError("--box takes the least x, y and z, and then the greatest")
         inside = ((subject.points >= low) & (subject.points <= high)).all(axis=1)
         if len(inside) and not inside.any():
             spans = zip("xyz", subject.points.min(axis=0), subject.points.max(axis=0), strict=True)
@@ -74,6 +73,7 @@ def _inspected(
     return Inspection(
         **vars(overall),
         source=subject.part.name,
+        sha256=subject.sha256,
         characteristic=characteristic,
         criterion=options.criterion,
         size=options.size,

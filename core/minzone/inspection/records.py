@@ -1,7 +1,7 @@
 """Results as plain data: what `--json` prints, and what every other output is made from."""
 
-from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import Field, fields, is_dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,14 +13,20 @@ Record: TypeAlias = dict[str, Any]
 
 FORMAT = 1
 _MOST_CONTACTS = 1000  # on a perfect shape every point is one
-_LEADING_KEYS = ("source", "characteristic", "criterion", "units")
+_LEADING_KEYS = ("source", "check", "characteristic", "criterion", "units")
+
+
+def published(declared: Iterable[Field[Any]]) -> list[str]:
+    """The names of the fields that are keys of the JSON, with the long ones last."""
+    shown = [field for field in declared if field.metadata.get("json", True)]
+    return [
+        field.name
+        for field in sorted(shown, key=lambda field: (field.name not in _LEADING_KEYS, not field.repr))
+    ]
 
 
 def record(result: Any) -> Record:
-    """A result's published fields, with the long ones last."""
-    published = [field for field in fields(result) if field.metadata.get("json", True)]
-    published.sort(key=lambda field: (field.name not in _LEADING_KEYS, not field.repr))
-    return {field.name: plain(getattr(result, field.name)) for field in published}
+    return {name: plain(getattr(result, name)) for name in published(fields(result))}
 
 
 def plain(value: Any) -> Any:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from importlib import import_module
 from typing import Any, Literal, TypeAlias
 
 from minzone.arrays import Floats, Indices
@@ -78,6 +79,8 @@ class Inspection(Measurement):
     """
 
     source: str | None
+    sha256: str | None = field(repr=False)
+    check: str | None = field(default=None, repr=False)
     characteristic: Characteristic
     criterion: Criterion
     size: Criterion
@@ -100,3 +103,8 @@ class Inspection(Measurement):
     def to_dict(self) -> dict[str, Any]:
         """The result as `--json` prints it."""
         return record(self)
+
+    def _repr_html_(self) -> str:
+        # A notebook looks for this on the object, so here alone a layer calls on the one above it.
+        page = import_module("minzone.report.page").page
+        return str(page([self.to_dict()], {0: self}, is_embedded=True))

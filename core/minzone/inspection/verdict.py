@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from minzone.errors import OptionError
 from minzone.fit import Fit
 from minzone.inspection.result import Verdict
 from minzone.options import Options
@@ -29,8 +28,6 @@ class Limits:
         if options.diameter is None:
             return cls(tolerance, None, uncertainty)
         least, most = (in_units(typed, units) for typed in options.diameter)
-        if least > most:
-            raise OptionError(f"--diameter takes the smaller limit first, not {least:g} and then {most:g}")
         return cls(tolerance, (least, most), uncertainty)
 
     def judge_form(self, fit: Fit) -> Verdict | None:
@@ -51,7 +48,7 @@ class Limits:
         return self._judge((least, most), self.diameter)
 
     def _judge(self, possible: tuple[float, float], allowed: tuple[float, float]) -> Verdict:
-        """Pass if every possible value is inside the limits by the uncertainty; fail if all are outside by it."""
+        """Pass if all possible values are inside the limits by the uncertainty; fail if all are outside."""
         guard = self.uncertainty or 0.0
         if allowed[0] + guard <= possible[0] and possible[1] <= allowed[1] - guard:
             return "pass"

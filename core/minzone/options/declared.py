@@ -52,18 +52,21 @@ class Options:
     tolerance: LengthLike | None = field(default=None, metadata=_option(
         _LIMITS, values.length, "T", "the largest form that passes"))
     diameter: Sequence[LengthLike] | None = field(default=None, metadata=_option(
-        _LIMITS, values.several(2, values.length), "MIN MAX", "the smallest and largest diameter that pass"))
+        _LIMITS, values.lows_then_highs(2, values.length), "MIN MAX",
+        "the smallest and largest diameter that pass"))
     uncertainty: LengthLike | None = field(default=None, metadata=_option(
         _LIMITS, values.length, "U", "leave a result undecided if it is within U of a limit"))
     near: Sequence[LengthLike] | None = field(default=None, metadata=_option(
         _FEATURE, values.several(3, values.coordinate), "X Y Z", "take the ball or wall at this point"))
     all: bool = field(default=False, metadata=_option(
         _FEATURE, values.switch, "", "find every ball or wall, and give a result for each"))
+    count: int | None = field(default=None, metadata=_option(
+        _FEATURE, values.count, "N", "with --all: how many there must be; one missing is an error"))
     nominal_diameter: LengthLike | None = field(default=None, metadata=_option(
         _FEATURE, values.positive_length, "D",
         "look only for features of about this size; with --polar, the size that readings deviate from"))
     box: Sequence[LengthLike] | None = field(default=None, metadata=_option(
-        _FEATURE, values.several(6, values.coordinate), "XMIN YMIN ZMIN XMAX YMAX ZMAX",
+        _FEATURE, values.lows_then_highs(6, values.coordinate), "XMIN YMIN ZMIN XMAX YMAX ZMAX",
         "use only the points in this box"))
     mask: "ArrayLike | None" = field(default=None, metadata=_option(
         _FEATURE, values.selection, "", "use only these points: True or False for each, or their indices",
@@ -131,7 +134,7 @@ class Options:
 
 OPTIONS: dict[str, Option] = {declared.name: declared.metadata["option"] for declared in fields(Options)}
 
-_NEEDS_ONE_OF = {"magnify": ("annotate",), "uncertainty": ("tolerance", "diameter")}
+_NEEDS_ONE_OF = {"count": ("all",), "magnify": ("annotate",), "uncertainty": ("tolerance", "diameter")}
 _EXCLUDES = {
     "near": ("all",),
     "surface": ("outliers", "filter", "probe_radius"),

@@ -104,6 +104,25 @@ def several(how_many: int, parse_one: Parser) -> Parser:
     return parse
 
 
+def lows_then_highs(how_many: int, parse_one: Parser) -> Parser:
+    """Lengths, of which none in the first half exceeds its partner in the second."""
+
+    def parse(values: Any) -> tuple[Any, ...]:
+        parsed: tuple[Any, ...] = several(how_many, parse_one)(values)
+        for low, high in zip(
+            *(map(Length.parse, half) for half in (parsed, parsed[how_many // 2 :])), strict=False
+        ):
+            if bool(low.unit) != bool(high.unit) and low.value and high.value:
+                raise OptionError("takes lengths that all have a unit, or none")
+            if low.to(high.unit or low.unit) > high.value:
+                raise OptionError(
+                    f"takes the least first and then the greatest, not {' '.join(map(str, parsed))}"
+                )
+        return parsed
+
+    return parse
+
+
 def direction(values: object) -> tuple[float, ...]:
     vector: tuple[float, ...] = several(3, number)(values)
     if not any(vector):

@@ -10,15 +10,29 @@ from typing import BinaryIO
 from minzone.errors import WriteError
 
 
-def check_output(path: str | os.PathLike[str], inputs: Iterable[str | None]) -> None:
-    """Refuse, before any work, a path that cannot or must not be written."""
-    target = Path(path)
-    if target.is_dir():
-        raise WriteError(f"{target}: this is a folder, not a file")
-    if not target.parent.is_dir():
-        raise WriteError(f"{target}: the folder {target.parent} does not exist")
-    if target.exists() and any(name and Path(name).exists() and target.samefile(name) for name in inputs):
-        raise WriteError(f"{target}: this is an input, which is never replaced; choose another name")
+def check_outputs(paths: Iterable[str | os.PathLike[str]], inputs: Iterable[str | None]) -> None:
+    """Refuse, before any work, paths that cannot or must not be written."""
+    protected = {_identity(Path(name)) for name in inputs if name} - {None}
+    seen = set()
+    for target in map(Path, paths):
+        if target.is_dir():
+            raise WriteError(f"{target}: this is a folder, not a file")
+        if not target.parent.is_dir():
+            raise WriteError(f"{target}: the folder {target.parent} does not exist")
+        if _identity(target) in protected:
+            raise WriteError(f"{target}: this is an input, which is never replaced; choose another name")
+        if (place := str(target.resolve()).casefold()) in seen:
+            raise WriteError(f"{target}: two outputs would be written to this one file")
+        seen.add(place)
+
+
+def _identity(path: Path) -> tuple[int, int] | None:
+    """The same for every name and link of one file; None if there is no such file."""
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_dev, status.st_ino
 
 
 @contextmanager

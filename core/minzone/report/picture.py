@@ -8,7 +8,6 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from minzone.annotation import Drawing, Surface
-from minzone.annotation.colors import UNUSED
 from minzone.annotation.viewpoint import Viewpoint, viewpoints
 from minzone.arrays import Floats
 from minzone.report import plotting, wording
@@ -28,7 +27,9 @@ def write_png(drawing: Drawing, stream: BinaryIO) -> None:
     title, subtitle = wording.caption([inspection.to_dict() for inspection in drawing.inspections])
     magnified = "" if drawing.magnify == 1 else f"  ·  deviations magnified ×{drawing.magnify:g}"
     figure.text(0.03, 0.92, title, size=16, weight="bold", parse_math=False)
-    figure.text(0.03, 0.865, subtitle + magnified, size=10, color="0.3", parse_math=False)
+    figure.text(
+        0.03, 0.895, subtitle + magnified, size=10, color="0.3", va="top", wrap=True, parse_math=False
+    )
     figure.legend(handles=plotting.contact_keys(), loc="lower center", ncols=2, frameon=False, fontsize=9)
     with plotting.any_script():
         figure.savefig(stream, format="png")
@@ -56,11 +57,9 @@ def _show(axes: Axes, drawing: Drawing, viewpoint: Viewpoint) -> None:
 
 def _rendered(part: Surface, viewpoint: Viewpoint) -> Canvas:
     canvas, positions = Canvas.blank(_PIXELS), _on_screen(part.points, viewpoint)
-    if part.faces is not None:
-        # A face that only touches a feature is drawn grey, or the colour would bleed across a CAD plate.
-        is_outside = (part.colors == UNUSED).all(axis=1)[part.faces].any(axis=1)
-        canvas.add_triangles(positions, part.colors, part.faces[~is_outside])
-        canvas.add_triangles(positions, np.full_like(part.colors, UNUSED), part.faces[is_outside])
+    for surface in part.for_display():
+        if surface.faces is not None:
+            canvas.add_triangles(_on_screen(surface.points, viewpoint), surface.colors, surface.faces)
     in_view = int((np.abs(positions[:, :2] - _PIXELS / 2).max(axis=1) < _PIXELS / 2).sum())
     # Discs that about close the surface; on a mesh, dots that keep an edge-on wall in sight.
     radius = 1 if part.faces is not None else int(np.clip(0.9 * _PIXELS / np.sqrt(max(in_view, 1)), 1, 9))

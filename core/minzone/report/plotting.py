@@ -35,16 +35,13 @@ def contact_style(side: str, crowded: bool = False) -> dict[str, Any]:
     return {"linestyle": "", "marker": marker, "color": color, "ms": size, "mec": "white", "mew": size / 10}
 
 
-def contact_keys() -> list[Line2D]:
-    return [
-        Line2D(
-            [],
-            [],
-            label=f"{side} limit and contacts",
-            **contact_style(side) | {"linestyle": "-", "linewidth": 0.8},
-        )
+def contact_keys(with_limits: bool = True) -> list[Line2D]:
+    line: dict[str, Any] = {"linestyle": "-", "linewidth": 0.8} if with_limits else {}
+    names = {
+        side: f"{side} limit and contacts" if with_limits else f"{side} contacts"
         for side in ("outer", "inner")
-    ]
+    }
+    return [Line2D([], [], label=name, **contact_style(side) | line) for side, name in names.items()]
 
 
 @contextmanager

@@ -5,6 +5,7 @@ from typing import BinaryIO
 import numpy as np
 
 from minzone.annotation import Drawing
+from minzone.report import wording
 
 _PLY_TYPES = {"<f8": "double", "u1": "uchar"}
 
@@ -25,6 +26,10 @@ def write_ply(drawing: Drawing, stream: BinaryIO) -> None:
         0 if part.faces is None else len(part.faces), dtype=[("count", "u1"), ("corners", "<i4", 3)]
     )
     header = ["ply", "format binary_little_endian 1.0", "comment annotated by minzone"]
+    for inspection in drawing.inspections:
+        header.append(
+            f"comment {wording.in_one_line(inspection.to_dict())}".replace("µ", "u").replace("σ", "sigma")
+        )
     if drawing.units:
         header.append(f"comment units {drawing.units}")
     header.append(f"element vertex {len(vertices)}")

@@ -1,5 +1,8 @@
-"""A result's facts and tables as rows of text, for the console and the page alike."""
+"""Results as rows of text, for the console and the page alike. A table's first row is its headings."""
 
+import math
+from collections import Counter
+from collections.abc import Iterable
 from typing import TypeAlias
 
 from minzone.criteria import CRITERIA
@@ -9,25 +12,48 @@ from minzone.report.wording import Lengths
 
 Rows: TypeAlias = list[list[str]]
 
+SUMMARY_HEADINGS = ["verdict", "source", "check", "form", "tolerance", "diameter", "centre", "proof"]
+
 
 def facts(result: Record) -> Rows:
     """A label and a value in each row."""
     lengths = Lengths.of(result)
+    kind = f" ({result['kind']})" if result["kind"] else ""
+    mean = "the sections' mean, " if len(result["sections"]) > 1 else ""
     rows = [
         ["method", wording.method(result)],
-        ["diameter", f"{lengths.length(result['diameter'])}, by {CRITERIA[result['size']]}"],
+        ["diameter", f"{lengths.length(result['diameter'])}{kind}, {mean}by {CRITERIA[result['size']]}"],
+        ["limits", wording.size_limits(result)],
         ["centre", lengths.point(result["center"])],
+        ["axis", wording.direction(result["axis"] or ())],
+        ["points", _points(result)],
+        ["applied", "; ".join(wording.applied(result))],
+        ["units", "" if result["units"] else "those of the source, which does not name them"],
     ]
-    if result["axis"] is not None:
-        rows.append(["axis", wording.direction(result["axis"])])
-    rows.append(["points", f"{result['points_used']:,} used of {result['points_read']:,}"])
-    if result["units"] is None:
-        rows.append(["units", "those of the source, which does not name them (--units does)"])
+    return [row for row in rows if row[1]]
+
+
+def _points(result: Record) -> str:
+    used = f"{result['points_used']:,} used of {result['points_read']:,}"
+    shape = "sphere" if result["axis"] is None else "circle"
+    return (
+        used
+        if result["coverage"] is None
+        else f"{used}, covering {100 * result['coverage']:.0f} % of the {shape}"
+    )
+
+
+def parameters(result: Record) -> Rows:
+    """A label and a value in each row; all are about the least-squares fit."""
+    lengths = Lengths.of(result)
+    names = {"peak": "peak", "valley": "valley", "rms": "RMS", "noise": "noise", "ovality": "ovality"}
+    rows = [[name, lengths.number(result[key])] for key, name in names.items() if result[key] is not None]
+    if lobes := result["lobes"]:
+        rows.append(["lobes", f"{lobes} (amplitude {lengths.number(result['harmonics'][lobes])})"])
     return rows
 
 
 def fits(result: Record) -> Rows:
-    """The four fits, under a row of headings."""
     lengths = Lengths.of(result)
     rows = [["fit", "form", "diameter", "centre x", "y", "z", "proof"]]
     for criterion, name in CRITERIA.items():
@@ -37,3 +63,61 @@ def fits(result: Record) -> Rows:
         else:
             rows.append([name, *"-" * 5, "left out"])
     return rows
+
+
+def sections(result: Record) -> Rows:
+    """Empty for a sphere, and for one section that is as good as flat."""
+    lengths, cuts = Lengths.of(result), result["sections"]
+    if len(cuts) < 2 and all(cut["thickness"] < 0.02 * cut["diameter"] for cut in cuts):
+        return []
+    deciding = [cut["form"] for cut in cuts].index(result["form"])
+    rows = [["section", "position", "thickness", "points", "form", "diameter", ""]]
+    for number, cut in enumerate(cuts):
+        place, form, diameter = (lengths.number(cut[key]) for key in ("position", "form", "diameter"))
+        notes = ", ".join(filter(None, [cut["verdict"], "worst" if number == deciding else None]))
+        rows.append(
+            [
+                str(number + 1),
+                place,
+                lengths.number(cut["thickness"]),
+                f"{cut['points_used']:,}",
+                form,
+                diameter,
+                notes,
+            ]
+        )
+    return rows
+
+
+def summary_row(result: Record) -> list[str]:
+    """One result under `SUMMARY_HEADINGS`."""
+    names = [
+        (result["verdict"] or "-").upper(),
+        result["source"] or "",
+        result["check"] or result["characteristic"],
+    ]
+    if result["verdict"] == "error":
+        return [*names, *"-" * 5]
+    lengths = Lengths.of(result)
+    tolerance = "-" if result["tolerance"] is None else lengths.limit(result["tolerance"])
+    diameter = lengths.length(result["diameter"]) + (
+        " !" if result["size_verdict"] in ("fail", "undecided") else ""
+    )
+    roughly = Lengths(None, max(2 - math.floor(math.log10(result["diameter"])), 0))  # enough to find it by
+    center = " ".join(map(roughly.number, result["center"]))
+    proof = wording.proof(result["fits"][result["criterion"]])
+    return [*names, lengths.length(result["form"]), tolerance, diameter, center, proof]
+
+
+def tally(verdicts: Iterable[str | None]) -> str:
+    """Such as "12 results: 10 pass, 2 fail"."""
+    counts = Counter(verdicts)
+    names = {
+        "pass": "pass",
+        "fail": "fail",
+        "undecided": "undecided",
+        "error": "error",
+        None: "without a limit",
+    }
+    parts = ", ".join(f"{counts[verdict]:,} {name}" for verdict, name in names.items() if counts[verdict])
+    return f"{counts.total():,} result{'s' * (counts.total() != 1)}: {parts}"

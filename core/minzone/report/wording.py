@@ -7,11 +7,17 @@ from pathlib import PurePath
 
 from minzone.criteria import CRITERIA
 from minzone.inspection.records import Record
-from minzone.units import convert
+from minzone.units import convert, in_units
 
+_URGENCY = ("error", "fail", "undecided", "pass", None)
 _DIGITS_OF_FORM = 4
 _MOST_DIGITS_OF_SIZE = 10
 _MOST_DECIMALS = 12
+
+
+def printable(text: str) -> str:
+    """Control characters as escapes: a file's name must not add a line, steer a terminal or break XML."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
 
 
 def unit_symbol(units: str | None) -> str:
@@ -82,7 +88,7 @@ def direction(axis: Iterable[float]) -> str:
 def proof(fit: Record) -> str:
     """Whether a fit is proved to be the global optimum, and the gap if not."""
     if fit["bound"] is None:
-        return "none"
+        return "-"
     if fit["certified"]:
         return "proved"
     return f"not proved, gap {abs(fit['form' if fit['criterion'] == 'mz' else 'radius'] - fit['bound']):.2g}"
@@ -98,7 +104,49 @@ def headline(result: Record) -> str:
     """The form, and its limit if there is one."""
     lengths = Lengths.of(result)
     limit = "" if result["tolerance"] is None else f", tolerance {lengths.limit(result['tolerance'])}"
-    return f"{result['characteristic']} {lengths.form(result['form'])}{limit}"
+    size = {"fail": "; diameter out of limits", "undecided": "; diameter near a limit"}.get(
+        result["size_verdict"], ""
+    )
+    return f"{result['characteristic']} {lengths.form(result['form'])}{limit}{size}"
+
+
+def size_limits(result: Record) -> str:
+    """Such as "19.98 to 20.02 mm: pass"; empty if there are none."""
+    if result["diameter_limits"] is None:
+        return ""
+    least, most = result["diameter_limits"]
+    return f"{least:.12g} to {Lengths.of(result).limit(most)}: {result['size_verdict']}"
+
+
+def applied(result: Record) -> list[str]:
+    """A phrase for everything that was done to the points, or to the limits."""
+    settings, lengths, phrases = result["settings"], Lengths.of(result), []
+    if settings.get("surface"):
+        phrases.append("facets judged, not only vertices")
+    if outliers := result["outliers"]:
+        with_them = outliers["count"] and outliers["form_with"]
+        phrases.append(
+            f"outliers beyond {settings['outliers']:g} σ: {outliers['count']:,} dropped"
+            + (f" (form with them {lengths.length(with_them)})" if with_them else "")
+        )
+    if "filter" in settings:
+        phrases.append(f"Gaussian filter, {settings['filter']:g} UPR")
+    if "probe_radius" in settings:
+        radius = lengths.limit(in_units(settings["probe_radius"], result["units"]))
+        phrases.append(f"probe radius {radius}, {'internal' if settings.get('internal') else 'external'}")
+    if result["uncertainty"] is not None:
+        phrases.append(f"uncertainty {lengths.limit(result['uncertainty'])}")
+    return phrases
+
+
+def overall(verdicts: Iterable[str | None]) -> str | None:
+    """The verdict that speaks for several."""
+    return min(verdicts, key=_URGENCY.index, default=None)
+
+
+def urgency(result: Record) -> tuple[int, float]:
+    """Sorts the results that most need a look to the front."""
+    return _URGENCY.index(result["verdict"]), -(result["form"] or 0.0) / (result["tolerance"] or 1.0)
 
 
 def judged(result: Record) -> str:
@@ -106,20 +154,20 @@ def judged(result: Record) -> str:
     return (f"{result['verdict'].upper()}  " if result["verdict"] else "") + headline(result)
 
 
-def worst(results: Sequence[Record]) -> Record:
-    return max(
-        results, key=lambda one: (one["verdict"] == "fail", one["verdict"] == "undecided", one["form"])
-    )
+def in_one_line(result: Record) -> str:
+    """The verdict, the form, and how it was obtained."""
+    return "; ".join([judged(result), method(result), *applied(result)])
 
 
 def caption(results: Sequence[Record]) -> tuple[str, str]:
     """Two lines for a picture of one part. Of several features they speak of the worst."""
-    result = worst(results)
+    result = min(results, key=urgency)
     notes = [
         PurePath(result["source"]).name if result["source"] else "",
         f"worst of {len(results)} features" if len(results) > 1 else "",
         method(result),
         f"Ø {Lengths.of(result).length(result['diameter'])}",
+        *applied(result),
         {0: "", 1: "1 warning"}.get(len(result["warnings"]), f"{len(result['warnings'])} warnings"),
     ]
     return judged(result), "  ·  ".join(filter(None, notes))

@@ -12,15 +12,14 @@ from minzone.arrays import Floats, Indices
 
 BLOCK = 16384
 SAMPLE_SIZE = 2048
-_GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 def spread_indices(total: int, count: int) -> Indices:
-    """`count` ascending indices below `total`, jittered so as not to keep step with a scanner's rows."""
+    """`count` ascending indices below `total`, jittered so as to keep step with no scan's pattern."""
     if total <= count:
         return np.arange(total)
     strata = np.arange(count)
-    return ((strata + strata * _GOLDEN % 1.0) * (total / count)).astype(np.intp)
+    return ((strata + strata**2 * math.sqrt(2) % 1.0) * (total / count)).astype(np.intp)
 
 
 @dataclass(frozen=True)

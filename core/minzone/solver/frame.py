@@ -19,7 +19,9 @@ def plane_axes(normal: Floats) -> Floats:
     axis = (np.abs(normal).argmax() + 1) % 3
     first = np.eye(3)[axis] - normal[axis] * normal
     (a, b, c), (x, y, z) = (first / np.sqrt(first @ first)).tolist(), normal.tolist()
-    return np.array([(a, b, c), (y * c - z * b, z * a - x * c, x * b - y * a)]) + 0.0  # `np.cross` is slow
+    second = y * c - z * b, z * a - x * c, x * b - y * a  # the cross product; `np.cross` is slow on one pair
+    axes: Floats = np.array([(a, b, c), second]) + 0.0
+    return axes
 
 
 def oriented(direction: Floats) -> Floats:

@@ -56,7 +56,7 @@ def least_squares(cloud: Cloud, sample: Subset) -> tuple[Floats, float]:
 
 
 def _starts(points: Floats) -> Floats:
-    """The middle of the bulk, and near and far along each axis, a little askew so as to leave any symmetry."""
+    """The middle of the bulk, and near and far along each axis, a little askew to leave any symmetry."""
     axes, middle = principal_axes(points), np.median(points, axis=0)
     askew = axes + 0.1 * np.roll(axes, 1, axis=0) + 0.03 * np.roll(axes, 2, axis=0)
     bulk = float(np.median(np.linalg.norm(points - middle, axis=1)))

@@ -1,0 +1,5 @@
+"""The same checks on many parts, unattended."""
+
+from minzone.batch.plan import Plan, load_plan
+
+__all__ = ["Plan", "load_plan"]

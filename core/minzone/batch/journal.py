@@ -1,0 +1,76 @@
+"""Finished parts, kept as they come, so that a run that was stopped can be resumed."""
+
+import hashlib
+import json
+import os
+import sqlite3
+import time
+from pathlib import Path
+
+import platformdirs
+
+from minzone import __version__
+from minzone.batch.jobs import Job
+from minzone.errors import WriteError
+from minzone.inspection.records import Record, plain
+from minzone.sources import file_hash
+
+_KEPT_SECONDS = 30 * 24 * 3600
+
+
+class Journal:
+    """SQLite, since a row must survive a kill whole or not at all, and runs may share the file.
+
+    A run must not fail for want of its journal: after the first `problem` nothing more is kept.
+    """
+
+    def __init__(self) -> None:
+        self.path = Path(
+            os.environ.get("MINZONE_JOURNAL") or platformdirs.user_cache_path("minzone") / "journal.db"
+        )
+        self.problem: str | None = None
+        self._database: sqlite3.Connection | None = None
+
+    def recall(self, job: Job) -> list[Record] | None:
+        """The job's results, if its file, its checks and its outputs are as they were."""
+        rows = self._execute("SELECT sha256, results FROM parts WHERE key = ?", _key(job))
+        if self.problem:
+            raise WriteError(f"cannot resume: {self.problem}")
+        if rows and rows[0][0] == file_hash(job.path) and all(Path(path).exists() for path in job.outputs):
+            results: list[Record] = json.loads(rows[0][1])
+            return results
+        return None
+
+    def keep(self, job: Job, results: list[Record]) -> None:
+        """A part with an error is not kept, and so is tried again."""
+        if all(result["sha256"] for result in results):
+            row = _key(job), results[0]["sha256"], json.dumps(results), time.time()
+            self._execute("INSERT OR REPLACE INTO parts VALUES (?, ?, ?, ?)", *row)
+
+    def close(self) -> None:
+        if self._database:
+            self._database.close()
+
+    def _execute(self, statement: str, *values: object) -> list[tuple[str, str]]:
+        if not self.problem:
+            try:
+                self._database = self._database or self._open()
+                return self._database.execute(statement, values).fetchall()
+            except (OSError, sqlite3.Error) as error:
+                self.problem = (
+                    f"the journal {self.path} cannot be used ({error}); MINZONE_JOURNAL names another"
+                )
+        return []
+
+    def _open(self) -> sqlite3.Connection:
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        database = sqlite3.connect(self.path, timeout=30, isolation_level=None)
+        database.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;")
+        database.execute("CREATE TABLE IF NOT EXISTS parts (key TEXT PRIMARY KEY, sha256, results, time)")
+        database.execute("DELETE FROM parts WHERE time < ?", (time.time() - _KEPT_SECONDS,))
+        return database
+
+
+def _key(job: Job) -> str:
+    checks = [(check.name, check.characteristic, plain(check.options.given())) for check in job.checks]
+    return hashlib.sha256(json.dumps([__version__, job.name, job.path, checks]).encode()).hexdigest()

@@ -1,0 +1,111 @@
+"""A batch: its jobs, and their results in the order of the input, however they finish."""
+
+import json
+import tempfile
+from collections.abc import Collection, Iterator
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import replace
+
+from minzone import progress
+from minzone.batch import workers
+from minzone.batch.jobs import Job, as_records, outcomes, records
+from minzone.batch.journal import Journal
+from minzone.inspection import Inspection
+from minzone.inspection.records import Record
+from minzone.reading.dispatch import STANDARD_INPUT
+
+
+class Batch:
+    """Results wait in a temporary file, so that memory does not grow with the number of parts."""
+
+    def __init__(self, jobs: list[Job]) -> None:
+        self.jobs = jobs
+        self.journal = Journal()
+        self._spool = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `close`)
+        self._offsets: dict[int, int] = {}
+        self._held: dict[int, list[Inspection | Record]] = {}
+
+    def close(self) -> None:
+        self._spool.close()
+        self.journal.close()
+
+    @property
+    def finished(self) -> int:
+        return len(self._offsets)
+
+    def run(self, processes: int = 1, executor: Executor | None = None, resume: bool = False) -> None:
+        for number, job in enumerate(self.jobs if resume else ()):
+            if results := self.journal.recall(job):
+                self._store(number, results)
+        self._report_progress()
+        todo = {number: job for number, job in enumerate(self.jobs) if number not in self._offsets}
+        with closing(self._finishing(todo, processes, executor)) as finishing:
+            for number, results in finishing:
+                if resume or len(self.jobs) > 1:
+                    self.journal.keep(self.jobs[number], results)
+                self._store(number, results)
+
+    def __iter__(self) -> Iterator[Record]:
+        """Every job has results. One that did not finish has errors, so that it cannot pass unmeasured."""
+        for number in range(len(self.jobs)):
+            yield from self._results(number)
+
+    def measured(self) -> Iterator[Record]:
+        """Only the results of the jobs that finished."""
+        for number in sorted(self._offsets):
+            yield from self._results(number)
+
+    def inspections(self, positions: Collection[int]) -> dict[int, Inspection]:
+        """For some results, by position, the inspections to draw. Most are made again, from their files."""
+        found: dict[int, Inspection] = {}
+        start = 0
+        for number, job in enumerate(self.jobs):
+            results = self._results(number)
+            if any(start <= position < start + len(results) for position in positions):
+                again = self._held.get(number) or outcomes(_without_outputs(job))
+                for position, (result, outcome) in enumerate(zip(results, again, strict=False), start):
+                    if (
+                        position in positions
+                        and isinstance(outcome, Inspection)
+                        and outcome.sha256 == result["sha256"]
+                    ):
+                        found[position] = outcome
+            start += len(results)
+        return found
+
+    def _finishing(self, todo: dict[int, Job], processes: int, executor: Executor | None) -> workers.Finished:
+        is_alone = len(self.jobs) == 1 and executor is None
+        for number in [number for number, job in todo.items() if is_alone or job.path == STANDARD_INPUT]:
+            self._held[number] = outcomes(todo.pop(number))
+            yield number, as_records(self._held[number])
+        if executor is not None:
+            yield from workers.on_executor(executor, todo)
+        elif processes > 1:
+            yield from workers.on_processes(processes, todo)
+        else:
+            yield from ((number, records(job)) for number, job in todo.items())
+
+    def _store(self, number: int, results: list[Record]) -> None:
+        offset = self._spool.seek(0, 2)
+        self._spool.write(json.dumps(results).encode() + b"\n")
+        self._offsets[number] = offset
+        self._report_progress()
+
+    def _report_progress(self) -> None:
+        if len(self.jobs) > 1:
+            progress.report(progress.PARTS, self.finished, len(self.jobs))
+
+    def _results(self, number: int) -> list[Record]:
+        if number not in self._offsets:
+            return self.jobs[number].failure("not measured: the run was interrupted")
+        self._spool.seek(self._offsets[number])
+        results: list[Record] = json.loads(self._spool.readline())
+        return results
+
+
+def _without_outputs(job: Job) -> Job:
+    checks = (
+        replace(check, options=replace(check.options, annotate=None, report=None)) for check in job.checks
+    )
+    return replace(job, checks=tuple(checks))

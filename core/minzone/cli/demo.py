@@ -1,0 +1,41 @@
+"""`minzone demo`: the main job on the sample parts."""
+
+from pathlib import Path
+
+from minzone.api import roundness, sphericity
+from minzone.errors import WriteError
+from minzone.report import console
+from minzone.report.outputs import save
+
+
+def samples() -> Path:
+    """Inside the installed package, or in the checkout for an editable install."""
+    package = Path(__file__).parents[1]
+    return next(
+        folder
+        for folder in (package / "sample_meshes", package.parents[1] / "sample_meshes")
+        if folder.is_dir()
+    )
+
+
+def demo(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise WriteError(f"{folder}: cannot make this folder: {error.strerror}") from None
+    parts = samples()
+    ball = sphericity(parts / "ball.ply", tolerance="20um")
+    others = [
+        roundness(parts / "lobed_bore.stl", units="mm", tolerance="15um"),
+        roundness(parts / "bore_trace.csv", tolerance="10um", filter=50, internal=True),
+        sphericity(parts / "ball_on_fixture.ply", near=(0, 0, 35), tolerance="40um"),
+    ]
+    print(console.describe(ball.to_dict()))
+    print("\nAll the samples, of which the lobed bore is made to fail:\n")
+    print(
+        console.summarise(one.to_dict() | {"source": Path(one.source or "").name} for one in (ball, *others))
+    )
+    save([ball, *others], folder / "report.html")
+    save(ball, folder / "ball.png", magnify="auto")
+    save(ball, folder / "ball-annotated.ply")
+    print(f"\nWrote report.html, ball.png and ball-annotated.ply to {folder}\nThe samples are in {parts}")

@@ -1,0 +1,184 @@
+"""The polar chart, the harmonics, the histogram and the trend."""
+
+from collections.abc import Sequence
+from typing import cast
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.projections.polar import PolarAxes
+from matplotlib.ticker import MaxNLocator
+
+from minzone.annotation import colors
+from minzone.annotation.drawing import scale_of, shown_contacts
+from minzone.arrays import Floats
+from minzone.directions import angles
+from minzone.errors import OptionError
+from minzone.inspection import Inspection
+from minzone.inspection.evaluation import directions_from
+from minzone.inspection.records import Record
+from minzone.report import plotting
+from minzone.report.wording import DeviationUnit
+from minzone.units import convert
+
+_SECTORS = 1440
+_FEW = 120  # points that are worth a dot each
+_INK, _MUTED = "#222222", "#8a97a8"
+_VERDICT_STYLES = {
+    "fail": ("X", "#b3261e"),
+    "undecided": ("D", "#c77700"),
+    "pass": ("o", "#1b6e3c"),
+    None: ("o", _INK),
+}
+
+
+def polar_chart(inspection: Inspection, section: int | None = None) -> Figure:
+    """The magnified profile between its zone circles, with the contacts. By default, of the worst section."""
+    trace = inspection._traces[_section_number(inspection, section)]
+    fit, limit = trace.fit, scale_of([trace]).limit
+    unit = DeviationUnit.of(inspection.units, limit)
+    around, values = angles(directions_from(fit, trace.points)), fit.deviations(trace.points) * unit.factor
+    figure = Figure(figsize=(4.6, 4.9), layout="constrained")
+    axes = cast(PolarAxes, figure.add_subplot(projection="polar"))
+    axes.plot(*_outline(around, values), color=_INK, linewidth=0.8, marker="." if len(around) < _FEW else "")
+    low, high = ((radius - fit.radius) * unit.factor for radius in (fit.inner_radius, fit.outer_radius))
+    for side, level, color in (("inner", low, colors.INNER), ("outer", high, colors.OUTER)):
+        axes.plot(
+            np.linspace(0, 2 * np.pi, 361), np.full(361, level), color=plotting.rgb(color), linewidth=0.9
+        )
+        contacts = shown_contacts(fit, side)
+        axes.plot(around[contacts], values[contacts], **plotting.contact_style(side))
+    span = max(high - low, limit * unit.factor)
+    axes.set_ylim(low - span / 3, high + span / 3)
+    axes.set_rorigin(low - 2.2 * span)
+    ticks = [
+        tick
+        for tick in MaxNLocator(4).tick_values(low, low + span)
+        if low - span / 4 < tick < high + span / 4
+    ]
+    axes.set_yticks(
+        ticks, [f"{round(tick / span, 9) * span + 0.0:.3g}" for tick in ticks], size=7, color="0.3"
+    )
+    axes.set_rlabel_position(_calmest(around, values))
+    axes.tick_params(axis="x", labelsize=8, colors="0.4")
+    axes.grid(linewidth=0.4, color="0.85")
+    for spine in axes.spines.values():
+        spine.set_color("0.75")
+    scale = f"{ticks[1] - ticks[0]:.3g} {unit.symbol}".strip()
+    figure.text(0.5, 0.545, f"{scale}\na division", ha="center", va="center", size=9, color="0.3")
+    figure.legend(
+        handles=plotting.contact_keys(), loc="outside lower center", ncols=2, frameon=False, fontsize=8
+    )
+    return figure
+
+
+def harmonics_chart(inspection: Inspection, section: int | None = None) -> Figure:
+    """The amplitude of each number of undulations a revolution. By default, of the worst section."""
+    measured = inspection.sections[_section_number(inspection, section)]
+    if measured.harmonics is None:
+        raise OptionError("this profile has no harmonics: they need points all the way round")
+    unit = DeviationUnit.of(inspection.units, max(measured.harmonics))
+    orders = np.arange(2, min(len(measured.harmonics), max(31, 2 * (measured.lobes or 0))))
+    figure, axes = _plain_chart("undulations a revolution", unit.label("amplitude"))
+    shades = [plotting.rgb(colors.OUTER) if order == measured.lobes else _MUTED for order in orders]
+    axes.bar(orders, np.take(measured.harmonics, orders) * unit.factor, color=shades)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    axes.set_xlim(1.2, orders[-1] + 0.8)
+    return figure
+
+
+def histogram(inspection: Inspection) -> Figure:
+    """How many points have each deviation, in the colours of the annotation."""
+    scale, deviations = scale_of(inspection._traces), inspection.deviations[~np.isnan(inspection.deviations)]
+    unit = DeviationUnit.of(inspection.units, scale.limit)
+    bins = int(np.clip(len(deviations) ** 0.5, 9, 61))
+    reach = max(scale.limit, float(np.abs(deviations).max()))
+    counts, edges = np.histogram(deviations, bins, (-reach, reach))
+    middles = (edges[:-1] + edges[1:]) / 2
+    figure, axes = _plain_chart(unit.label("deviation"), "points")
+    width = 2 * reach / bins * unit.factor
+    axes.bar(
+        middles * unit.factor, counts, width, color=scale(middles) / 255, edgecolor="0.55", linewidth=0.3
+    )
+    axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
+    return figure
+
+
+def trend_chart(parts: Sequence[tuple[int, Record]]) -> Figure:
+    """One check's form over the parts: each result with its part's number. All must agree on having units."""
+    units = parts[0][1]["units"]
+
+    def in_one_unit(result: Record, key: str) -> float:
+        return convert(result[key], result["units"], units) if units else float(result[key])
+
+    unit = DeviationUnit.of(units, max(in_one_unit(result, "form") for _, result in parts))
+    figure, axes = _plain_chart("part", unit.label(parts[0][1]["characteristic"]), width=9.0)
+    for verdict, (marker, color) in _VERDICT_STYLES.items():
+        if dots := [
+            (n, in_one_unit(one, "form") * unit.factor) for n, one in parts if one["verdict"] == verdict
+        ]:
+            size = 6 if len(parts) < _FEW else 3
+            axes.plot(*np.transpose(dots), marker, color=color, markersize=size, label=verdict or "measured")
+    if parts[0][1]["tolerance"] is not None:
+        level = in_one_unit(parts[0][1], "tolerance") * unit.factor
+        axes.axhline(level, color=_INK, linewidth=0.8, linestyle="--", label="tolerance")
+    axes.set_ylim(0, axes.get_ylim()[1] * 1.1)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    figure.legend(loc="outside right center", frameon=False, fontsize=8)
+    return figure
+
+
+def _section_number(inspection: Inspection, section: int | None) -> int:
+    count = len(inspection.sections)
+    if not count:
+        raise OptionError("this chart is of roundness; for sphericity there is deviation_map")
+    if section is None:
+        return [one.form for one in inspection.sections].index(inspection.form)
+    if section not in range(count):
+        raise OptionError(f"section must be from 0 to {count - 1}, not {section!r}")
+    return section
+
+
+def _plain_chart(across: str, up: str, width: float = 4.4) -> tuple[Figure, Axes]:
+    figure = Figure(figsize=(width, 2.3), layout="constrained")
+    axes = figure.add_subplot()
+    axes.set_xlabel(across, size=9)
+    axes.set_ylabel(up, size=9)
+    axes.tick_params(labelsize=8)
+    axes.ticklabel_format(scilimits=(-3, 6), useOffset=False)
+    axes.spines[["top", "right"]].set_visible(False)
+    return figure, axes
+
+
+def _outline(around: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """The profile in order of angle, closed, and broken at gaps. Of a dense one, each sector's extremes."""
+    if len(around) > 2 * _SECTORS:
+        sectors = (around * (_SECTORS / (2 * np.pi))).astype(np.intp)
+        low, high = np.full(_SECTORS + 1, np.inf), np.full(_SECTORS + 1, -np.inf)
+        np.minimum.at(low, sectors, values)
+        np.maximum.at(high, sectors, values)
+        kept = np.flatnonzero((values == low[sectors]) | (values == high[sectors]))
+        kept = kept[
+            np.unique(2 * sectors[kept] + (values[kept] == high[sectors[kept]]), return_index=True)[1]
+        ]
+        around, values = around[kept], values[kept]
+    order = np.argsort(around)
+    around, values = (
+        np.append(around[order], around[order[0]] + 2 * np.pi),
+        np.append(values[order], values[order[0]]),
+    )
+    spaces = np.diff(around)
+    gaps = np.flatnonzero(spaces > max(np.radians(6), 5 * float(np.percentile(spaces, 75)))) + 1
+    around, values = np.insert(around, gaps, around[gaps]), np.insert(values, gaps, np.nan)
+    if len(around) < _FEW:  # a polar line between distant points would cut the corner
+        dense = np.union1d(around, np.linspace(around[0], around[-1], 720))
+        return dense, np.interp(dense, around, values)
+    return around, values
+
+
+def _calmest(around: Floats, values: Floats) -> float:
+    """The angle, in degrees, at which the scale's numbers cover least of the profile."""
+    sectors = (around * (16 / (2 * np.pi))).astype(np.intp) % 16
+    upright = (3, 4, 11, 12)  # elsewhere the numbers would run into each other
+    spreads = [np.ptp(values[sectors == number]) if (sectors == number).any() else 0.0 for number in upright]
+    return (upright[int(np.argmin(spreads))] + 0.5) * 22.5

@@ -1,0 +1,93 @@
+"""A sphere's deviations on an equal-area map."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle
+
+from minzone.annotation import ColorScale
+from minzone.annotation.drawing import scale_of, shown_contacts
+from minzone.arrays import Floats, Indices
+from minzone.directions import lengths, unit
+from minzone.errors import OptionError
+from minzone.inspection import Inspection
+from minzone.report import plotting
+from minzone.solver.frame import plane_axes
+
+_CELLS = 150  # across a disc
+_EXTREMES = 40  # of a dense scan, the points of each sign that are drawn on their own
+_ONE_DISC_UP_TO = np.cos(np.radians(110))
+_DISC_POINTS = 250.0  # a disc's width, in typographic points
+
+
+def deviation_map(inspection: Inspection) -> Figure:
+    """Lambert's projection of each half of a ball, or of a cap as a whole, with the contacts."""
+    if inspection.characteristic != "sphericity":
+        raise OptionError("this map is of sphericity; for roundness there is polar_chart")
+    trace = inspection._traces[0]
+    directions, deviations = unit(trace.points - trace.fit.center), trace.fit.deviations(trace.points)
+    scale, pole = scale_of([trace]), unit(directions.mean(axis=0))
+    if pole.any() and (directions @ pole).min() > _ONE_DISC_UP_TO:
+        x, y, z = np.round(pole, 2) + 0.0
+        views = [(f"seen from ({x:g}, {y:g}, {z:g})", pole, np.ones(len(directions), dtype=bool))]
+    else:
+        up = np.eye(3)[2]
+        views = [("seen from +z", up, directions[:, 2] >= 0), ("seen from −z", -up, directions[:, 2] < 0)]
+    figure = Figure(figsize=(0.9 + 3.7 * len(views), 4.3), layout="constrained")
+    *discs, bar = figure.subplots(1, len(views) + 1, width_ratios=[24] * len(views) + [1])
+    for axes, (title, toward, is_shown) in zip(discs, views, strict=True):
+        places = _projected(directions, toward)
+        reach = float(lengths(places).max()) if len(views) == 1 else 2**0.5
+        _paint(axes, places[is_shown] / reach, deviations[is_shown], scale)
+        for side in ("inner", "outer"):
+            contacts = shown_contacts(trace.fit, side)
+            axes.plot(*places[contacts[is_shown[contacts]]].T / reach, **plotting.contact_style(side))
+        _graticule(axes, reach, title)
+    plotting.color_bar(bar, scale, inspection.units)
+    keys = plotting.contact_keys(with_limits=False)
+    figure.legend(handles=keys, loc="outside lower center", ncols=2, frameon=False, fontsize=8)
+    return figure
+
+
+def _projected(directions: Floats, toward: Floats) -> Floats:
+    stretch = np.sqrt(2 / np.maximum(1 + directions @ toward, 1e-9))
+    places: Floats = directions @ plane_axes(toward).T * stretch[:, None]
+    return places
+
+
+def _paint(axes: Axes, places: Floats, deviations: Floats, scale: ColorScale) -> None:
+    """The mean in each cell of a grid, and on top the extremes, which a mean would hide."""
+    columns, rows = np.rint((places.T + 1) * (_CELLS / 2)).astype(np.intp)
+    cells = columns * (_CELLS + 1) + rows
+    crowds = np.bincount(cells)
+    x, y, means = (
+        np.bincount(cells, each)[crowds > 0] / crowds[crowds > 0] for each in (*places.T, deviations)
+    )
+    size = min(1.5 * _DISC_POINTS / max(len(means), 1) ** 0.5, 11.0) ** 2
+    axes.scatter(x, y, s=size, c=scale(means) / 255, linewidths=0, rasterized=True)
+    if len(deviations) > max(len(means), 2 * _EXTREMES):
+        order: Indices = np.argpartition(deviations, [_EXTREMES, -_EXTREMES])
+        extremes = np.concatenate([order[:_EXTREMES], order[-_EXTREMES:]])
+        axes.scatter(
+            places[extremes, 0],
+            places[extremes, 1],
+            s=size,
+            c=scale(deviations[extremes]) / 255,
+            linewidths=0,
+            rasterized=True,
+        )
+
+
+def _graticule(axes: Axes, reach: float, title: str) -> None:
+    """Circles at round angles from the middle."""
+    widest = np.degrees(2 * np.arcsin(min(reach / 2, 1.0)))
+    step = next((step for step in (30, 10, 5, 2, 1) if 2 * step <= widest), widest)
+    for degrees in np.arange(step, widest + 1e-6, step):
+        radius = 2 * np.sin(np.radians(degrees) / 2) / reach
+        axes.add_patch(Circle((0, 0), radius, fill=False, linewidth=0.4, color="0.35", alpha=0.6))
+        axes.text(
+            -0.707 * radius, 0.707 * radius, f"{degrees:.2g}°", size=7, color="0.2", ha="center", va="center"
+        )
+    axes.set(xlim=(-1.06, 1.06), ylim=(-1.06, 1.06), aspect="equal")
+    axes.set_title(title, size=9, color="0.3")
+    axes.set_axis_off()

@@ -1,0 +1,51 @@
+"""Results as CSV, one row each."""
+
+import codecs
+import csv
+import os
+from collections.abc import Iterable
+
+from minzone.inspection.records import Record
+from minzone.report import wording
+from minzone.report.files import writing
+
+_PLAIN = ("source", "check", "characteristic", "verdict", "form", "tolerance", "units", "criterion", "bound")
+_MORE = ("certified", "diameter", "size", "kind", "points_read", "points_used", "uncertainty")
+_SPREAD = {
+    "diameter_limits": ("diameter_min", "diameter_max"),
+    "center": ("center_x", "center_y", "center_z"),
+    "axis": ("axis_x", "axis_y", "axis_z"),
+}
+COLUMNS = (
+    *_PLAIN,
+    *_MORE,
+    *(name for names in _SPREAD.values() for name in names),
+    "applied",
+    "warnings",
+    "error",
+    "sha256",
+)
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
+
+
+def write_csv(path: str | os.PathLike[str], results: Iterable[Record]) -> None:
+    with writing(path) as stream:
+        # Without the byte-order mark, Excel takes the file for a legacy code page.
+        writer = csv.writer(codecs.getwriter("utf-8-sig")(stream, "backslashreplace"))
+        writer.writerow(COLUMNS)
+        writer.writerows([_inert(cell) for cell in _cells(result)] for result in results)
+
+
+def _cells(result: Record) -> list[object]:
+    spread = [value for key, names in _SPREAD.items() for value in result[key] or [None] * len(names)]
+    applied = [] if result["verdict"] == "error" else wording.applied(result)
+    notes = ["; ".join(applied), " | ".join(result["warnings"]), result.get("error"), result["sha256"]]
+    return [*(result[key] for key in (*_PLAIN, *_MORE)), *spread, *notes]
+
+
+def _inert(cell: object) -> object:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    is_formula = isinstance(cell, str) and (
+        cell.startswith(_FORMULA_STARTS) or cell.lstrip().startswith(_FORMULA_STARTS)
+    )
+    return f"'{cell}" if is_formula else cell

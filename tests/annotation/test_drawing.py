@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+
+import minzone
+from minzone.annotation import draw
+from tests import scenes
+from tests.shapes import in_space, lobed_ring
+
+
+def radii(points):
+    return np.hypot(points[:, 0], points[:, 1])
+
+
+def test_colours_diverge_and_unused_points_are_grey():
+    drawing = draw(minzone.roundness(lobed_ring(), mask=np.arange(1, 360)))
+    unused, high, zero, low = drawing.part.colors[[0, 120, 30, 60]].astype(int)
+    assert np.ptp(unused) == 0
+    assert high[0] > 3 * high[2]
+    assert low[2] > 3 * low[0]
+    assert zero.min() > 180
+    assert np.ptp(zero) > 30
+
+
+@pytest.mark.parametrize(("magnify", "factor"), [(1, 1), (50, 50), ("auto", 100)])
+def test_magnifying_moves_the_part_the_zone_and_the_contacts_alike(magnify, factor):
+    points = in_space(lobed_ring(), 7)
+    drawing = draw(minzone.roundness(points), magnify=magnify)
+    inner, outer, axis = drawing.lines
+    assert radii(drawing.part.points) - 10 == pytest.approx(factor * (radii(points) - 10), abs=1e-9)
+    assert radii(inner.points) == pytest.approx(10 - 0.01 * factor)
+    assert radii(outer.points) == pytest.approx(10 + 0.01 * factor)
+    assert drawing.contacts[1].points.reshape(3, -1, 3).mean(axis=1) == pytest.approx(
+        drawing.part.points[::120]
+    )
+    assert radii(axis.points) == pytest.approx(0, abs=1e-9)
+
+
+def test_each_section_is_magnified_about_its_own_fit(samples):
+    found = minzone.roundness(samples / "lobed_bore.stl")
+    assert radii(draw(found, magnify=100).part.points) - 10 == pytest.approx(100 * found.deviations, abs=1e-5)
+
+
+def test_several_features_share_one_drawing():
+    found = minzone.sphericity(scenes.two_balls(5000), all=True)
+    assert np.isfinite(draw(found).deviations).sum() == sum(ball.points_used for ball in found)
+
+
+def test_another_object_is_refused():
+    with pytest.raises(minzone.OptionError, match="inspect the object that you annotate"):
+        draw(minzone.roundness(lobed_ring()), geometry=lobed_ring()[::-1])

@@ -1,0 +1,109 @@
+import numpy as np
+import pytest
+import trimesh
+
+import minzone
+from tests import scenes
+from tests.shapes import directions, in_space, lobed_ring
+
+
+@pytest.mark.parametrize(("count", "length"), [(20_000, 30), (3000, 8), (6000, 24.5), (10_000, 200)])
+def test_a_tilted_three_lobed_bore(count, length):
+    wall = scenes.wall(
+        np.random.default_rng(0), count, lambda angle, _: 10 + 0.02 * np.cos(3 * angle), length
+    )
+    points, move = scenes.posed(wall, seed=count)
+    found = minzone.roundness(points, sections=4)
+    assert [section.form for section in found.sections] == pytest.approx([0.04] * 4, rel=0.02)
+    assert abs(found.axis @ np.subtract(*move([[0, 0, 1], [0, 0, 0]]))) == pytest.approx(1, abs=1e-6)
+    assert all(0 < section.thickness <= length / 4 for section in found.sections)
+    assert (found.lobes, found.points_used) == (3, np.isfinite(found.deviations).sum())
+
+
+@pytest.mark.parametrize("count", [300, 5000])
+def test_taper_is_not_roundness(count):
+    slope = np.tan(np.radians(1))
+    cone = scenes.wall(np.random.default_rng(1), count, lambda _, height: 10 + slope * height, 30)
+    found = minzone.roundness(scenes.posed(cone, 1)[0])
+    assert found.form < 0.001 * slope * 30
+    assert np.ptp([section.diameter for section in found.sections]) == pytest.approx(2 * slope * 24, rel=0.02)
+
+
+def test_a_bent_axis_is_not_roundness():
+    points = scenes.wall(np.random.default_rng(2), 8000, 10, 60)
+    points[:, 0] += 0.1 * (points[:, 2] / 30 - 1) ** 2
+    assert minzone.roundness(scenes.posed(points, 2)[0]).form < 0.001
+
+
+def test_the_rings_of_a_mesh_are_its_sections_and_the_worst_is_judged(samples):
+    found = minzone.roundness(samples / "lobed_bore.stl", tolerance=0.0155)
+    assert [section.form for section in found.sections] == pytest.approx(
+        np.linspace(0.008, 0.016, 9), abs=3e-6
+    )
+    assert [section.verdict for section in found.sections] == ["pass"] * 8 + ["fail"]
+    assert (found.verdict, found.form, found.kind) == ("fail", found.sections[-1].form, "bore")
+    assert [
+        round(cut.position) for cut in minzone.roundness(samples / "lobed_bore.stl", sections=3).sections
+    ] == [0, 12, 24]
+
+
+def test_rings_of_probe_points():
+    points = np.vstack([in_space(lobed_ring(12, 5 + height / 100), height) for height in (0, 4, 8)])
+    found = minzone.roundness(scenes.posed(points, 3)[0], sections=5)
+    assert [section.form for section in found.sections] == pytest.approx([0.02] * 3, abs=1e-9)
+    assert "only 3 of the 5 sections" in found.warnings[0]
+
+
+def test_one_trace_that_climbs_is_not_cut():
+    points = in_space(lobed_ring(lobes=2))
+    points[:, 2] = np.linspace(0, 4, 360)
+    found = minzone.roundness(points, axis=(0, 0, 1))
+    assert (len(found.sections), found.form) == (1, pytest.approx(0.02))
+    assert "projected onto one plane" in found.warnings[0]
+
+
+def test_normals_tell_bore_from_shaft():
+    points = scenes.wall(np.random.default_rng(3), 2000, 5, 10)
+    outward = points * [0.2, 0.2, 0]
+    mixed = outward * np.resize([1, -1], len(points))[:, None]
+    kinds = [
+        minzone.roundness(minzone.Part(points, normals=normals)).kind
+        for normals in (outward, -outward, mixed, None)
+    ]
+    assert kinds == ["shaft", "bore", None, None]
+
+
+def test_a_ball_is_cut_only_along_a_given_axis():
+    points = 10 * directions(np.random.default_rng(4), 6000)
+    found = minzone.roundness(points, axis=(1, 1, 0), sections=5)
+    assert [cut.diameter for cut in found.sections] == pytest.approx(
+        2 * np.sqrt(100 - np.arange(-8, 9, 4) ** 2), abs=0.02
+    )
+    assert found.form < 1e-9
+    with pytest.raises(minzone.FeatureError, match="give one with --axis"):
+        minzone.roundness(points)
+
+
+RNG = np.random.default_rng(5)
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        scenes.two_balls(5000),
+        trimesh.creation.box(),
+        trimesh.creation.annulus(4.9, 5, 6),
+        np.vstack([scenes.wall(RNG, 3000, 5, 9), scenes.wall(RNG, 3000, 4.8, 9)]),
+        np.vstack([scenes.wall(RNG, 3000, 5, 9), scenes.wall(RNG, 3000, 4.8, 9) + np.array([0, 0, 9])]),
+    ],
+)
+def test_more_than_one_feature_points_to_near_and_all(source):
+    with pytest.raises(minzone.FeatureError, match=r"not one round feature.*--near.*--all"):
+        minzone.roundness(source)
+
+
+def test_a_closed_cylinder_is_its_wall_and_says_what_was_left_out():
+    found = minzone.roundness(trimesh.creation.cylinder(5, 12, sections=12))
+    assert (found.form, found.kind, found.points_used) == (pytest.approx(0, abs=1e-12), "shaft", 24)
+    assert "2 points off the wall" in found.warnings[0]
+    assert "sag by 0.17 (see --surface)" in found.warnings[1]

@@ -1,0 +1,87 @@
+"""Opens the real window and uses it with a real mouse. Run under Xvfb by test_window.py.
+
+Writes what the panel says after each step to steps.json, and a screenshot of the first view.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+from open3d.visualization import gui
+from PIL import ImageGrab
+
+from minzone_open3d.session import Session
+from minzone_open3d.window import Window
+
+FOLDER = Path(sys.argv[1])
+
+
+def xdotool(*words):
+    subprocess.run(["xdotool", *map(str, words)], check=True)
+    time.sleep(0.5)
+
+
+def drag(start, end):
+    xdotool("mousemove", *start)
+    xdotool("mousedown", 1)
+    xdotool("mousemove", *end, "mouseup", 1)
+
+
+def press(name, row=0, rows=1):
+    frame = window.panel.controls[name].frame
+    place = frame.x + 10, frame.y + round(frame.height * (row + 0.5) / rows)
+    drag(place, place)
+
+
+def step(name, expected):
+    """Wait until the panel shows `expected`, however slow the machine."""
+    deadline = time.monotonic() + 20
+    while True:
+        labels = (window.panel.result, window.panel.details, window.panel.legend, window.panel.status)
+        steps[name] = "\n".join(label.text for label in labels)
+        if expected in steps[name] or time.monotonic() > deadline:
+            return
+        time.sleep(0.2)
+
+
+def use():
+    try:
+        while (shot := ImageGrab.grab(xdisplay=os.environ["DISPLAY"])).getpixel((5, 5))[:3] != (
+            255,
+            255,
+            255,
+        ):
+            time.sleep(0.5)
+        shot.save(FOLDER / "first.png")
+        middle = window.view.frame.width // 2, window.view.frame.height // 2
+        xdotool("keydown", "ctrl")
+        drag((middle[0] + 30, middle[1] - 60), (middle[0] + 30, middle[1] - 60))
+        step("ctrl-click", "1 points picked")
+        drag((20, 20), (middle[0], 2 * middle[1] - 20))
+        xdotool("keyup", "ctrl")
+        press("Sphericity")
+        step("box and button", "\n5,")
+        drag(middle, middle)
+        step("click", "10,242 of")
+        press("Criterion", 3, 4)
+        step("Criterion", "least squares")
+        press("Magnify", 1, 4)
+        step("Magnify", "shown ×")
+        press("Save")
+        step("save", "Saved")
+    finally:
+        (FOLDER / "steps.json").write_text(json.dumps(steps))
+        os._exit(0)  # a software renderer would take minutes over the frames that it has queued
+
+
+if __name__ == "__main__":
+    os.chdir(FOLDER)
+    steps, application = {}, gui.Application.instance
+    application.initialize()
+    window = Window(Session.start(sys.argv[2], tolerance="20um"))
+    threading.Thread(target=use, daemon=True).start()
+    application.run()

@@ -1,0 +1,20 @@
+import runpy
+
+import pytest
+
+import minzone
+
+
+def test_the_script_makes_the_shipped_samples(samples, tmp_path):
+    runpy.run_path(samples / "make_samples.py")["main"](tmp_path)
+    made = sorted(tmp_path.iterdir())
+    assert len(made) == 4
+    for path in made:
+        assert minzone.read(path).points == pytest.approx(minzone.read(samples / path.name).points, abs=1e-5)
+
+
+def test_the_samples_have_the_form_that_they_were_built_with(samples):
+    ball = minzone.sphericity(samples / "ball.ply")
+    on_fixture = minzone.sphericity(samples / "ball_on_fixture.ply", near=(0, 0, 35))
+    assert (ball.diameter, ball.form) == pytest.approx((25.4, 0.012), abs=5 * 0.0002)
+    assert (on_fixture.diameter, on_fixture.form) == pytest.approx((20, 0.030), abs=5 * 0.001)
