@@ -13,7 +13,8 @@ class Feature:
     Attributes:
         indices: ascending, into the subject's points.
         faces: its triangles, as rows of such indices, or None.
-        model: roughly its shape. None for a flat profile, and for a whole source taken as a sphere.
+        model: roughly its shape. None for a whole source that is taken as it is.
+        is_profile: whether it is one section already.
         is_internal: whether the material is outside it, as around a bore; None where nothing tells.
         notes: what the user should be told about the choice.
     """
@@ -21,8 +22,15 @@ class Feature:
     indices: Indices
     faces: Indices | None = None
     model: Model | None = None
+    is_profile: bool = False
     is_internal: bool | None = None
     notes: tuple[str, ...] = ()
+
+    @property
+    def shape(self) -> Model:
+        """The model of a feature that was found, and so has one."""
+        assert self.model is not None
+        return self.model
 
 
 @dataclass(frozen=True, eq=False)

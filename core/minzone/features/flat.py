@@ -33,8 +33,15 @@ def plane_normal(points: Floats, ignore_strays: bool = False) -> Floats:
     return oriented(normal)
 
 
-def is_one_profile(points: Floats, normal: Floats, is_mesh: bool) -> bool:
-    """Whether the points are one section already, and not a wall to be cut."""
+def plane_if_one_profile(points: Floats, axis: Floats | None, is_mesh: bool) -> Floats | None:
+    """The normal of the points' plane, or None if they are a wall to be cut."""
+    if len(points) < 3:
+        return np.array([0.0, 0.0, 1.0])  # the fit will say that they are too few
+    normal = plane_normal(points) if axis is None else axis
+    return normal if _is_one_profile(points, normal, is_mesh) else None
+
+
+def _is_one_profile(points: Floats, normal: Floats, is_mesh: bool) -> bool:
     if len(points) < _TOO_FEW_FOR_A_WALL and not is_mesh:
         return True
     sample = points[spread_indices(len(points), _SAMPLE)]
@@ -66,5 +73,5 @@ def round_loops(points: Floats, normal: Floats) -> list[Feature]:
             wall.deviations(points[indices]).std() < ROUGHEST * wall.radius
             and coverage(wall.flat(points[indices])) > 0.36
         ):
-            loops.append(Feature(indices, model=wall))
+            loops.append(Feature(indices, model=wall, is_profile=True))
     return loops

@@ -38,9 +38,9 @@ class _Body:
 def cut(points: Floats, feature: Feature, options: Options) -> list[Patch]:
     """The feature's sections, in order along the axis. There may be fewer than were asked for."""
     own, axis = points[feature.indices], None if options.axis is None else unit(np.array(options.axis))
-    if feature.model is None:
+    if feature.is_profile:
         return [_as_it_is(own, feature, axis, options)]
-    frame = _frame(own, feature.model, axis)
+    frame = _frame(own, feature.shape, axis)
     body = _Body(feature.indices, frame, frame.heights(own), frame.flat(own), isinstance(feature.model, Ball))
     if options.surface and feature.faces is not None:
         levels = _levels(body.heights, options.sections or _USUAL_COUNT)

@@ -93,7 +93,7 @@ def _about_sections(
     if len(evaluations) < (options.sections or 0):
         yield f"the points allow only {len(evaluations)} of the {options.sections} sections"
     thickness = evaluations[0].measured.thickness
-    if feature.model is None and thickness > _THICK * result.diameter:
+    if feature.is_profile and thickness > _THICK * result.diameter:
         yield (
             f"the profile spans {thickness:.3g} along its axis and was projected onto one plane, "
             "so any taper or tilt counts as roundness"

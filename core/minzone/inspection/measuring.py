@@ -50,6 +50,33 @@ def measure(evaluation: Evaluation, subject: Subject, options: Options, is_inter
     return _described(measurement, evaluation, is_internal, subject.part.resolution)
 
 
+def combined(sections: list[Measurement]) -> tuple[Measurement, int]:
+    """The worst section's form with the mean size and the worst verdicts, and that section's number."""
+    severities = [(section.form_verdict == "fail", section.form) for section in sections]
+    deciding = severities.index(max(severities))
+    overall = replace(
+        sections[deciding],
+        certified=all(section.certified for section in sections),
+        diameter=float(np.mean([section.diameter for section in sections])),
+        center=np.mean([section.center for section in sections], axis=0),
+        points_used=sum(section.points_used for section in sections),
+        verdict=worst(section.verdict for section in sections),
+        form_verdict=worst(section.form_verdict for section in sections),
+        size_verdict=worst(section.size_verdict for section in sections),
+        outliers=_all_outliers([section.outliers for section in sections if section.outliers]),
+    )
+    return overall, deciding
+
+
+def _all_outliers(each: list[Outliers]) -> Outliers | None:
+    if not each:
+        return None
+    indices = np.sort(np.concatenate([one.indices for one in each]))
+    forms = [one.form_with for one in each if one.form_with is not None]
+    form_with = max(forms) if len(forms) == len(each) else None
+    return Outliers(len(indices), indices, form_with, max(one.form_without for one in each))
+
+
 def _published(fit: Fit, subject: Subject, probe_offset: float) -> Fit:
     inner, outer = subject.in_source(fit.inner_contacts), subject.in_source(fit.outer_contacts)
     return compensated(replace(fit, inner_contacts=inner, outer_contacts=outer), probe_offset)

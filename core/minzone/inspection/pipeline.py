@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from minzone import progress
-from minzone.arrays import Floats, Indices
+from minzone.arrays import Floats
 from minzone.criteria import SHAPES, Characteristic
 from minzone.errors import FeatureError, OptionError
 from minzone.features import Feature, Patch, choose, cut
 from minzone.inspection import cautions
 from minzone.inspection.evaluation import Evaluation, evaluate
-from minzone.inspection.measuring import measure
-from minzone.inspection.result import Inspection, Kind, Measurement, Outliers, Section
-from minzone.inspection.verdict import Limits, worst
+from minzone.inspection.measuring import combined, measure
+from minzone.inspection.result import Inspection, Kind, Measurement, Section
+from minzone.inspection.verdict import Limits
 from minzone.options import Options
 from minzone.sources import Subject
 from minzone.units import in_units
@@ -55,21 +55,11 @@ def _inspected(
     subject: Subject, feature: Feature, characteristic: Characteristic, options: Options, limits: Limits
 ) -> Inspection:
     is_internal = True if options.internal else feature.is_internal
-    patches = (
-        cut(subject.points, feature, options)
-        if characteristic == "roundness"
-        else [_whole(subject, feature, options)]
-    )
-    evaluations = [
-        evaluate(patch, SHAPES[characteristic], options, subject.part.resolution) for patch in patches
-    ]
+    shape, patches = SHAPES[characteristic], _patches(subject, feature, characteristic, options)
+    evaluations = [evaluate(patch, shape, options, subject.part.resolution) for patch in patches]
     measurements = [measure(evaluation, subject, options, bool(is_internal)) for evaluation in evaluations]
-    deciding = max(
-        range(len(patches)), key=lambda n: (measurements[n].form_verdict == "fail", measurements[n].form)
-    )
+    overall, deciding = combined(measurements)
     axis = evaluations[deciding].trace.fit.normal
-    indices, deviations = _deviations(subject, evaluations)
-    overall = _combined(measurements, measurements[deciding])
     return Inspection(
         **vars(overall),
         source=subject.part.name,
@@ -87,7 +77,7 @@ def _inspected(
         warnings=cautions.all_of(subject, feature, evaluations, deciding, overall, options),
         settings=options.settings(),
         sections=[] if axis is None else _sections(measurements, patches, axis),
-        deviations=subject.spread(indices, deviations),
+        deviations=_deviations(subject, evaluations),
         _part=subject.part,
         _options=options,
         _feature=subject.in_source(feature.indices),
@@ -95,16 +85,16 @@ def _inspected(
     )
 
 
-def _whole(subject: Subject, feature: Feature, options: Options) -> Patch:
+def _patches(
+    subject: Subject, feature: Feature, characteristic: Characteristic, options: Options
+) -> list[Patch]:
+    if characteristic == "roundness":
+        return cut(subject.points, feature, options)
     is_all = len(feature.indices) == len(subject.points)
-    facets = (
-        None
-        if not options.surface or feature.faces is None
-        else np.searchsorted(feature.indices, feature.faces)
-    )
-    return Patch(
-        subject.points if is_all else subject.points[feature.indices], feature.indices, facets=facets
-    )
+    patch = Patch(subject.points if is_all else subject.points[feature.indices], feature.indices)
+    if options.surface and feature.faces is not None:
+        patch = replace(patch, facets=np.searchsorted(feature.indices, feature.faces))
+    return [patch]
 
 
 def _sections(measurements: list[Measurement], patches: list[Patch], axis: Floats) -> list[Section]:
@@ -114,36 +104,11 @@ def _sections(measurements: list[Measurement], patches: list[Patch], axis: Float
     ]
 
 
-def _deviations(subject: Subject, evaluations: list[Evaluation]) -> tuple[Indices, Floats]:
+def _deviations(subject: Subject, evaluations: list[Evaluation]) -> Floats:
     """Of the points as they were fitted. A cut through facets stands for the vertices nearest to it."""
     indices = [evaluation.measured.indices for evaluation in evaluations]
     deviations = [
         one.trace.fit.deviations(one.points if one.measured.facets is None else subject.points[some])
         for one, some in zip(evaluations, indices, strict=True)
     ]
-    return np.concatenate(indices), np.concatenate(deviations)
-
-
-def _combined(measurements: list[Measurement], deciding: Measurement) -> Measurement:
-    """The worst section's form, the sections' mean size, and the worst of their verdicts."""
-    if len(measurements) == 1:
-        return deciding
-    outliers, each = None, [one.outliers for one in measurements if one.outliers]
-    if each:
-        indices, forms = (
-            np.sort(np.concatenate([one.indices for one in each])),
-            [one.form_with for one in each],
-        )
-        form_with = None if None in forms else max(form for form in forms if form is not None)
-        outliers = Outliers(len(indices), indices, form_with, deciding.form)
-    return replace(
-        deciding,
-        certified=all(one.certified for one in measurements),
-        diameter=float(np.mean([one.diameter for one in measurements])),
-        center=np.mean([one.center for one in measurements], axis=0),
-        points_used=sum(one.points_used for one in measurements),
-        verdict=worst(one.verdict for one in measurements),
-        form_verdict=worst(one.form_verdict for one in measurements),
-        size_verdict=worst(one.size_verdict for one in measurements),
-        outliers=outliers,
-    )
+    return subject.spread(np.concatenate(indices), np.concatenate(deviations))

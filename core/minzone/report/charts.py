@@ -49,22 +49,8 @@ def polar_chart(inspection: Inspection, section: int | None = None) -> Figure:
         contacts = shown_contacts(fit, side)
         axes.plot(around[contacts], values[contacts], **plotting.contact_style(side))
     span = max(high - low, limit * unit.factor)
-    axes.set_ylim(low - span / 3, high + span / 3)
-    axes.set_rorigin(low - 2.2 * span)
-    ticks = [
-        tick
-        for tick in MaxNLocator(4).tick_values(low, low + span)
-        if low - span / 4 < tick < high + span / 4
-    ]
-    axes.set_yticks(
-        ticks, [f"{round(tick / span, 9) * span + 0.0:.3g}" for tick in ticks], size=7, color="0.3"
-    )
-    axes.set_rlabel_position(_calmest(around, values))
-    axes.tick_params(axis="x", labelsize=8, colors="0.4")
-    axes.grid(linewidth=0.4, color="0.85")
-    for spine in axes.spines.values():
-        spine.set_color("0.75")
-    scale = f"{ticks[1] - ticks[0]:.3g} {unit.symbol}".strip()
+    division = _radial_scale(axes, low, span, labels_at=_calmest(around, values))
+    scale = f"{division:.3g} {unit.symbol}".strip()
     figure.text(0.5, 0.545, f"{scale}\na division", ha="center", va="center", size=9, color="0.3")
     figure.legend(
         handles=plotting.contact_keys(), loc="outside lower center", ncols=2, frameon=False, fontsize=8
@@ -148,6 +134,23 @@ def _plain_chart(across: str, up: str, width: float = 4.4) -> tuple[Figure, Axes
     axes.ticklabel_format(scilimits=(-3, 6), useOffset=False)
     axes.spines[["top", "right"]].set_visible(False)
     return figure, axes
+
+
+def _radial_scale(axes: PolarAxes, low: float, span: float, labels_at: float) -> float:
+    """Give the zone a band well out from the middle. Returns the step between its grid circles."""
+    axes.set_ylim(low - span / 3, low + span * 4 / 3)
+    axes.set_rorigin(low - 2.2 * span)
+    levels = MaxNLocator(4).tick_values(low, low + span)
+    ticks = [tick for tick in levels if -span / 4 < tick - low < span * 5 / 4]
+    axes.set_yticks(
+        ticks, [f"{round(tick / span, 9) * span + 0.0:.3g}" for tick in ticks], size=7, color="0.3"
+    )
+    axes.set_rlabel_position(labels_at)
+    axes.tick_params(axis="x", labelsize=8, colors="0.4")
+    axes.grid(linewidth=0.4, color="0.85")
+    for spine in axes.spines.values():
+        spine.set_color("0.75")
+    return float(levels[1] - levels[0])
 
 
 def _outline(around: Floats, values: Floats) -> tuple[Floats, Floats]:
