@@ -54,7 +54,7 @@ def test_noise_is_filtered_to_the_very_end_of_an_arc():
 @pytest.mark.parametrize(("ratio", "passed"), PASSED)
 def test_transmission_on_a_sphere(monkeypatch, most_pairs, ratio, passed):
     monkeypatch.setattr(gaussian, "_MOST_PAIRS", most_pairs)
-    units = even_directions(20_000)
+    units = even_directions(20_000)[:, [2, 0, 1]]  # the spiral is uneven at its poles, so keep those aside
     wave = np.cos(30 * ratio * np.arcsin(units[:, 0]))
     near_equator = np.abs(units[:, 0]) < 0.3
     filtered = gaussian.filtered(units, wave, cutoff=30)
