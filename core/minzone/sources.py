@@ -56,6 +56,8 @@ class Subject:
     def masked(self, mask: Any) -> "Subject":
         """Only the source's points that a boolean mask, or a list of indices, chooses."""
         count = len(self.part.points)
+        if len(mask) == count > 2 and np.isin(mask, (0, 1)).all():
+            mask = mask.astype(bool)  # as indices, ones and zeros would choose two points
         if mask.dtype == bool and len(mask) != count:
             raise OptionError(f"the mask has {len(mask):,} values, but the source has {count:,} points")
         if mask.dtype != bool and len(mask) and not -count <= mask.min() <= mask.max() < count:

@@ -30,7 +30,7 @@ def write_glb(drawing: Drawing, stream: BinaryIO) -> None:
     placement = np.diag([to_metres] * 3 + [1.0])
     placement[:3, 3] = center * to_metres
     results = [wording.in_one_line(inspection.to_dict()) for inspection in drawing.inspections]
-    scene = trimesh.Scene(metadata={"results": results, "magnify": drawing.magnify})
+    scene = trimesh.Scene(metadata={"minzone": {"results": results, "magnify": drawing.magnify}})
     for figure in (drawing.part.measured(), *drawing.marks):
         geometry = _geometry(replace(figure, points=figure.points - center))
         scene.add_geometry(geometry, node_name=figure.name, geom_name=figure.name, transform=placement)

@@ -111,3 +111,24 @@ def test_the_demo_leaves_a_report_and_annotated_files(run, tmp_path):
         "ball.png",
         "report.html",
     ]
+
+
+def test_a_slip_of_the_shell_replaces_no_scan(run, rings, tmp_path):
+    for name in ("a.csv", "b.csv"):
+        np.savetxt(name, lobed_ring(), delimiter=",")
+    before = (tmp_path / "a.csv").read_bytes()
+    assert "is not replaced" in run("roundness", "--csv", "a.csv", "b.csv").err
+    assert (tmp_path / "a.csv").read_bytes() == before
+    assert [run("roundness", "b.csv", "--csv", "out.csv").status for _ in range(2)] == [0, 0]
+
+
+def test_files_that_a_folder_passes_over_are_mentioned(run, rings, tmp_path):
+    (tmp_path / "trace.prf").write_text("1 2\n")
+    assert "1 file(s) of no known format were passed over, such as trace.prf" in run("roundness", ".").err
+
+
+def test_a_polar_trace_with_heights_is_cut_into_its_levels(run, tmp_path):
+    rows = [f"{angle},{10 + level / 500:.6f},{level}" for level in (0, 5) for angle in range(0, 360, 5)]
+    (path := tmp_path / "trace.csv").write_text("\n".join(["Angle,Radius [mm],Height [mm]", *rows]))
+    (result,) = run("roundness", path, "--polar", "--json").results
+    assert [cut["diameter"] for cut in result["sections"]] == pytest.approx([20, 20.02])

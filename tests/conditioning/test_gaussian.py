@@ -79,3 +79,11 @@ def test_too_few_points_an_undulation(count, warns):
     angles = np.linspace(0, 2 * np.pi, count, endpoint=False)
     warnings = minzone.roundness(profile(angles, 0.01 * np.cos(3 * angles)), filter=50).warnings
     assert any("points an undulation" in warning for warning in warnings) == warns
+
+
+def test_points_that_are_too_uneven_are_warned_of():
+    angles = np.random.default_rng(0).uniform(0, 2 * np.pi, 800)
+    assert (
+        "short waves leak"
+        in minzone.roundness(profile(angles, 0.01 * np.cos(3 * angles)), filter=50).warnings[0]
+    )

@@ -22,3 +22,7 @@ def test_outside_a_shaft_the_probe_is_taken_off():
 def test_a_probe_larger_than_its_path_must_be_in_a_bore():
     with pytest.raises(minzone.FitError, match="add --internal"):
         minzone.roundness(lobed_ring(), probe_radius=11)
+
+
+def test_a_known_bore_without_internal_is_warned_of(samples):
+    assert "add --internal" in minzone.roundness(samples / "lobed_bore.stl", probe_radius=1).warnings[0]

@@ -107,3 +107,47 @@ def test_a_closed_cylinder_is_its_wall_and_says_what_was_left_out():
     assert (found.form, found.kind, found.points_used) == (pytest.approx(0, abs=1e-12), "shaft", 24)
     assert "2 points off the wall" in found.warnings[0]
     assert "sag by 0.17 (see --surface)" in found.warnings[1]
+
+
+@pytest.mark.parametrize("count", [600, 1800])
+def test_a_sparse_bent_wall(count):
+    points = scenes.wall(np.random.default_rng(6), count, 10, 100)
+    points[:, 0] += 0.05 * (points[:, 2] / 50 - 1) ** 2
+    assert minzone.roundness(points).form < 0.006
+
+
+@pytest.mark.parametrize("is_in_rings", [True, False])
+def test_an_axis_that_is_a_little_off_cuts_an_ellipse(is_in_rings):
+    rings = np.vstack([in_space(lobed_ring(amplitude=0), height) for height in range(0, 24, 4)])
+    points = rings if is_in_rings else scenes.wall(np.random.default_rng(7), 600, 10, 40)
+    found = minzone.roundness(points, axis=(0, 0.03, 1))
+    assert found.form == pytest.approx(10 * (np.hypot(1, 0.03) - 1), rel=0.03)
+    assert found.axis == pytest.approx(np.array([0, 0.03, 1]) / np.hypot(1, 0.03))
+
+
+def test_a_section_moves_onto_a_bump_that_all_would_miss():
+    def radius(angle, height):
+        return 10 + 0.05 * np.exp(-(((angle - 2) / 0.1) ** 2) - (height - 12) ** 2)
+
+    found = minzone.roundness(scenes.wall(np.random.default_rng(8), 60_000, radius, 30))
+    assert (len(found.sections), found.form) == (5, pytest.approx(0.05, rel=0.15))
+
+
+def test_a_long_helix_and_a_few_rings_are_walls():
+    helix = in_space(lobed_ring(3000, amplitude=0, share=10))
+    helix[:, 2] = np.linspace(0, 100, 3000)
+    rings = np.vstack([in_space(lobed_ring(amplitude=0), height) for height in (0, 10, 20)])
+    for found in (minzone.roundness(helix), *minzone.roundness(rings, all=True)):
+        assert (found.diameter, found.form) == pytest.approx((20, 0), abs=1e-9)
+
+
+def test_a_filter_gets_slabs_that_are_thick_enough():
+    wall = scenes.wall(np.random.default_rng(9), 20_000, lambda angle, _: 10 + 0.01 * np.cos(50 * angle), 30)
+    assert minzone.roundness(wall, filter=50).form == pytest.approx(0.01, rel=0.03)
+
+
+@pytest.mark.parametrize("is_flat", [True, False])
+def test_one_far_point_moves_no_plane_or_axis(is_flat):
+    wall = scenes.wall(np.random.default_rng(10), 3000, lambda angle, _: 10 + 0.01 * np.cos(3 * angle), 30)
+    found = minzone.roundness(np.vstack([wall * [1, 1, not is_flat], [3000, 900, 2400]]), outliers=4)
+    assert (found.diameter, found.form) == pytest.approx((20, 0.02), rel=0.02)

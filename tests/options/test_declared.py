@@ -36,7 +36,7 @@ def test_the_functions_show_their_keywords():
         ({"polar": True}, "apply only to files"),
         ({"report": "out.pdf"}, "ends in .html"),
         ({"annotate": "out.stl"}, "must end in one of .glb, .ply, .png"),
-        ({"annotate": "out.ply", "magnify": 9}, "a PLY keeps the true coordinates"),
+        ({"annotate": "out.ply", "magnify": 9}, "other files keep the true coordinates"),
     ],
 )
 def test_bad_options_are_refused(options, message):

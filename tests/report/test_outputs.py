@@ -47,7 +47,14 @@ def test_a_glb_far_from_the_origin_keeps_its_form(tmp_path):
     transform, name = scene.graph["part"]
     in_metres = trimesh.transform_points(scene.geometry[name].vertices, transform)
     assert 1000 * in_metres == pytest.approx(points, abs=1e-6, rel=0)
-    assert f"{found.form:.6f}" in scene.metadata["results"][0]
+    assert f"{found.form:.6f}" in scene.metadata["minzone"]["results"][0]
+    assert minzone.sphericity(tmp_path / "out.glb").form == pytest.approx(found.form / 1000, rel=1e-3)
+
+
+def test_a_magnified_scene_is_not_measured(tmp_path):
+    minzone.sphericity(noisy_ball(50), annotate=tmp_path / "out.glb", magnify=10)
+    with pytest.raises(minzone.ReadError, match="magnified"):
+        minzone.read(tmp_path / "out.glb")
 
 
 def test_a_png_shows_the_scale_true(samples, tmp_path):

@@ -102,8 +102,8 @@ def _require_same_points(given: Part, inspected: Part) -> None:
         if np.allclose(ours, theirs, rtol=1e-6, atol=1e-6 * np.nanmax(np.abs(theirs)), equal_nan=True):
             return
     raise OptionError(
-        f"these {len(given.points):,} points are not the {len(inspected.points):,} that were inspected, "
-        "in the same order; inspect the object that you annotate"
+        f"these {len(given.points):,} points differ from the {len(inspected.points):,} that were inspected, "
+        "in number, order or place; inspect the object that you annotate"
     )
 
 

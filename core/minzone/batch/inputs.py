@@ -16,7 +16,7 @@ from minzone.reading.dispatch import READERS, STANDARD_INPUT
 from minzone.report.files import check_outputs
 from minzone.report.outputs import check_annotation
 
-_TABLES = ("asc", "csv", "pts", "tsv", "txt", "xyz")
+_TABLES = ("asc", "csv", "dat", "pts", "tsv", "txt", "xyz")
 _OUTPUTS = ("annotate", "report")
 
 
@@ -47,9 +47,8 @@ def make_jobs(arguments: Iterable[str | os.PathLike[str]], checks: Sequence[Chec
 def _expanded(argument: str) -> Iterator[tuple[str, str | None]]:
     """Each file's name, or the argument itself with why it gave none."""
     if Path(argument).is_dir():
-        suffixes = {*plugins.installed(READERS), *_TABLES}
         paths = glob.glob(os.path.join(glob.escape(argument), "*"))  # noqa: PTH118, PTH207 (keeps the user's spelling)
-        names = [name for name in paths if Path(name).suffix.lower()[1:] in suffixes]
+        names = [name for name in paths if _is_known_kind(Path(name))]
         problem = "this folder holds no file of a kind that minzone reads"
     elif re.search(r"[*?[]", argument) and not os.path.lexists(argument):
         names, problem = glob.glob(argument, recursive=True), "no file matches this pattern"  # noqa: PTH207
@@ -60,6 +59,20 @@ def _expanded(argument: str) -> Iterator[tuple[str, str | None]]:
     yield from ((name, None) for name in names)
     if not names:
         yield argument, problem
+
+
+def _is_known_kind(path: Path) -> bool:
+    return path.suffix.lower()[1:] in (*plugins.installed(READERS), *_TABLES)
+
+
+def passed_over(arguments: Iterable[str]) -> list[Path]:
+    """The files in the given folders that get no job, because their suffix is of no known format."""
+    paths = (path for folder in map(Path, arguments) if folder.is_dir() for path in sorted(folder.iterdir()))
+    return [
+        path
+        for path in paths
+        if path.is_file() and not path.name.startswith(".") and not _is_known_kind(path)
+    ]
 
 
 def _naturally(name: str) -> tuple[list[str | int], str]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from minzone import plugins
-from minzone.batch.inputs import make_jobs
+from minzone.batch.inputs import make_jobs, passed_over
 from minzone.batch.jobs import Check
 from minzone.batch.plan import read_checks
 from minzone.batch.run import Batch
@@ -54,6 +54,8 @@ def _measure(arguments: Namespace, given: dict[str, Any]) -> int:
         *(path for job in jobs for path in job.outputs),
     ]
     check_outputs(outputs, [getattr(arguments, "plan", None), *(job.name for job in jobs)])
+    if others := passed_over(arguments.files):
+        _tell(f"warning: {len(others):,} file(s) of no known format were passed over, such as {others[0]}")
     with closing(Batch(jobs)) as batch:
         _run(batch, processes, arguments)
         try:

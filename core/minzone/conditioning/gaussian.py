@@ -14,19 +14,21 @@ from scipy.sparse import coo_array, csr_array
 
 from minzone.arrays import Floats, Indices, Mask
 from minzone.directions import angles, spiral
+from minzone.errors import OptionError
 from minzone.neighbours import tree_of
 
 Blur: TypeAlias = Callable[[Floats], Floats]
 
 _CELLS_A_SIGMA = 16
 _MOST_CELLS = 1 << 21
-_GAP = 6.0  # sigmas; a longer space between neighbours is a gap in the profile
+GAP = 6.0  # sigmas; a longer space between neighbours is a gap in the profile
 _EVEN_ENOUGH = 0.2  # sigmas; shorter spaces need no balancing
 _BALANCING_ROUNDS = 200
 _REACH = 4.0  # sigmas
 _MOST_PAIRS = 20_000_000
 _NODE_SPACING = 1.05  # in sigmas of each half of the filter
 _NODES_A_POINT = 40
+_MOST_NODES = 16_500_000  # a cut-off of 1000
 _POLAR_NODES = 20_000
 _NODES_A_BAND = 256
 _BLOCK = 2048
@@ -83,7 +85,7 @@ def _arc_shares(around: Floats, sigma: float) -> Floats:
     _, cell, crowd = np.unique((around / width).astype(np.intp), return_inverse=True, return_counts=True)
     middles = np.bincount(cell, around) / crowd
     spaces = np.diff(middles, append=middles[0] + 2 * np.pi)
-    is_gap = spaces > max(_GAP * sigma, 3 * float(np.median(spaces)))
+    is_gap = spaces > max(GAP * sigma, 3 * float(np.median(spaces)))
     spaces[is_gap] = np.median(spaces)
     shares: Floats = (spaces + np.roll(spaces, 1)) / 2
     if spaces.max() > _EVEN_ENOUGH * sigma:
@@ -128,7 +130,10 @@ def _sphere_blur(directions: Floats, sigma: float) -> Blur:
 def _blur_through_nodes(directions: Floats, sigma: float) -> Blur:
     """Two Gaussians of half the variance make the whole: one out to evenly spread nodes, and one back."""
     half = sigma / np.sqrt(2)
-    nodes = spiral(max(int(4 * np.pi / (_NODE_SPACING * half) ** 2), 2 * _NODES_A_POINT))
+    count = max(int(4 * np.pi / (_NODE_SPACING * half) ** 2), 2 * _NODES_A_POINT)
+    if count > _MOST_NODES:
+        raise OptionError("on a sphere that is scanned this densely, --filter can be at most 1000")
+    nodes = spiral(count)
     tree = tree_of(nodes)
     near = _nodes_around(tree, tree.query(directions)[1])
     weights, columns = np.empty(near.shape), nodes.T.copy()

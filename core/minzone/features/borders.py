@@ -9,7 +9,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from minzone.arrays import Floats, Indices, Mask
-from minzone.directions import spiral
+from minzone.directions import lengths, spiral
+from minzone.features.models import Model, Wall
 from minzone.mesh import merge_vertices
 from minzone.neighbours import tree_of
 from minzone.solver.cloud import spread_indices
@@ -39,9 +40,27 @@ def groups(count: int, links: Indices) -> Indices:
     return connected_components(graph, directed=False)[1].astype(np.intp)
 
 
-def edge_note(count: int) -> tuple[str, ...]:
-    note = f"{count:,} points at the edge of the scanned area stray from the surface, and were left out"
-    return (note,) if count else ()
+def notes(model: Model, own: Floats, others: Floats, fringe: Floats, dust: Floats) -> tuple[str, ...]:
+    """What to say of the points that were left out although they might be a flaw of the feature."""
+    said = []
+    for points, kind in ((fringe, "at the edge of the scanned area"), (dust, "that stand alone")):
+        if len(points):
+            most = np.abs(model.deviations(points)).max()
+            said.append(
+                f"{len(points):,} points {kind} stray from the surface by up to {most:.2g}, and were left out"
+            )
+    if isinstance(model, Wall) and len(own):
+        ends = np.percentile(model.heights(own), [10, 90])
+        openings = others[(model.heights(others) > ends[0]) & (model.heights(others) < ends[1])]
+    else:
+        openings = others[model.deviations(others) < 0]
+    openings = openings[np.abs(model.deviations(openings)) < FAR * model.radius]
+    if len(openings):
+        place = " ".join(f"{x:.6g}" for x in openings[np.abs(model.deviations(openings)).argmin()])
+        said.append(
+            f"another surface, a hole or a very deep flaw breaks the feature near {place}, and was left out"
+        )
+    return tuple(said)
 
 
 def in_group(labels: Indices, flagged: Mask) -> Indices:
@@ -81,22 +100,34 @@ def leading_to(clearly_other: Floats, points: Floats, sizes: Floats, radius: flo
     return is_near
 
 
-def at_open_edge(directions: Floats, is_stray: Mask, labels: Indices) -> Mask:
+def at_open_edge(model: Model, core: Floats, strays: Floats, labels: Indices) -> Mask:
     """Which stray points fringe the scanned area, where a scanner sees the surface at a grazing angle.
 
-    `directions` are the unit vectors to all of a feature's points, and `labels` the strays' groups.
+    A whole dent that only comes close to the edge is no such fringe.
     """
-    if not is_stray.any():
-        return is_stray[is_stray]
+    if not len(strays):
+        return np.zeros(0, dtype=bool)
+    directions, solid = model.directions(strays), model.directions(core[spread_indices(len(core), 20_000)])
     around = np.linspace(0, 2 * np.pi, 360, endpoint=False)
     probes = spiral(4000) if directions.shape[1] == 3 else np.column_stack([np.cos(around), np.sin(around)])
-    sample = directions[spread_indices(len(directions), 20_000)]
-    width = max(_OPENING, 4 * float(np.median(tree_of(sample).query(sample[:500], 3)[0][:, -1])))
-    unscanned = probes[~within(width, probes, sample)]
-    touches = within(1.3 * width, directions[is_stray], unscanned)
-    is_fringe = within(width + _SLOPE, directions[is_stray], unscanned) & np.isin(labels, labels[touches])
-    mostly: Mask = np.bincount(labels, 3.0 * is_fringe - 1)[labels] > 0  # a third of the group, or more
-    return is_fringe | mostly
+    width = max(_OPENING, 4 * float(np.median(tree_of(solid).query(solid[:500], 3)[0][:, -1])))
+    unscanned = probes[~within(width, probes, np.vstack([solid, directions]))]
+    to_edge, sizes = nearest(directions, unscanned, width + _SLOPE)[0], np.abs(model.deviations(strays))
+    is_fringe = np.zeros(len(strays), dtype=bool)
+    for label in np.unique(labels[to_edge < 1.3 * width]):
+        members = np.flatnonzero(labels == label)
+        is_near = np.isfinite(to_edge[members])
+        if not _is_whole_dent(directions[members], sizes[members]):
+            is_fringe[members] = is_near | (is_near.mean() > 1 / 3)
+    return is_fringe
+
+
+def _is_whole_dent(directions: Floats, sizes: Floats) -> bool:
+    """Whether a group is a compact hollow or mound, with its peak in the middle and its rim low."""
+    from_peak = lengths(directions - directions[sizes.argmax()])
+    rim = sizes[from_peak > 0.8 * from_peak.max()]
+    middle = lengths(directions.mean(axis=0) - directions[sizes.argmax()])
+    return bool(len(sizes) >= 10 and middle < from_peak.max() / 3 and np.median(rim) < sizes.max() / 3)
 
 
 def away_from(others: Floats, points: Floats, limit: float, radius: float, spacing: float) -> Mask:

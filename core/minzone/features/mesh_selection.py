@@ -9,6 +9,7 @@ from minzone.features.facets import Facets
 from minzone.features.feature import Feature
 from minzone.features.growth import Candidate, band
 from minzone.features.models import Model, Wall, tightened
+from minzone.features.shoulders import go_all_round
 
 _FEWEST_FACES = 6
 _STUB = 8  # vertices; fewer are a spike, however steep
@@ -27,15 +28,21 @@ def select_faces(mesh: Facets, candidate: Candidate) -> tuple[Feature, float] | 
     if not core.any():
         return None
     is_other, is_flaw, labels = _classify(mesh, model, limit, core, close)
-    own = core | is_flaw
-    fringe = borders.at_open_edge(model.directions(mesh.points[own]), is_flaw[own], labels[is_flaw])
-    own[is_flaw], is_other[is_flaw] = ~fringe, fringe
-    own[own] = borders.away_from(mesh.points[is_other], mesh.points[own], limit, model.radius, spacing=0.0)
+    if isinstance(model, Wall):
+        is_other[is_flaw] = go_all_round(model, mesh.points[is_flaw], labels[is_flaw], mesh.points[core])
+        is_flaw &= ~is_other
+    fringe = np.flatnonzero(is_flaw)[
+        borders.at_open_edge(model, mesh.points[core], mesh.points[is_flaw], labels[is_flaw])
+    ]
+    is_flaw[fringe] = False
+    own, others = core | is_flaw, mesh.points[is_other]
+    own[own] = borders.away_from(
+        np.vstack([others, mesh.points[fringe]]), mesh.points[own], limit, model.radius, 0.0
+    )
     among = np.flatnonzero(own[mesh.faces].all(axis=1))
     faces = among[mesh.facing(model, among) | is_flaw[mesh.faces[among]].any(axis=1)]
-    return Feature(
-        np.flatnonzero(own), mesh.faces[faces], model, notes=borders.edge_note(fringe.sum())
-    ), sigma
+    notes = borders.notes(model, mesh.points[own], others, mesh.points[fringe], dust=others[:0])
+    return Feature(np.flatnonzero(own), mesh.faces[faces], model, notes=notes), sigma
 
 
 def _corners(mesh: Facets, faces: Indices) -> Mask:

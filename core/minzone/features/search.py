@@ -20,7 +20,7 @@ from minzone.solver.cloud import SAMPLE_SIZE, spread_indices
 # The least share of a sphere or circle that makes a feature. One that the user points at may be less.
 _LEAST_COVERAGE = {Ball: 0.08, Wall: 0.36}
 _LEAST_COVERAGE_IF_POINTED_AT = {Ball: 0.02, Wall: 0.15}
-_SHARP_EDGES = (25.0, 50.0)  # degrees: below a chamfer's, and then above an octagon's
+_SHARP_EDGES = (25.0, 35.0, 50.0)  # degrees: from below a chamfer's to above an octagon's
 _DENSE_MESH = 100_000  # faces; beyond this the vertices alone show the surface
 _SCATTERED = 60_000
 _MOST_FAILURES = 300
@@ -71,7 +71,7 @@ class Search:
             progress.report("trying them", len(seeds.places) - len(untried), len(seeds.places))
             candidate = grow(pyramid, seeds.seed(untried[0], self._kind))
             untried, found = untried[1:], []
-            if 2 * self._is_known(candidate.points).sum() <= len(candidate.points):
+            if self._is_known(candidate.points).sum() <= 0.85 * len(candidate.points):
                 found = list(self._if_new(candidate, pyramid))
                 yield from found
                 failures += not found

@@ -5,11 +5,12 @@ from statistics import NormalDist
 
 import numpy as np
 
-from minzone.conditioning.gaussian import sigma_for
+from minzone.conditioning.gaussian import GAP, sigma_for
 from minzone.criteria import ENVELOPES
+from minzone.directions import angles
 from minzone.features import Feature
 from minzone.fit import unproved_message
-from minzone.inspection.evaluation import Evaluation
+from minzone.inspection.evaluation import Evaluation, directions_from
 from minzone.inspection.result import Measurement
 from minzone.mesh import merge_vertices
 from minzone.options import Options
@@ -24,6 +25,7 @@ _COARSE_FACETS = 0.02  # their sag over the radius
 _THICK = 0.1  # a single profile's thickness over its diameter
 _MANY_OUTLIERS = 0.003
 _POINTS_A_WAVE = 7
+_WIDE_SPACE = 1.5  # in the filter's sigmas
 _MOSTLY = 0.5
 _ROUNDING = 1e-13  # of the coordinates: a form below this is no form, and needs no explaining
 _COARSE = 0.1  # the file's step over the form
@@ -45,6 +47,7 @@ def all_of(
         *(warning for evaluation in evaluations for warning in _about_fits(evaluation, options)),
         *(() if options.surface else _about_facets(subject, feature, worst)),
         *_about_sections(feature, evaluations, result, options),
+        *_about_probe(feature, options),
         *_about_conditioning(worst, result, options),
         *_about_source(subject, result.form),
     ]
@@ -100,6 +103,11 @@ def _about_sections(
         )
 
 
+def _about_probe(feature: Feature, options: Options) -> Iterator[str]:
+    if options.probe_radius and feature.is_internal and not options.internal:
+        yield "the normals say that this is a bore, but the probe was taken as for a shaft; add --internal"
+
+
 def _about_conditioning(evaluation: Evaluation, result: Measurement, options: Options) -> Iterator[str]:
     dropped = result.outliers.count if result.outliers else 0
     if (share := dropped / (dropped + result.points_used)) > _MANY_OUTLIERS:
@@ -113,6 +121,8 @@ def _about_conditioning(evaluation: Evaluation, result: Measurement, options: Op
                 f"the filter has only {per_wave:.2g} points an undulation, and needs {_POINTS_A_WAVE}; "
                 "measure more points, or lower the cut-off"
             )
+        elif evaluation.shape == "circle" and (wide := _wide_spaces(evaluation, options.filter)) >= 3:
+            yield f"the points are so uneven that short waves leak through the filter, in {wide} wide spaces"
         averaged = max((2 * np.pi**0.5 * sigma_for(options.filter) / spacing) ** dimension, 1.0)
         noise, count = noise / averaged**0.5, max(int(count / averaged), 2)
     # The expected range of so many normal values, by Blom's formula.
@@ -123,6 +133,13 @@ def _about_conditioning(evaluation: Evaluation, result: Measurement, options: Op
     ):
         advice = "--filter separates them" if options.filter is None else "a lower cut-off leaves less of it"
         yield f"noise alone would span about {spread:.2g}, so it could explain most of the form; {advice}"
+
+
+def _wide_spaces(evaluation: Evaluation, cutoff: float) -> int:
+    """How many spaces between neighbours are too wide for the filter, yet too narrow to be gaps."""
+    around = np.sort(angles(directions_from(evaluation.trace.fit, evaluation.points)))
+    spaces = np.diff(around) / sigma_for(cutoff)
+    return int(((spaces > _WIDE_SPACE) & (spaces < GAP)).sum())
 
 
 def _about_source(subject: Subject, form: float) -> Iterator[str]:

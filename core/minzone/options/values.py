@@ -108,7 +108,8 @@ def lows_then_highs(how_many: int, parse_one: Parser) -> Parser:
     """Lengths, of which none in the first half exceeds its partner in the second."""
 
     def parse(values: Any) -> tuple[Any, ...]:
-        parsed: tuple[Any, ...] = several(how_many, parse_one)(values)
+        is_two_corners = getattr(values, "shape", None) == (2, how_many // 2)  # as a mesh's `bounds` are
+        parsed: tuple[Any, ...] = several(how_many, parse_one)(values.ravel() if is_two_corners else values)
         for low, high in zip(
             *(map(Length.parse, half) for half in (parsed, parsed[how_many // 2 :])), strict=False
         ):

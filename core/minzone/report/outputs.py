@@ -47,8 +47,13 @@ def check_annotation(path: str | os.PathLike[str], magnify: float | str) -> None
     if _suffix(path) not in plugins.installed(WRITERS):
         known = ", ".join(f".{suffix}" for suffix in sorted(plugins.installed(WRITERS)))
         raise OptionError(f"{os.fspath(path)}: an annotated file's name must end in one of {known}")
-    if _suffix(path) == "ply" and magnify != 1.0:
-        raise OptionError("--magnify applies only to pictures and scenes: a PLY keeps the true coordinates")
+    if _suffix(path) == "ply":
+        _refuse_magnifying(magnify)
+
+
+def _refuse_magnifying(magnify: float | str) -> None:
+    if magnify != 1.0:
+        raise OptionError("--magnify applies only to a .png or a .glb; other files keep the true coordinates")
 
 
 def save(inspection: Inspections, path: str | os.PathLike[str], *, magnify: float | str = 1.0) -> None:
@@ -61,6 +66,7 @@ def save(inspection: Inspections, path: str | os.PathLike[str], *, magnify: floa
     found, suffix = listed(inspection), _suffix(path)
     check_outputs([path], [one.source for one in found])
     if suffix in ("json", "html", "htm"):
+        _refuse_magnifying(magnify)
         results = [one.to_dict() for one in found]
         if suffix == "json":
             write_text(path, "".join(json_pieces(results)))

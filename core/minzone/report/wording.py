@@ -20,6 +20,11 @@ def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
 
 
+def _as_chosen(value: float) -> str:
+    """All the digits that were typed, but not all those of a length that was converted to inches."""
+    return f"{value:.12g}" if f"{value:.12g}" == f"{value:.14g}" else f"{value:.6g}"
+
+
 def unit_symbol(units: str | None) -> str:
     return "µm" if units == "um" else units or ""
 
@@ -51,7 +56,7 @@ class Lengths:
 
     def limit(self, value: float) -> str:
         """A length that the user chose, without padding."""
-        return f"{value:.12g} {unit_symbol(self.units)}".strip()
+        return f"{_as_chosen(value)} {unit_symbol(self.units)}".strip()
 
     def form(self, value: float) -> str:
         """With microns beside it, where those are what people would say."""
@@ -115,7 +120,7 @@ def size_limits(result: Record) -> str:
     if result["diameter_limits"] is None:
         return ""
     least, most = result["diameter_limits"]
-    return f"{least:.12g} to {Lengths.of(result).limit(most)}: {result['size_verdict']}"
+    return f"{_as_chosen(least)} to {Lengths.of(result).limit(most)}: {result['size_verdict']}"
 
 
 def applied(result: Record) -> list[str]:
@@ -162,12 +167,13 @@ def in_one_line(result: Record) -> str:
 def caption(results: Sequence[Record]) -> tuple[str, str]:
     """Two lines for a picture of one part. Of several features they speak of the worst."""
     result = min(results, key=urgency)
+    warnings = len({warning for one in results for warning in one["warnings"]})
     notes = [
         PurePath(result["source"]).name if result["source"] else "",
         f"worst of {len(results)} features" if len(results) > 1 else "",
         method(result),
         f"Ø {Lengths.of(result).length(result['diameter'])}",
         *applied(result),
-        {0: "", 1: "1 warning"}.get(len(result["warnings"]), f"{len(result['warnings'])} warnings"),
+        f"{warnings} warning{'s' * (warnings != 1)}" if warnings else "",
     ]
     return judged(result), "  ·  ".join(filter(None, notes))

@@ -37,7 +37,21 @@ def read_glb(path: Path) -> Part:
     """The meshes and point clouds in a GLB file, as its scene places them."""
     with expecting_damage("GLB"):
         gltf = Gltf.parse(path.read_bytes())
+        _drop_own_markers(gltf)
         return replace(scene_part(gltf), units=_units(gltf))
+
+
+def _drop_own_markers(gltf: Gltf) -> None:
+    """Of a scene that minzone annotated, only the part is to be measured."""
+    for extras in (scene.get("extras") for scene in gltf.document.get("scenes", [])):
+        if isinstance(extras, dict) and "minzone" in extras:
+            if extras["minzone"]["magnify"] != 1:
+                raise ReadError(
+                    "minzone magnified the deviations in this scene, so it is not the part's shape"
+                )
+            for node in gltf.document["nodes"]:
+                if node.get("name") != "part":
+                    node.pop("mesh", None)
 
 
 def scene_part(gltf: Gltf) -> Part:

@@ -12,6 +12,7 @@ from minzone.reading.tables.headings import AXES, NORMALS, Heading, Role
 from minzone.reading.tables.layout import Layout
 from minzone.reading.text import quoted
 
+_HEIGHT_WORDS = ("height", "level", "höhe")  # in a polar trace; beside x and y they may mean anything
 _RADIAL = (Role.RADIUS, Role.DEVIATION, Role.DIAMETER)
 _UNIT_LENGTH_TOLERANCE = 0.01  # allows normals written with two decimals
 _FEWEST_ROWS_IN_A_PATTERN = 3
@@ -110,10 +111,11 @@ def _named_axes(headings: Sequence[Heading], numeric: Sequence[int]) -> list[int
 def _named_polar(headings: Sequence[Heading], numeric: Sequence[int]) -> list[int]:
     angle = _with_role(headings, Role.ANGLE)
     radial = _with_role(headings, *_RADIAL) or _with_role(headings, Role.READING)
-    height = _with_role(headings, Role.Z)
+    named_height = [column for column in numeric if headings[column].name.lower().startswith(_HEIGHT_WORDS)]
+    height = _with_role(headings, Role.Z) or named_height
     if not (angle or radial or _with_role(headings, *AXES)):
         return []
-    unexplained = [column for column in numeric if headings[column].role is None]
+    unexplained = [column for column in numeric if headings[column].role is None and column not in height]
     angle, radial = angle or unexplained, radial or unexplained
     if len(angle) != 1 or len(radial) != 1 or len(height) > 1 or angle == radial:
         _ask(f"--polar needs one angle and one radius, but {_listed(headings)}")

@@ -1,0 +1,82 @@
+"""What stays in a feature, and what stays out."""
+
+import numpy as np
+import pytest
+import trimesh
+
+import minzone
+from tests import scenes
+from tests.shapes import directions, even_directions, lobed_ring
+
+STEPPED = [(0, 0), (10, 0), (10, 10), (9.5, 10), (9.5, 20), (0, 20)]
+GROOVED = [(0, 0), (10, 0), (10, 10), (9, 10), (9, 12), (10, 12), (10, 22), (0, 22)]
+
+
+def sizes_and_forms(source):
+    return [(round(wall.diameter, 2), round(wall.form, 2)) for wall in minzone.roundness(source, all=True)]
+
+
+@pytest.mark.parametrize("company", ["table", "stem", "clutter"])
+def test_sparse_company_is_no_flaw_of_a_dense_ball(company):
+    rng = np.random.default_rng(0)
+    units = directions(rng, 20_000)
+    ball = units * scenes.ball_radii(units, 10, 0.015)[:, None]
+    others = {
+        "table": scenes.table(rng, 4000, 30, height=-10),
+        "stem": scenes.wall(rng, 150, 3, 15) - np.array([0, 0, 24.54]),
+        "clutter": rng.uniform(-20, 20, (2000, 3)),
+    }
+    (found,) = minzone.sphericity(np.vstack([ball, others[company]]), all=True)
+    assert found.form == pytest.approx(0.015, rel=0.15)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_deep_pit_with_steep_sides_stays_in(seed):
+    units = directions(np.random.default_rng(seed), 20_000)
+    depths = np.clip((0.12 - np.arccos(units[:, 0])) * 20, 0, 1)
+    assert minzone.sphericity(units * (10 - depths)[:, None], nominal_diameter=20).form > 0.95
+
+
+def test_a_hole_is_left_out_with_a_warning():
+    rng = np.random.default_rng(1)
+    units = directions(rng, 20_000)
+    hole = scenes.wall(rng, 2000, 2, 6) + np.array([0, 0, 96**0.5 - 6])
+    found = minzone.sphericity(np.vstack([10 * units[units[:, 2] < 0.96**0.5], hole]), near=(10, 0, 0))
+    assert found.form < 1e-6
+    assert "breaks the feature near" in found.warnings[0]
+
+
+def test_a_dent_near_the_edge_of_a_half_ball_stays_in():
+    units = even_directions(10_000, share=0.5)
+    radii = 10 + scenes.dent(units, np.array([0.9, 0, 0.45]), 0.3, 0.3)
+    assert minzone.sphericity(units * radii[:, None], all=True)[0].form == pytest.approx(0.3, rel=0.05)
+
+
+def test_a_notch_in_a_flat_profile_stays_in():
+    points = lobed_ring(720, amplitude=0.002)
+    points[100:115] *= 0.9
+    assert minzone.roundness(points, near=(0, 0, 0)).form == pytest.approx(1, rel=0.01)
+
+
+def test_shoulders_and_grooves_part_the_walls_of_a_mesh():
+    assert sizes_and_forms(scenes.revolved(STEPPED)) == [(20, 0), (19, 0)]
+    assert sizes_and_forms(scenes.revolved(GROOVED)) == [(20, 0), (18, 0), (20, 0)]
+    with pytest.raises(minzone.FeatureError, match="holds 2 cylindrical walls"):
+        minzone.roundness(scenes.revolved(STEPPED))
+
+
+@pytest.mark.parametrize("radius", [8.5, 9.9])
+def test_a_shoulder_parts_the_walls_of_a_cloud(radius):
+    mesh = trimesh.creation.revolve([(radius if r == 9.5 else r, z) for r, z in STEPPED], sections=720)
+    assert sizes_and_forms(trimesh.sample.sample_surface(mesh, 30_000, seed=0)[0]) == [
+        (20, 0),
+        (2 * radius, 0),
+    ]
+
+
+@pytest.mark.parametrize(("sides", "chamfer"), [(64, 0.5), (16, 0.2), (12, 1.0)])
+def test_a_chamfered_pin_is_its_wall(sides, chamfer):
+    ends = [(10 - chamfer, 0), (10, chamfer), (10, 40 - chamfer), (10 - chamfer, 40)]
+    pin = scenes.revolved([(0, 0), *ends, (0, 40)], sides)
+    found = minzone.roundness(pin)
+    assert [(round(found.diameter, 9), round(found.form, 9))] == sizes_and_forms(pin) == [(20, 0)]
