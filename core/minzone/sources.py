@@ -133,7 +133,12 @@ def as_part(source: Any) -> Part:
     if faces is not None and len(faces) and not 0 <= faces.min() <= faces.max() < len(points):
         raise ReadError(f"a face refers to a vertex that is not among the {len(points):,}")
     faces = faces if faces is not None and len(faces) else None
-    return replace(part, points=points, faces=faces, resolution=part.resolution or _resolution(points))
+    normals = None if part.normals is None else _in_space(part.normals)
+    if normals is not None and len(normals) != len(points):
+        raise ReadError(f"there are {len(normals):,} normals for {len(points):,} points")
+    return replace(
+        part, points=points, faces=faces, normals=normals, resolution=part.resolution or _resolution(points)
+    )
 
 
 def _adapted(source: Any) -> Part:

@@ -75,6 +75,8 @@ def test_misleading_input_is_warned_of(inspect, points, words):
         (np.zeros((9, 4)), {}, "shape"),
         (np.zeros((0, 3)), {}, "too few"),
         (object(), {}, "cannot inspect"),
+        (noisy_ball(9) * 1e200, {}, "too extreme"),
+        (noisy_ball(2), {"all": True}, "only 2 points"),
         (noisy_ball(9), {"tolerence": 1}, "did you mean 'tolerance'"),
         (noisy_ball(9), {"tolerance": float("nan")}, "--tolerance must be a length"),
         (noisy_ball(9), {"axis": (0, 0, 1)}, "--axis applies only to roundness"),

@@ -21,6 +21,7 @@ from minzone.units import in_units
 _SIZE_RANGE = 0.05  # how far a diameter may be from --nominal-diameter
 _PARALLEL = np.cos(np.radians(5))
 _ON_IT, _CLOSE = 0.02, 0.25  # radii from --near to a surface: enough to stop looking, and to count
+_FEWEST_POINTS = 10
 _MOST_LISTED = 5
 _GAVE_UP = "the search stopped with likely places untried, so there may be more features; try --box or --near"
 
@@ -35,6 +36,10 @@ class Wanted:
     def find(self, characteristic: Characteristic, plane: Floats | None) -> list[Feature]:
         """At least one feature. `plane` is the normal of a source that is a flat section."""
         subject = self._subject
+        if len(subject.points) < _FEWEST_POINTS:
+            raise FeatureError(
+                f"{self._nothing_found(characteristic)}: there are only {len(subject.points)} points"
+            )
         if characteristic == "sphericity":
             features = self._search(Ball)
         else:

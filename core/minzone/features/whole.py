@@ -88,7 +88,7 @@ def _as_wall(points: Floats, mesh: Facets | None, axis: Floats, may_tilt: bool) 
     sides = np.empty(0, dtype=np.intp) if mesh is None else _side_faces(mesh, axis)
     faces = None if mesh is None else mesh.faces[sides]
     indices = np.arange(len(points)) if faces is None else np.flatnonzero(np.bincount(faces.ravel()))
-    if len(indices) < _FEWEST_POINTS:
+    if len(indices) < _FEWEST_POINTS or (points[indices] == points[indices[0]]).all():
         return Feature(indices), np.inf
     sample = _sample(points, indices)
     wall = Wall.through(sample, axis)

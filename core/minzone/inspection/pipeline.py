@@ -7,7 +7,7 @@ import numpy as np
 from minzone import progress
 from minzone.arrays import Floats
 from minzone.criteria import SHAPES, Characteristic
-from minzone.errors import FeatureError, OptionError
+from minzone.errors import FeatureError, FitError, OptionError
 from minzone.features import Feature, Patch, choose, cut
 from minzone.inspection import cautions
 from minzone.inspection.evaluation import Evaluation, evaluate
@@ -18,6 +18,7 @@ from minzone.options import Options
 from minzone.sources import Subject
 from minzone.units import in_units
 
+_EXTREME = 1e60  # areas are squared on the way, which must stay in range
 _KINDS: dict[Characteristic, tuple[Kind, Kind]] = {
     "sphericity": ("ball", "socket"),
     "roundness": ("shaft", "bore"),
@@ -27,6 +28,10 @@ _KINDS: dict[Characteristic, tuple[Kind, Kind]] = {
 def inspect(subject: Subject, characteristic: Characteristic, options: Options) -> list[Inspection]:
     limits = Limits.of(options, subject.part.units)
     subject = _cropped(subject, options)
+    if (largest := _largest(subject.points)) and not 1 / _EXTREME < largest < _EXTREME:
+        raise FitError(
+            f"coordinates of about {largest:.3g} are too extreme to inspect; the file may be damaged"
+        )
     if options.surface and subject.faces is None:
         raise OptionError("--surface judges the faces of a mesh, but these points have none")
     features = choose(subject, characteristic, options)
@@ -35,6 +40,10 @@ def inspect(subject: Subject, characteristic: Characteristic, options: Options) 
         progress.report("fitting", len(inspections), len(features))
         inspections.append(_inspected(subject, feature, characteristic, options, limits))
     return inspections
+
+
+def _largest(points: Floats) -> float:
+    return float(max(points.max(initial=0.0), -points.min(initial=0.0)))
 
 
 def _cropped(subject: Subject, options: Options) -> Subject:
