@@ -65,7 +65,7 @@ def growth():
         shares = [max(peak_bytes(partial(fit, p, c)) / p.nbytes for p in inputs) for c in CRITERIA]
         row(shape, "peak memory / input", *(at_most(share, 1) for share in shares))
         large = make(10 * MILLION)
-        times = [best_times(partial(fit, large, c), partial(fit, inputs[0], c), repeats=5) for c in CRITERIA]
+        times = [best_times(partial(fit, large, c), partial(fit, inputs[0], c)) for c in CRITERIA]
         row(shape, "time of 10 million / 1 million", *(at_most(ten / one, 12) for ten, one in times))
 
 
