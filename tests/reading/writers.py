@@ -64,10 +64,12 @@ def xlsx(**sheets):
     return _saved(workbook.save)
 
 
-def las(points, *, compressed=False, records=(), withheld=None):
+def las(points, *, compressed=False, records=(), withheld=None, point_format=6, extra_bytes=0):
     import laspy
 
-    cloud = laspy.create(point_format=6, file_version="1.4")
+    cloud = laspy.create(point_format=point_format, file_version="1.4")
+    for number in range(extra_bytes):
+        cloud.add_extra_dim(laspy.ExtraBytesParams(f"extra{number}", "u1"))
     cloud.header.scales, cloud.header.offsets = np.full(3, 2**-10), np.array([1e6, 0, 0])
     cloud.header.vlrs.extend(records)
     cloud.x, cloud.y, cloud.z = np.transpose(points)

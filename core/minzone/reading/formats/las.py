@@ -13,6 +13,7 @@ from minzone.reading import isolation, limits
 from minzone.reading.checks import check_count
 from minzone.reading.containers import unpack_at
 from minzone.reading.formats.las_units import declared_unit
+from minzone.reading.formats.laz_chunks import safe_decoder
 
 _RECORD_HEADER_BYTES, _EXTENDED_RECORD_HEADER_BYTES = 54, 60
 _BYTES_AT_ONCE = 1 << 25
@@ -32,10 +33,8 @@ def _read(path: Path) -> Part:
         header = laspy.LasHeader.read_from(stream)
         _check_extended_records(stream, header, size)
         _check_points(header, size)
-        if header.are_points_compressed:
-            require("lazrs", "formats", "reading LAZ")
-            _check_chunk_table(stream, header, size)
-    with laspy.open(path) as reader:
+        decoder = safe_decoder(stream, header, size) if header.are_points_compressed else None
+    with laspy.open(path, laz_backend=decoder) as reader:
         chunks = reader.chunk_iterator(_BYTES_AT_ONCE // header.point_format.size)
         points = np.concatenate([_coordinates(chunk) for chunk in chunks])
         units = declared_unit([*reader.header.vlrs, *(reader.header.evlrs or ())])
@@ -73,16 +72,6 @@ def _check_points(header: Any, size: int) -> None:
     later_sections = (header.start_of_first_evlr, header.start_of_waveform_data_packet_record)
     end = min([size, *(start for start in later_sections if start > header.offset_to_point_data)])
     check_count(header.point_count, (end - header.offset_to_point_data) // header.point_format.size, "points")
-
-
-def _check_chunk_table(stream: BinaryIO, header: Any, size: int) -> None:
-    """lazrs allocates for as many chunks as the table of a LAZ file claims."""
-    (offset,) = unpack_at(stream, header.offset_to_point_data, "<q")
-    if offset == -1:  # a writer that cannot seek puts it last
-        (offset,) = unpack_at(stream, size - 8, "<q")
-    version, chunks = unpack_at(stream, offset, "<II")
-    if version != 0 or chunks > header.point_count + 1:
-        raise ReadError("the table of compressed chunks is damaged")
 
 
 def _coordinates(chunk: Any) -> Floats:
