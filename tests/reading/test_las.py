@@ -4,7 +4,7 @@ import laspy
 import pytest
 
 from minzone import ReadError
-from tests.reading.writers import las
+from tests.reading.writers import las, patched
 
 POINTS = [[1e6 + 0.125, 2, 3], [1e6, -5, 6], [1e6 + 7, 8, 9]]
 PROJECTED = 'PROJCS["",GEOGCS["",UNIT["degree",0.017]],UNIT["{}",1]]'
@@ -18,12 +18,6 @@ def wkt(text):
 def geo_keys(keys):
     entries = b"".join(struct.pack("<4H", key, 0, 1, value) for key, value in keys.items())
     return laspy.VLR("LASF_Projection", 34735, record_data=struct.pack("<4H", 1, 1, 0, len(keys)) + entries)
-
-
-def patched(content, position, layout, value):
-    changed = bytearray(content)
-    struct.pack_into(layout, changed, position, value)
-    return bytes(changed)
 
 
 def test_withheld_points_are_invalid(read_as):

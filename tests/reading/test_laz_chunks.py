@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from minzone import ReadError
-from tests.reading.writers import las
+from tests.reading.writers import las, patched
 
 TWO_CHUNKS = np.random.default_rng(0).integers(0, 1000, (50_010, 3)) / 8
 FEW = TWO_CHUNKS[:20]
@@ -24,10 +24,6 @@ def layout(content):
     return header, settings, np.cumsum([header.offset_to_point_data + 8, *lengths])
 
 
-def with_number(content, position, number):
-    return content[:position] + struct.pack("<I", number) + content[position + 4 :]
-
-
 @pytest.mark.parametrize("point_format", range(11))
 def test_sound_files_of_every_point_format_are_read(read_as, in_process, point_format):
     content = las(TWO_CHUNKS, compressed=True, point_format=point_format, extra_bytes=2)
@@ -38,7 +34,7 @@ def test_sound_files_of_every_point_format_are_read(read_as, in_process, point_f
 @pytest.mark.parametrize("cuts", [[7], [1, 19], [7, 7], [7, 20]], ids=str)
 def test_chunks_of_any_size_are_read(read_as, in_process, point_format, cuts):
     content = las(FEW, compressed=True, point_format=point_format)
-    stream = io.BytesIO(with_number(content, ROOM_AT, 2**32 - 1))  # says that the sizes vary, as in COPC
+    stream = io.BytesIO(patched(content, ROOM_AT, "<I", 2**32 - 1))  # says that the sizes vary, as in COPC
     header = laspy.LasHeader.read_from(stream)
     stream.seek(header.offset_to_point_data)
     stream.truncate()
@@ -65,7 +61,7 @@ def test_a_layer_that_claims_gigabytes_is_refused(read_as, in_process, point_for
         for layer in range(layers):
             position = start + header.point_format.size + 4 + 4 * layer
             with pytest.raises(ReadError, match="chunk claims more bytes"):
-                read_as("laz", with_number(content, position, 2**32 - 1))
+                read_as("laz", patched(content, position, "<I", 2**32 - 1))
 
 
 def test_a_chunk_longer_than_the_file_is_refused(read_as, in_process):
@@ -78,10 +74,10 @@ def test_a_chunk_longer_than_the_file_is_refused(read_as, in_process):
 
 def test_chunks_with_too_little_room_are_refused(read_as, in_process):
     with pytest.raises(ReadError, match="more points than the compressed chunks hold"):
-        read_as("laz", with_number(las(FEW, compressed=True), ROOM_AT, len(FEW) - 1))
+        read_as("laz", patched(las(FEW, compressed=True), ROOM_AT, "<I", len(FEW) - 1))
 
 
 def test_room_for_billions_of_points_is_not_allocated(read_as):
-    content = with_number(las(FEW, compressed=True), ROOM_AT, 2**32 - 2)
+    content = patched(las(FEW, compressed=True), ROOM_AT, "<I", 2**32 - 2)
     assert layout(content)[1].chunk_size() == 2**32 - 2
     assert_array_equal(read_as("laz", content).points, FEW)

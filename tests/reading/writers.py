@@ -184,3 +184,9 @@ def rezipped(content, old, new):
     """An archive with `old` replaced in each of its members."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         return zipped({name: archive.read(name).replace(old, new) for name in archive.namelist()})
+
+
+def patched(content, position, layout, value):
+    changed = bytearray(content)
+    struct.pack_into(layout, changed, position, value)
+    return bytes(changed)

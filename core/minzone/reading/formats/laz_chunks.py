@@ -34,7 +34,7 @@ def _chunk_table(stream: BinaryIO, header: Any, size: int) -> list[tuple[int, in
     if offset == -1:  # a writer that cannot seek puts it last
         (offset,) = unpack_at(stream, size - _TABLE_OFFSET_BYTES, "<q")
     version, chunks = unpack_at(stream, offset, "<II")
-    if version != 0 or chunks > header.point_count + 1:
+    if version != 0 or chunks > header.point_count + 1:  # lazrs allocates for as many as are claimed
         raise ReadError("the table of compressed chunks is damaged")
     settings = lazrs.LazVlr(header.vlrs[header.vlrs.index("LasZipVlr")].record_data)
     stream.seek(header.offset_to_point_data)
