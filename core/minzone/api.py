@@ -6,13 +6,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Literal, ParamSpec, Protocol, cast, overload
 
-from minzone.criteria import SHAPES, Characteristic
 from minzone.errors import CountError, naming
 from minzone.inspection import Inspection, inspect
 from minzone.options import OPTIONS, Options, options_from
 from minzone.report.files import check_outputs
 from minzone.report.outputs import check_annotation, save
 from minzone.sources import Subject, load
+from minzone.support.criteria import SHAPES, Characteristic
 
 Keywords = ParamSpec("Keywords")
 

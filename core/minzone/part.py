@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from minzone.arrays import Floats, Indices
+from minzone.geometry.arrays import Floats, Indices
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,9 +11,9 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from minzone.arrays import Floats, Indices
 from minzone.errors import FitError
 from minzone.fit.checks import as_points, extremes
+from minzone.geometry.arrays import Floats, Indices
 from minzone.solver.accuracy import EPS, accuracy
 from minzone.solver.linearise import Rows, inner_rows, outer_rows, program, squared_distances, zero_row
 from minzone.solver.simplex import minimise_within

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from minzone import plugins
-from minzone.arrays import Floats, Indices, Mask, finite_rows
 from minzone.errors import OptionError, ReadError
 from minzone.fit.checks import as_points, extremes
-from minzone.mesh import merge_vertices
+from minzone.geometry.arrays import Floats, Indices, Mask, finite_rows
+from minzone.geometry.mesh import merge_vertices
+from minzone.geometry.sampling import SAMPLE_SIZE, spread_indices
 from minzone.options import Options
 from minzone.part import Part
 from minzone.reading import read
@@ -21,7 +21,7 @@ from minzone.reading.dispatch import STANDARD_INPUT, unchanged
 from minzone.reading.height_maps import height_map
 from minzone.reading.placeholders import placeholders
 from minzone.reading.precision import binary_resolution
-from minzone.solver.cloud import SAMPLE_SIZE, spread_indices
+from minzone.support import plugins
 
 HOSTS = "minzone.hosts"
 

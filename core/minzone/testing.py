@@ -3,11 +3,11 @@
 from typing import Any
 
 from minzone.api import inspect_source
-from minzone.criteria import Characteristic
 from minzone.errors import OptionError
 from minzone.inspection import Inspection
 from minzone.options import options_from
 from minzone.report import wording
+from minzone.support.criteria import Characteristic
 
 __all__ = ["assert_roundness", "assert_sphericity"]
 

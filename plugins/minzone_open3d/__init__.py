@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from minzone.extras import require
+from minzone.support.extras import require
 
 if TYPE_CHECKING:
     from minzone import Inspection

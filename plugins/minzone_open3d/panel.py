@@ -11,8 +11,8 @@ from open3d.visualization import gui
 
 from minzone.annotation import Drawing
 from minzone.annotation.colors import RAMP
-from minzone.criteria import CRITERIA, SHAPES, Characteristic
 from minzone.report import wording
+from minzone.support.criteria import CRITERIA, SHAPES, Characteristic
 
 _MAGNIFICATIONS: dict[str, float | str] = {"true scale": 1.0, "auto": "auto", "×100": 100.0, "×1000": 1000.0}
 _HELP = """Click a ball or a wall to evaluate it.

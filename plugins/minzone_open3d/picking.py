@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from minzone.arrays import Floats, Indices
+from minzone.geometry.arrays import Floats, Indices
 from minzone.part import Part
 
 _REACH = 12.0  # pixels

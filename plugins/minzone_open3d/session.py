@@ -10,12 +10,12 @@ import numpy as np
 from minzone import FeatureError, FitError, Inspection, OptionError
 from minzone.annotation import Drawing, Inspections, draw, listed
 from minzone.api import inspect_source, inspect_subject
-from minzone.arrays import Floats, Indices, Mask
-from minzone.criteria import SHAPES, Characteristic
+from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.options import OPTIONS, applicable, options_from
 from minzone.part import Part
 from minzone.report.outputs import save
 from minzone.sources import load
+from minzone.support.criteria import SHAPES, Characteristic
 
 _CHOICE_OF_POINTS = ("mask", "near", "all", "count", "box")
 _ONLY_ONCE = ("columns", "polar", "pitch", "annotate", "report", "magnify")  # of files, not of a part

@@ -8,7 +8,7 @@ from open3d.visualization import rendering
 
 from minzone.annotation import Drawing, Lines, Surface
 from minzone.annotation.viewpoint import viewpoints
-from minzone.arrays import Floats, Mask
+from minzone.geometry.arrays import Floats, Mask
 from minzone_open3d.geometries import to_geometry
 from minzone_open3d.picking import Projection
 

@@ -10,7 +10,7 @@ from trimesh.path.path import Path
 from minzone import Part, ReadError
 from minzone.reading.scenes import joined, placed
 from minzone.sources import as_part
-from minzone.units import unit_named
+from minzone.support.units import unit_named
 
 
 def to_part(geometry: object) -> Part:

@@ -10,7 +10,7 @@ from trimesh.path.entities import Line
 
 from minzone.annotation import Drawing, Lines, Surface
 from minzone.report import wording
-from minzone.units import convert
+from minzone.support.units import convert
 
 
 def to_scene(drawing: Drawing) -> trimesh.Scene:

@@ -5,8 +5,9 @@ import sys
 import numpy as np
 import pytest
 
-from minzone import OptionError, Part, ReadError, plugins
+from minzone import OptionError, Part, ReadError
 from minzone.reading import read
+from minzone.support import plugins
 
 TABLE = "1.5 2 3\n-4 5 6\n"
 

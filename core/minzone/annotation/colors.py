@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from minzone.arrays import Floats
+from minzone.geometry.arrays import Floats
 
 Color: TypeAlias = tuple[int, int, int]
 Colors: TypeAlias = NDArray[np.uint8]  # (n, 3), sRGB

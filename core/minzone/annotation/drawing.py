@@ -9,14 +9,14 @@ import numpy as np
 from minzone.annotation import colors, figures
 from minzone.annotation.colors import ColorScale
 from minzone.annotation.figures import Lines, Surface
-from minzone.arrays import Floats, Indices
 from minzone.errors import OptionError
 from minzone.fit import Fit
+from minzone.geometry.arrays import Floats, Indices
+from minzone.geometry.sampling import spread_indices
 from minzone.inspection import Inspection
 from minzone.inspection.result import Trace
 from minzone.options import values
 from minzone.part import Part
-from minzone.solver.cloud import spread_indices
 from minzone.sources import as_part
 
 Inspections: TypeAlias = Inspection | Sequence[Inspection]

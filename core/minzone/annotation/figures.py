@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from minzone.annotation.colors import UNUSED, Color, Colors
-from minzone.arrays import Floats, Indices, finite_rows
-from minzone.directions import angles, lengths, unit
-from minzone.solver.frame import plane_axes, principal_axes
+from minzone.geometry.arrays import Floats, Indices, finite_rows
+from minzone.geometry.axes import plane_axes, principal_axes
+from minzone.geometry.directions import angles, lengths, unit
 
 _CIRCLE_POINTS = 180
 _OUTLINE_POINTS = 48

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from minzone.annotation.drawing import Drawing
-from minzone.arrays import Floats
-from minzone.solver.cloud import SAMPLE_SIZE, spread_indices
-from minzone.solver.frame import plane_axes
+from minzone.geometry.arrays import Floats
+from minzone.geometry.axes import plane_axes
+from minzone.geometry.sampling import SAMPLE_SIZE, spread_indices
 
 _OBLIQUE = np.array([0.55, -0.7, 0.46])
 _ONE_SIDED = 0.25  # a sphere whose mean direction is this long is a cap

@@ -9,12 +9,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from minzone import plugins
 from minzone.batch.jobs import Check, Job
 from minzone.errors import OptionError
 from minzone.reading.dispatch import READERS, STANDARD_INPUT
 from minzone.report.files import check_outputs
 from minzone.report.outputs import check_annotation
+from minzone.support import plugins
 
 _TABLES = ("asc", "csv", "dat", "pts", "tsv", "txt", "xyz")
 _OUTPUTS = ("annotate", "report")

@@ -9,12 +9,12 @@ from minzone import __version__
 from minzone.api import inspect_subject
 from minzone.batch.identity import identity
 from minzone.batch.threads import one_blas_thread
-from minzone.criteria import CRITERIA, Characteristic
 from minzone.errors import CountError, MinzoneError
 from minzone.inspection import Inspection
 from minzone.inspection.records import Record, plain, published
 from minzone.options import Options
 from minzone.sources import Subject, load
+from minzone.support.criteria import CRITERIA, Characteristic
 
 
 @dataclass(frozen=True)

@@ -14,12 +14,12 @@ from minzone.api import inspect_subject
 from minzone.batch.inputs import make_jobs
 from minzone.batch.jobs import Check, Reader
 from minzone.batch.run import Batch
-from minzone.criteria import SHAPES
 from minzone.errors import OptionError, ReadError, naming
 from minzone.inspection import Inspection
 from minzone.options import OPTIONS, applicable, options_from, values
 from minzone.reading.text import decode
 from minzone.report.outputs import check_annotation
+from minzone.support.criteria import SHAPES
 
 FORMAT = 1
 _GARBLED = re.compile(r"[^\x00-\x7f]{3}|[ÂÃ][^\x00-\x7f]|\ufffd")

@@ -7,13 +7,13 @@ from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import replace
 
-from minzone import progress
 from minzone.batch import workers
 from minzone.batch.jobs import Job, as_records, outcomes, records
 from minzone.batch.journal import Journal
 from minzone.inspection import Inspection
 from minzone.inspection.records import Record
 from minzone.reading.dispatch import STANDARD_INPUT
+from minzone.support import progress
 
 
 class Batch:

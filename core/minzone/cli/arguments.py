@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from minzone import __version__
-from minzone.criteria import SHAPES
 from minzone.options import OPTIONS, applicable, flag
+from minzone.support.criteria import SHAPES
 
 _EPILOG = (
     "Lengths are in the part's units, or carry a suffix (20um). "

@@ -7,7 +7,6 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from minzone import plugins
 from minzone.batch.cluster import dask_executor
 from minzone.batch.inputs import make_jobs, passed_over
 from minzone.batch.jobs import Check
@@ -22,6 +21,7 @@ from minzone.report.files import check_outputs
 from minzone.report.junit import write_junit
 from minzone.report.outputs import for_sheets, json_pieces, write_report
 from minzone.report.spreadsheet import write_csv
+from minzone.support import plugins
 
 VIEWERS = "minzone.viewers"
 _STATUSES = {None: 0, "pass": 0, "fail": 1, "error": 2, "undecided": 3}

@@ -6,11 +6,11 @@ cap all that was not scanned.
 
 import numpy as np
 
-from minzone.arrays import Floats
-from minzone.directions import spiral, unit
-from minzone.neighbours import tree_of
-from minzone.solver.cloud import spread_indices
-from minzone.solver.frame import plane_axes
+from minzone.geometry.arrays import Floats
+from minzone.geometry.axes import plane_axes
+from minzone.geometry.directions import spiral, unit
+from minzone.geometry.neighbours import tree_of
+from minzone.geometry.sampling import spread_indices
 
 _NEIGHBOURS = 8
 _NODES_A_SIGMA, _NODES_A_POINT, _MOST_NODES = 8, 12, 500_000

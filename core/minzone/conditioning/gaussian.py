@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 from scipy.ndimage import percentile_filter
 from scipy.sparse import coo_array, csr_array
 
-from minzone.arrays import Floats, Indices, Mask
 from minzone.conditioning.areas import sphere_shares
-from minzone.directions import angles, spiral, unit
 from minzone.errors import OptionError
-from minzone.neighbours import tree_of
+from minzone.geometry.arrays import Floats, Indices, Mask
+from minzone.geometry.directions import angles, spiral, unit
+from minzone.geometry.neighbours import tree_of
 
 Blur: TypeAlias = Callable[[Floats], Floats]
 

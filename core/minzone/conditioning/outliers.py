@@ -5,15 +5,15 @@ from math import comb
 import numpy as np
 from scipy.special import fdtrc, ndtr, stdtrit
 
-from minzone.arrays import Floats, Mask
-from minzone.criteria import Shape
-from minzone.directions import lengths, unit
 from minzone.fit import Fitter
-from minzone.robust import robust_sigma
+from minzone.geometry.arrays import Floats, Mask
+from minzone.geometry.axes import plane_axes
+from minzone.geometry.directions import lengths, unit
+from minzone.geometry.robust import robust_sigma
+from minzone.geometry.sampling import spread_indices
 from minzone.solver.accuracy import accuracy
 from minzone.solver.algebraic import algebraic_center
-from minzone.solver.cloud import spread_indices
-from minzone.solver.frame import plane_axes
+from minzone.support.criteria import Shape
 
 _SAMPLE = 2000
 _TRIALS = 300  # with 40 % of the points astray, all of them miss once in 10^18 runs

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from minzone.arrays import Floats
-from minzone.directions import angles
-from minzone.neighbours import tree_of
-from minzone.robust import robust_sigma
-from minzone.solver.cloud import spread_indices
+from minzone.geometry.arrays import Floats
+from minzone.geometry.directions import angles
+from minzone.geometry.neighbours import tree_of
+from minzone.geometry.robust import robust_sigma
+from minzone.geometry.sampling import spread_indices
 
 _MOST_HARMONICS = 100
 _LEAK = 100  # a wave leaks up to about five times the gap's share, and a twentieth of the strongest matters

@@ -6,8 +6,6 @@ from typing import Literal
 
 import numpy as np
 
-from minzone.arrays import Indices, Mask
-from minzone.directions import lengths, unit
 from minzone.features.cells import CUBE_KEYS, Cells
 from minzone.features.numbers import (
     AWAY,
@@ -24,8 +22,10 @@ from minzone.features.numbers import (
     THIN,
     THINNING,
 )
-from minzone.neighbours import distances_to, joined_by, patch_axes, tree_of
-from minzone.robust import robust_sigma
+from minzone.geometry.arrays import Indices, Mask
+from minzone.geometry.directions import lengths, unit
+from minzone.geometry.neighbours import distances_to, joined_by, patch_axes, tree_of
+from minzone.geometry.robust import robust_sigma
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,8 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from minzone.arrays import Floats, Indices, Mask
-from minzone.directions import lengths
 from minzone.features.numbers import (
     CELL,
     FEWEST,
@@ -22,8 +20,10 @@ from minzone.features.numbers import (
     THINNING,
 )
 from minzone.features.shapes import Round
-from minzone.neighbours import groups, patch_axes, tree_of
-from minzone.robust import robust_sigma
+from minzone.geometry.arrays import Floats, Indices, Mask
+from minzone.geometry.directions import lengths
+from minzone.geometry.neighbours import groups, patch_axes, tree_of
+from minzone.geometry.robust import robust_sigma
 
 CUBE_KEYS = np.array([1, 1 << 20, 1 << 40])  # one number for a cube's three
 

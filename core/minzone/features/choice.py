@@ -4,9 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from minzone.arrays import Floats
-from minzone.criteria import Characteristic
-from minzone.directions import lengths, unit
 from minzone.errors import FeatureError
 from minzone.features import whole
 from minzone.features.feature import Feature
@@ -15,10 +12,13 @@ from minzone.features.numbers import SAMPLE, THIN
 from minzone.features.search import Search
 from minzone.features.shapes import Ball, Wall
 from minzone.features.wanted import Wanted
-from minzone.mesh import area_normals
+from minzone.geometry.arrays import Floats
+from minzone.geometry.directions import lengths, unit
+from minzone.geometry.mesh import area_normals
+from minzone.geometry.sampling import spread_indices
 from minzone.options import Options
-from minzone.solver.cloud import spread_indices
 from minzone.sources import Subject
+from minzone.support.criteria import Characteristic
 
 
 def choose(subject: Subject, characteristic: Characteristic, options: Options) -> list[Feature]:

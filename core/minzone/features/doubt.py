@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from minzone.arrays import Floats, Mask
 from minzone.features.bounding import Extent
 from minzone.features.cells import Cells
 from minzone.features.numbers import CELL, CLIFF, MOST, RIM, SECTORS, SIGMAS, SPARSE, THINNING
 from minzone.features.shapes import Round
-from minzone.neighbours import distances_to, tree_of
-from minzone.robust import robust_sigma
+from minzone.geometry.arrays import Floats, Mask
+from minzone.geometry.neighbours import distances_to, tree_of
+from minzone.geometry.robust import robust_sigma
 
 
 def thinly_scanned(cells: Cells, sound: Mask) -> Mask:

@@ -3,8 +3,6 @@
 import numpy as np
 from scipy.ndimage import median_filter
 
-from minzone.arrays import Floats
-from minzone.directions import angles
 from minzone.features.numbers import (
     CELL,
     EDGE_SLOPE,
@@ -19,7 +17,9 @@ from minzone.features.numbers import (
     THIN,
 )
 from minzone.features.shapes import Wall
-from minzone.robust import robust_sigma, robust_solution
+from minzone.geometry.arrays import Floats
+from minzone.geometry.directions import angles
+from minzone.geometry.robust import robust_sigma, robust_solution
 
 
 def run_about(heights: Floats, anchor: float, gap: float) -> tuple[float, float]:

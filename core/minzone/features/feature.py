@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from minzone.arrays import Floats, Indices
 from minzone.features.shapes import Round
+from minzone.geometry.arrays import Floats, Indices
 
 
 @dataclass(frozen=True, eq=False)

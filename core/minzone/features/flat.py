@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from minzone.arrays import Floats
-from minzone.directions import angles, lengths, unit
 from minzone.errors import FeatureError
 from minzone.features.feature import Feature
 from minzone.features.numbers import DEEP, FEWEST, LOBED, MOST, ROUGHEST, SAMPLE, SECTORS, SIGMAS, THIN
 from minzone.features.shapes import Wall
-from minzone.mesh import fair_sample
-from minzone.neighbours import groups, tree_of
-from minzone.robust import bulk, robust_sigma
-from minzone.solver.frame import oriented, plane_axes, principal_axes
+from minzone.geometry.arrays import Floats
+from minzone.geometry.axes import oriented, plane_axes, principal_axes
+from minzone.geometry.directions import angles, lengths, unit
+from minzone.geometry.mesh import fair_sample
+from minzone.geometry.neighbours import groups, tree_of
+from minzone.geometry.robust import bulk, robust_sigma
 
 NEEDS_AXIS = "these points do not show which way the axis runs: give it with --axis X Y Z"
 

@@ -9,8 +9,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from minzone.arrays import Floats, Indices, Mask
-from minzone.directions import angles, lengths
 from minzone.features.ends import run_about
 from minzone.features.numbers import (
     BAND,
@@ -31,8 +29,10 @@ from minzone.features.numbers import (
 )
 from minzone.features.shapes import Round
 from minzone.features.survey import Scale, Survey
-from minzone.neighbours import tree_of
-from minzone.robust import robust_sigma
+from minzone.geometry.arrays import Floats, Indices, Mask
+from minzone.geometry.directions import angles, lengths
+from minzone.geometry.neighbours import tree_of
+from minzone.geometry.robust import robust_sigma
 
 _PARTNERS = slice(NEIGHBOURS - 1, None, 8)  # of a place's neighbours, those that are paired with it
 

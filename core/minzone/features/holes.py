@@ -8,8 +8,6 @@ import numpy as np
 from scipy.ndimage import binary_erosion
 from scipy.spatial import Delaunay, QhullError
 
-from minzone.arrays import Floats, Indices
-from minzone.directions import angles, lengths
 from minzone.features.ends import run_about
 from minzone.features.feature import Feature
 from minzone.features.numbers import (
@@ -30,9 +28,11 @@ from minzone.features.numbers import (
 )
 from minzone.features.shapes import Wall
 from minzone.features.survey import Survey
-from minzone.neighbours import tree_of
-from minzone.robust import robust_sigma, robust_solution
-from minzone.solver.frame import oriented, plane_axes, principal_axes
+from minzone.geometry.arrays import Floats, Indices
+from minzone.geometry.axes import oriented, plane_axes, principal_axes
+from minzone.geometry.directions import angles, lengths
+from minzone.geometry.neighbours import tree_of
+from minzone.geometry.robust import robust_sigma, robust_solution
 
 
 class Plane(NamedTuple):

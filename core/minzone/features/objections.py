@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from minzone.arrays import Floats, Indices
 from minzone.features.numbers import (
     AWAY,
     BAND,
@@ -30,8 +29,9 @@ from minzone.features.numbers import (
 from minzone.features.shapes import Round
 from minzone.features.sorting import Sorted
 from minzone.features.survey import Scale, Survey
-from minzone.neighbours import distances_to
-from minzone.robust import robust_sigma, robust_solution
+from minzone.geometry.arrays import Floats, Indices
+from minzone.geometry.neighbours import distances_to
+from minzone.geometry.robust import robust_sigma, robust_solution
 
 ONLY_A_PART = "it is only part of a surface of another shape"
 TOO_FLAT = "it does not curve enough in every direction"

@@ -16,13 +16,13 @@ from scipy.interpolate import BSpline
 from scipy.linalg import solveh_banded
 from scipy.ndimage import maximum_filter1d, median_filter
 
-from minzone.arrays import Floats, Indices
-from minzone.directions import angles, lengths, unit
 from minzone.features.numbers import FEWEST, SAMPLE, SECTORS
 from minzone.features.shapes import Wall
-from minzone.robust import cauchy_weights, robust_sigma, robust_solution
-from minzone.solver.cloud import spread_indices
-from minzone.solver.frame import plane_axes
+from minzone.geometry.arrays import Floats, Indices
+from minzone.geometry.axes import plane_axes
+from minzone.geometry.directions import angles, lengths, unit
+from minzone.geometry.robust import cauchy_weights, robust_sigma, robust_solution
+from minzone.geometry.sampling import spread_indices
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from minzone import progress
-from minzone.arrays import Floats, Indices, Mask
-from minzone.directions import lengths
 from minzone.features import holes
 from minzone.features.bounding import extent_of
 from minzone.features.feature import Feature
@@ -18,7 +15,10 @@ from minzone.features.objections import Miss, Surroundings, against_guess, again
 from minzone.features.shapes import Round, Wall
 from minzone.features.sorting import sort
 from minzone.features.survey import Survey
-from minzone.robust import robust_sigma
+from minzone.geometry.arrays import Floats, Indices, Mask
+from minzone.geometry.directions import lengths
+from minzone.geometry.robust import robust_sigma
+from minzone.support import progress
 
 
 def described(shape: Round) -> str:

@@ -4,9 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from minzone.arrays import Floats, Indices
-from minzone.criteria import Characteristic
-from minzone.directions import angles, coverage, lengths, unit
 from minzone.errors import FeatureError
 from minzone.features.feature import Feature, Patch
 from minzone.features.flat import plane_normal, trace_axis
@@ -24,10 +21,13 @@ from minzone.features.numbers import (
 )
 from minzone.features.profile import Profile, rounds_of
 from minzone.features.shapes import Ball, Wall
-from minzone.mesh import fair_sample
+from minzone.geometry.arrays import Floats, Indices
+from minzone.geometry.axes import oriented, plane_axes
+from minzone.geometry.directions import angles, coverage, lengths, unit
+from minzone.geometry.mesh import fair_sample
+from minzone.geometry.robust import bulk
 from minzone.options import Options
-from minzone.robust import bulk
-from minzone.solver.frame import oriented, plane_axes
+from minzone.support.criteria import Characteristic
 
 
 def cut(

@@ -6,13 +6,13 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from minzone.arrays import Floats
-from minzone.directions import coverage, lengths, spiral, unit
 from minzone.features.numbers import MOST, RIM, SAMPLE
-from minzone.robust import robust_solution
+from minzone.geometry.arrays import Floats
+from minzone.geometry.axes import plane_axes
+from minzone.geometry.directions import coverage, lengths, spiral, unit
+from minzone.geometry.robust import robust_solution
+from minzone.geometry.sampling import spread_indices
 from minzone.solver.algebraic import algebraic_center
-from minzone.solver.cloud import spread_indices
-from minzone.solver.frame import plane_axes
 
 
 @dataclass(frozen=True, eq=False)

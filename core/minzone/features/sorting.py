@@ -5,8 +5,6 @@ from itertools import product
 
 import numpy as np
 
-from minzone.arrays import Floats, Indices, Mask
-from minzone.directions import lengths
 from minzone.features import doubt
 from minzone.features.borders import Departure, departures, margin
 from minzone.features.bounding import Extent
@@ -15,8 +13,10 @@ from minzone.features.feature import Feature, Opening
 from minzone.features.numbers import CELL, FEWEST, MOST, ON, RIM, SAMPLE, STEP
 from minzone.features.shapes import Round
 from minzone.features.survey import Survey
-from minzone.neighbours import distances_to
-from minzone.robust import robust_sigma, robust_solution
+from minzone.geometry.arrays import Floats, Indices, Mask
+from minzone.geometry.directions import lengths
+from minzone.geometry.neighbours import distances_to
+from minzone.geometry.robust import robust_sigma, robust_solution
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,12 +9,12 @@ from functools import cached_property
 
 import numpy as np
 
-from minzone.arrays import Floats, Indices, Mask
-from minzone.directions import lengths, unit
 from minzone.features.numbers import FACING, NEIGHBOURS, SAMPLE, STEP, SURVEY, THIN, THINNING
 from minzone.features.shapes import Round
-from minzone.mesh import area_normals, shuffled
-from minzone.neighbours import in_cubes_about, patch_axes, tree_of
+from minzone.geometry.arrays import Floats, Indices, Mask
+from minzone.geometry.directions import lengths, unit
+from minzone.geometry.mesh import area_normals, shuffled
+from minzone.geometry.neighbours import in_cubes_about, patch_axes, tree_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,8 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from minzone.arrays import Floats
-from minzone.directions import unit
 from minzone.errors import FeatureError
 from minzone.features import whole
 from minzone.features.feature import Feature
@@ -15,9 +13,11 @@ from minzone.features.numbers import FEWEST, LISTED, PARALLEL, RIM, SECTION, SIZ
 from minzone.features.search import Search, described
 from minzone.features.sections import rings_of
 from minzone.features.shapes import Ball, Round, Wall
+from minzone.geometry.arrays import Floats
+from minzone.geometry.directions import unit
 from minzone.options import Options
 from minzone.sources import Subject
-from minzone.units import in_units
+from minzone.support.units import in_units
 
 
 class Wanted:

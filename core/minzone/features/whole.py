@@ -4,8 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from minzone.arrays import Floats, Indices
-from minzone.directions import lengths, unit
 from minzone.errors import FeatureError
 from minzone.features.cells import noise_and_skin
 from minzone.features.ends import has_step
@@ -25,9 +23,11 @@ from minzone.features.numbers import (
 )
 from minzone.features.shapes import Ball, Round, Wall
 from minzone.features.survey import is_coarse, lie_along, stand_ins
-from minzone.mesh import area_normals, fair_sample
-from minzone.robust import bulk
-from minzone.solver.frame import principal_axes
+from minzone.geometry.arrays import Floats, Indices
+from minzone.geometry.axes import principal_axes
+from minzone.geometry.directions import lengths, unit
+from minzone.geometry.mesh import area_normals, fair_sample
+from minzone.geometry.robust import bulk
 
 
 def as_wall(points: Floats, faces: Indices | None, axis: Floats | None) -> tuple[Feature, float]:

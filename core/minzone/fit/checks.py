@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from minzone.arrays import Floats
 from minzone.errors import FitError
+from minzone.geometry.arrays import Floats
 
 _LARGEST_COORDINATE = 1e280
 _FOLD = 512

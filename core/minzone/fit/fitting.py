@@ -7,11 +7,10 @@ from math import inf
 import numpy as np
 from numpy.typing import ArrayLike
 
-from minzone.arrays import Floats, Indices
-from minzone.criteria import CRITERIA, Criterion, Shape
 from minzone.errors import FitError, UncertifiedWarning
 from minzone.fit.checks import as_points, extremes, unit_vector
 from minzone.fit.result import Fit
+from minzone.geometry.arrays import Floats, Indices
 from minzone.solver import work
 from minzone.solver.accuracy import EPS, accuracy
 from minzone.solver.algebraic import algebraic_fit
@@ -25,6 +24,7 @@ from minzone.solver.least_squares import least_squares
 from minzone.solver.screen import Screen
 from minzone.solver.work import Work
 from minzone.solver.zone import Zone
+from minzone.support.criteria import CRITERIA, Criterion, Shape
 
 NOT_ASKED_FOR = (inf, -inf)  # stakes that nothing is within
 _PROBLEMS: dict[str, type[Problem]] = {"mz": Zone, "mc": Circumscribed, "mi": Inscribed}

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from minzone.arrays import Floats, Indices
-from minzone.criteria import Criterion
 from minzone.errors import FitError
+from minzone.geometry.arrays import Floats, Indices
+from minzone.support.criteria import Criterion
 
 
 @dataclass(frozen=True, eq=False)

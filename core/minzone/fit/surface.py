@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from minzone.arrays import Floats, Indices
-from minzone.criteria import Criterion, Shape
-from minzone.directions import lengths, unit
 from minzone.fit.fitting import Fitter
 from minzone.fit.result import Fit
+from minzone.geometry.arrays import Floats, Indices
+from minzone.geometry.directions import lengths, unit
 from minzone.solver.accuracy import accuracy
+from minzone.support.criteria import Criterion, Shape
 
 _MAX_ROUNDS = 40
 _FEET_A_ROUND = 2000

@@ -6,20 +6,20 @@ from statistics import NormalDist
 
 import numpy as np
 
-from minzone.arrays import Floats
 from minzone.conditioning.gaussian import GAP, is_beside_a_gap, sigma_for
-from minzone.criteria import ENVELOPES
-from minzone.directions import angles
 from minzone.features import Feature
 from minzone.fit import unproved_message
+from minzone.geometry.arrays import Floats
+from minzone.geometry.axes import principal_axes
+from minzone.geometry.directions import angles
+from minzone.geometry.mesh import merge_vertices
+from minzone.geometry.sampling import SAMPLE_SIZE, spread_indices
 from minzone.inspection.evaluation import Evaluation, directions_from
 from minzone.inspection.measuring import Judge
 from minzone.inspection.result import Measurement, Region
-from minzone.mesh import merge_vertices
 from minzone.options import Options
-from minzone.solver.cloud import SAMPLE_SIZE, spread_indices
-from minzone.solver.frame import principal_axes
 from minzone.sources import Subject
+from minzone.support.criteria import ENVELOPES
 
 _MISSHAPEN = 0.15  # form over radius
 _HARDLY_CURVED = 0.5  # spread about the sphere over spread about a plane

@@ -6,20 +6,20 @@ from math import inf
 
 import numpy as np
 
-from minzone.arrays import Floats, Indices
 from minzone.conditioning.gaussian import filtered
 from minzone.conditioning.outliers import inliers
-from minzone.criteria import ENVELOPES, Criterion, Shape
-from minzone.directions import lengths, unit
 from minzone.errors import FitError
 from minzone.features import Patch
 from minzone.fit import Fit, Fitter
 from minzone.fit.fitting import NOT_ASKED_FOR
 from minzone.fit.surface import fit_facets
+from minzone.geometry.arrays import Floats, Indices
+from minzone.geometry.axes import plane_axes
+from minzone.geometry.directions import lengths, unit
+from minzone.geometry.sampling import spread_indices
 from minzone.inspection.result import Trace
 from minzone.options import Options
-from minzone.solver.cloud import spread_indices
-from minzone.solver.frame import plane_axes
+from minzone.support.criteria import ENVELOPES, Criterion, Shape
 
 _NOTHING_LIKE_ROUND = 0.7  # form over radius
 

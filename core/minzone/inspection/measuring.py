@@ -7,17 +7,17 @@ import numpy as np
 
 from minzone.conditioning import parameters
 from minzone.conditioning.probe import compensated, in_its_plane
-from minzone.criteria import CRITERIA
-from minzone.directions import coverage
 from minzone.features import Feature
 from minzone.fit import Fit
+from minzone.geometry.directions import coverage
+from minzone.geometry.sampling import spread_indices
 from minzone.inspection.evaluation import Evaluation, directions_from
 from minzone.inspection.result import Measurement, Outliers, Verdict
 from minzone.inspection.verdict import Limits, possible_forms, worst
 from minzone.options import Options
 from minzone.solver.accuracy import accuracy
-from minzone.solver.cloud import spread_indices
 from minzone.sources import Subject
+from minzone.support.criteria import CRITERIA
 
 _SAMPLE = 20_000  # points that are enough for the coverage and the noise
 

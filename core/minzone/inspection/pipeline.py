@@ -4,11 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from minzone import __version__, progress
-from minzone.arrays import Floats, Indices
-from minzone.criteria import SHAPES, Characteristic
+from minzone import __version__
 from minzone.errors import FeatureError, FitError, OptionError
 from minzone.features import Feature, Patch, choose, cut, evenly
+from minzone.geometry.arrays import Floats, Indices
 from minzone.inspection import cautions
 from minzone.inspection.evaluation import Evaluation, Task, evaluate
 from minzone.inspection.measuring import Judge
@@ -16,7 +15,9 @@ from minzone.inspection.result import Doubt, Inspection, Kind, Measurement, Regi
 from minzone.inspection.verdict import Limits
 from minzone.options import Options
 from minzone.sources import Subject
-from minzone.units import in_units
+from minzone.support import progress
+from minzone.support.criteria import SHAPES, Characteristic
+from minzone.support.units import in_units
 
 _EXTREME = 1e60  # areas are squared on the way, which must stay in range
 _KINDS: dict[Characteristic, tuple[Kind, Kind]] = {

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from minzone.fit import Fit
-from minzone.solver.cloud import spread_indices
+from minzone.geometry.sampling import spread_indices
 
 Record: TypeAlias = dict[str, Any]
 

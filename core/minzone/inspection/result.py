@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any, Literal, TypeAlias
 
-from minzone.arrays import Floats, Indices
-from minzone.criteria import Characteristic, Criterion
 from minzone.features import Opening
 from minzone.fit import Fit
+from minzone.geometry.arrays import Floats, Indices
 from minzone.inspection.records import record
 from minzone.options import Options
 from minzone.part import Part
+from minzone.support.criteria import Characteristic, Criterion
 
 Verdict: TypeAlias = Literal["pass", "fail", "undecided"]
 Kind: TypeAlias = Literal["ball", "socket", "shaft", "bore"]

@@ -8,7 +8,7 @@ from minzone.fit import Fit
 from minzone.inspection.result import Verdict
 from minzone.options import Options
 from minzone.solver.accuracy import accuracy
-from minzone.units import in_units
+from minzone.support.units import in_units
 
 _WORST_FIRST: tuple[Verdict, ...] = ("fail", "undecided", "pass")
 

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
-from minzone.criteria import CRITERIA, Characteristic, Criterion
 from minzone.errors import OptionError
 from minzone.options import values
 from minzone.options.values import Parser, flag
-from minzone.units import in_units
+from minzone.support.criteria import CRITERIA, Characteristic, Criterion
+from minzone.support.units import in_units
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from typing import Any, TypeAlias
 
 from minzone.errors import OptionError
-from minzone.units import MILLIMETRES_PER, Length, unit_named
+from minzone.support.units import MILLIMETRES_PER, Length, unit_named
 
 Parser: TypeAlias = Callable[[Any], Any]
 

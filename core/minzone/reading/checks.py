@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from minzone.arrays import Floats, Indices
 from minzone.errors import MinzoneError, ReadError
+from minzone.geometry.arrays import Floats, Indices
 from minzone.part import Part
 from minzone.reading import limits
 

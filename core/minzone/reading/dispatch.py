@@ -12,7 +12,6 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from minzone import plugins
 from minzone.errors import MinzoneError, MissingExtraError, OptionError, ReadError
 from minzone.part import Part
 from minzone.reading import limits
@@ -20,6 +19,7 @@ from minzone.reading.checks import checked, expecting_damage
 from minzone.reading.options import ReadOptions
 from minzone.reading.signatures import check_content
 from minzone.reading.tables import Table, TextTable, table_to_part
+from minzone.support import plugins
 
 READERS = "minzone.readers"
 STANDARD_INPUT = "-"

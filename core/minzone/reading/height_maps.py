@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from minzone.arrays import Floats
 from minzone.errors import ReadError
+from minzone.geometry.arrays import Floats
 from minzone.part import Part
 from minzone.reading import limits
-from minzone.units import in_units
+from minzone.support.units import in_units
 
 
 def height_map(heights: NDArray[Any], pitch: Any, units: str | None, resolution: float) -> Part:

@@ -6,8 +6,8 @@ from itertools import islice
 
 import numpy as np
 
-from minzone.arrays import Floats, Indices, Mask
 from minzone.errors import ReadError
+from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.reading.precision import text_resolution
 from minzone.reading.text import quoted
 

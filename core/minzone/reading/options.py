@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from minzone.errors import ReadError
 from minzone.options import values
-from minzone.units import Length
+from minzone.support.units import Length
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from minzone.arrays import Floats, Mask
+from minzone.geometry.arrays import Floats, Mask
 
 _SMALLEST_MARK = 999
 _INTEGER_LIMITS = [2.0**bits - less for bits in (15, 16, 31, 32) for less in (0, 1)]

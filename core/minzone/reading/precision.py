@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from minzone.arrays import Floats
+from minzone.geometry.arrays import Floats
 
 _DIGITS_OF_A_DOUBLE = 16
 

@@ -7,8 +7,8 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from minzone.arrays import Floats
 from minzone.errors import ReadError
+from minzone.geometry.arrays import Floats
 from minzone.part import Part
 from minzone.reading import limits
 from minzone.reading.checks import check_corners

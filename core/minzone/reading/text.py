@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from minzone.errors import ReadError
-from minzone.units import unit_named
+from minzone.support.units import unit_named
 
 _BYTE_ORDER_MARKS = {  # UTF-32 comes first because its mark begins with that of UTF-16
     "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),

@@ -11,15 +11,15 @@ from matplotlib.ticker import MaxNLocator
 
 from minzone.annotation import colors
 from minzone.annotation.drawing import scale_of, shown_contacts
-from minzone.arrays import Floats
-from minzone.directions import angles
 from minzone.errors import OptionError
+from minzone.geometry.arrays import Floats
+from minzone.geometry.directions import angles
 from minzone.inspection import Inspection
 from minzone.inspection.evaluation import directions_from
 from minzone.inspection.records import Record
 from minzone.report import plotting
 from minzone.report.wording import DeviationUnit
-from minzone.units import convert
+from minzone.support.units import convert
 
 _SECTORS = 1440
 _FEW = 120  # points that are worth a dot each

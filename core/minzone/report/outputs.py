@@ -6,13 +6,13 @@ import os
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
-from minzone import plugins
 from minzone.annotation import Inspections, draw, listed
 from minzone.errors import OptionError
 from minzone.inspection import Inspection
 from minzone.inspection.records import FORMAT, Record
 from minzone.report import wording
 from minzone.report.files import check_outputs, write_text, writing
+from minzone.support import plugins
 
 WRITERS = "minzone.writers"
 _MOST_SHEETS = 20

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 
 from minzone.annotation import Drawing, Surface, colors
 from minzone.annotation.viewpoint import Viewpoint, viewpoints
-from minzone.arrays import Floats
+from minzone.geometry.arrays import Floats
 from minzone.report import plotting, wording
 from minzone.report.raster import Canvas
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from minzone.annotation.colors import Colors
-from minzone.arrays import Floats, Indices, Mask
+from minzone.geometry.arrays import Floats, Indices, Mask
 
 _FRAGMENTS_AT_ONCE = 2_000_000
 

@@ -7,12 +7,12 @@ from matplotlib.patches import Circle
 
 from minzone.annotation import ColorScale
 from minzone.annotation.drawing import scale_of, shown_contacts
-from minzone.arrays import Floats, Indices
-from minzone.directions import lengths, unit
 from minzone.errors import OptionError
+from minzone.geometry.arrays import Floats, Indices
+from minzone.geometry.axes import plane_axes
+from minzone.geometry.directions import lengths, unit
 from minzone.inspection import Inspection
 from minzone.report import plotting
-from minzone.solver.frame import plane_axes
 
 _CELLS = 150  # across a disc
 _EXTREMES = 40  # of a dense scan, the points of each sign that are drawn on their own

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import TypeAlias
 
-from minzone.criteria import CRITERIA
 from minzone.inspection.records import Record
 from minzone.report import wording
 from minzone.report.wording import Lengths
+from minzone.support.criteria import CRITERIA
 
 Rows: TypeAlias = list[list[str]]
 

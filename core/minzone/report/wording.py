@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
 
-from minzone.criteria import CRITERIA
 from minzone.inspection.records import Record
-from minzone.units import convert, in_units
+from minzone.support.criteria import CRITERIA
+from minzone.support.units import convert, in_units
 
 _URGENCY = ("error", "fail", "undecided", "pass", None)
 _DIGITS_OF_FORM = 4

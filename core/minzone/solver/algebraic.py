@@ -6,7 +6,7 @@ are planes. In either case f(x) = h |x|^2 - 2 c . x is constant on each of them.
 
 import numpy as np
 
-from minzone.arrays import Floats
+from minzone.geometry.arrays import Floats
 from minzone.solver.accuracy import EPS
 
 FAR = 1e4  # in sizes of the part; a centre beyond this is moved only in homogeneous coordinates

@@ -14,7 +14,7 @@ from itertools import product
 
 import numpy as np
 
-from minzone.arrays import Floats
+from minzone.geometry.arrays import Floats
 from minzone.solver import work
 from minzone.solver.descent import Problem
 from minzone.solver.simplex import Programs, minimise

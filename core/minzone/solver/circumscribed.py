@@ -12,7 +12,7 @@ paper's condition (2).
 
 import numpy as np
 
-from minzone.arrays import Floats, Indices
+from minzone.geometry.arrays import Floats, Indices
 from minzone.solver.accuracy import EPS
 from minzone.solver.algebraic import cartesian
 from minzone.solver.descent import Optimum, Problem, settle

@@ -8,18 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from minzone.arrays import Floats, Indices
+from minzone.geometry.arrays import Floats, Indices
+from minzone.geometry.sampling import SAMPLE_SIZE, spread_indices
 
 BLOCK = 16384
-SAMPLE_SIZE = 2048
-
-
-def spread_indices(total: int, count: int) -> Indices:
-    """`count` ascending indices below `total`, jittered so as to keep step with no scan's pattern."""
-    if total <= count:
-        return np.arange(total)
-    strata = np.arange(count)
-    return ((strata + strata**2 * math.sqrt(2) % 1.0) * (total / count)).astype(np.intp)
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from minzone.arrays import Floats, Indices
+from minzone.geometry.arrays import Floats, Indices
+from minzone.geometry.sampling import spread_indices
 from minzone.solver.accuracy import EPS
 from minzone.solver.algebraic import FAR
-from minzone.solver.cloud import Cloud, Subset, spread_indices
+from minzone.solver.cloud import Cloud, Subset
 from minzone.solver.linearise import squared_distances
 from minzone.solver.screen import Screen
 from minzone.solver.simplex import Programs, minimise_within

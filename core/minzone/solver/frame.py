@@ -4,30 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from minzone.arrays import Floats
-from minzone.solver.cloud import SAMPLE_SIZE, Cloud, Subset, spread_indices
-
-
-def principal_axes(points: Floats) -> Floats:
-    """Orthonormal rows, from the direction of most spread to that of least."""
-    axes: Floats = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)[2]
-    return axes
-
-
-def plane_axes(normal: Floats) -> Floats:
-    """Two orthonormal rows that make a right-handed frame with the unit `normal`; x and y for z."""
-    axis = (np.abs(normal).argmax() + 1) % 3
-    first = np.eye(3)[axis] - normal[axis] * normal
-    (a, b, c), (x, y, z) = (first / np.sqrt(first @ first)).tolist(), normal.tolist()
-    second = y * c - z * b, z * a - x * c, x * b - y * a  # the cross product; `np.cross` is slow on one pair
-    axes: Floats = np.array([(a, b, c), second]) + 0.0
-    return axes
-
-
-def oriented(direction: Floats) -> Floats:
-    """The direction or its opposite, whichever has its largest component positive."""
-    signed: Floats = direction * np.sign(direction[np.abs(direction).argmax()]) + 0.0
-    return signed
+from minzone.geometry.arrays import Floats
+from minzone.geometry.axes import oriented, plane_axes, principal_axes
+from minzone.geometry.sampling import SAMPLE_SIZE, spread_indices
+from minzone.solver.cloud import Cloud, Subset
 
 
 def projected(cloud: Cloud, normal: Floats | None) -> tuple[Cloud, Floats]:

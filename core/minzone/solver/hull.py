@@ -10,9 +10,10 @@ which is zero inside. Its weights combine the points into c itself, or else into
 
 import numpy as np
 
-from minzone.arrays import Floats
+from minzone.geometry.arrays import Floats
+from minzone.geometry.sampling import spread_indices
 from minzone.solver.accuracy import EPS
-from minzone.solver.cloud import Cloud, Subset, spread_indices
+from minzone.solver.cloud import Cloud, Subset
 from minzone.solver.simplex import Programs, minimise_within
 from minzone.solver.work import Work
 

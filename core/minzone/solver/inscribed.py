@@ -9,7 +9,7 @@ bound throughout the cell, and so is any weighted mean of those.
 
 import numpy as np
 
-from minzone.arrays import Floats
+from minzone.geometry.arrays import Floats
 from minzone.solver.accuracy import EPS, accuracy
 from minzone.solver.algebraic import cartesian, homogeneous
 from minzone.solver.branching import NonConvex, Relaxation, fan, search

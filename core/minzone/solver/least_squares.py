@@ -9,12 +9,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from minzone.arrays import Floats
 from minzone.errors import FitError
+from minzone.geometry.arrays import Floats
+from minzone.geometry.axes import principal_axes
 from minzone.solver.accuracy import EPS, SHARE_OF_FORM
 from minzone.solver.algebraic import algebraic_fit, cartesian
 from minzone.solver.cloud import BLOCK, Cloud, Subset
-from minzone.solver.frame import least_squares_plane, principal_axes
+from minzone.solver.frame import least_squares_plane
 
 _FARTHEST = 1e7  # in sizes of the part; the sums cannot tell a larger sphere from a plane
 _MAX_PASSES = 200

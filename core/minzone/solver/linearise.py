@@ -17,7 +17,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from minzone.arrays import Floats
+from minzone.geometry.arrays import Floats
 from minzone.solver.simplex import Programs
 
 Rows: TypeAlias = tuple[Floats, Floats]  # slopes (m, d) and offsets (m,)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from minzone.arrays import Floats, Indices, Mask
+from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.solver.cloud import BLOCK, Cloud
 from minzone.solver.work import Work
 

@@ -17,7 +17,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from minzone.arrays import Floats, Indices
+from minzone.geometry.arrays import Floats, Indices
 from minzone.solver.accuracy import EPS
 
 _PIVOTS_AN_UNKNOWN = 20  # several times what a program takes

@@ -13,8 +13,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from minzone.arrays import Floats
 from minzone.errors import FitError
+from minzone.geometry.arrays import Floats
 from minzone.solver.accuracy import EPS, accuracy
 from minzone.solver.algebraic import FAR, cartesian, homogeneous, lifted
 from minzone.solver.branching import NonConvex, Relaxation, fan, search

@@ -14,15 +14,15 @@ from typing import Any
 
 import numpy as np
 
-from minzone.arrays import Floats
 from minzone.errors import ReadError
-from minzone.extras import require
+from minzone.geometry.arrays import Floats
 from minzone.part import Part
 from minzone.reading import isolation, limits
 from minzone.reading.checks import check_count
 from minzone.reading.containers import unpack_at, walk_xml
 from minzone.reading.precision import binary_resolution
 from minzone.reading.scenes import joined, placed, pose
+from minzone.support.extras import require
 
 _HEADER = "<8s8xQQQ"  # signature, length of the file, offset and length of the XML
 _PAGE_BYTES, _CHECKSUM_BYTES = 1024, 4

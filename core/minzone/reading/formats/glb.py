@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from minzone.arrays import Floats, Indices
 from minzone.errors import ReadError
+from minzone.geometry.arrays import Floats, Indices
 from minzone.part import Part
 from minzone.reading.checks import expecting_damage
 from minzone.reading.formats.gltf import Gltf

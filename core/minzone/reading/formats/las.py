@@ -5,15 +5,15 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from minzone.arrays import Floats
 from minzone.errors import ReadError
-from minzone.extras import require
+from minzone.geometry.arrays import Floats
 from minzone.part import Part
 from minzone.reading import isolation, limits
 from minzone.reading.checks import check_count
 from minzone.reading.containers import unpack_at
 from minzone.reading.formats.las_units import declared_unit
 from minzone.reading.formats.laz_chunks import safe_decoder
+from minzone.support.extras import require
 
 _RECORD_HEADER_BYTES, _EXTENDED_RECORD_HEADER_BYTES = 54, 60
 _BYTES_AT_ONCE = 1 << 25

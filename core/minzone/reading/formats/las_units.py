@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from minzone.errors import ReadError
-from minzone.units import unit_named
+from minzone.support.units import unit_named
 
 _MODEL_TYPE, _HORIZONTAL_UNIT, _VERTICAL_UNIT = 1024, 3076, 4099  # GeoTIFF keys
 _GEOGRAPHIC = 2

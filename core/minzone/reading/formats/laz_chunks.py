@@ -3,8 +3,8 @@
 from typing import Any, BinaryIO
 
 from minzone.errors import ReadError
-from minzone.extras import require
 from minzone.reading.containers import unpack_at
+from minzone.support.extras import require
 
 _TABLE_OFFSET_BYTES = 8
 # By point format: how many layers a chunk has, besides one for each extra byte. Older formats have none.

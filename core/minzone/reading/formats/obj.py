@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from minzone.arrays import Indices
 from minzone.errors import ReadError
+from minzone.geometry.arrays import Indices
 from minzone.part import Part
 from minzone.reading.formats.polygons import triangulate, vertex_numbers
 from minzone.reading.number_lines import NumberLines

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from minzone.arrays import Floats, Indices
 from minzone.errors import ReadError
+from minzone.geometry.arrays import Floats, Indices
 from minzone.part import Part
 from minzone.reading import limits
 from minzone.reading.checks import check_count

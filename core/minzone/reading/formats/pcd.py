@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from minzone.arrays import Floats
 from minzone.errors import ReadError
+from minzone.geometry.arrays import Floats
 from minzone.part import Part
 from minzone.reading import limits
 from minzone.reading.checks import check_count

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from minzone.arrays import Indices
 from minzone.errors import ReadError
+from minzone.geometry.arrays import Indices
 from minzone.reading.formats.ply_header import Element, Header
 from minzone.reading.number_lines import NumberLines
 from minzone.reading.text import check_last_number, decode, numbered_lines

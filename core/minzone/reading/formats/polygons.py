@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from minzone.arrays import Floats, Indices
 from minzone.errors import ReadError
+from minzone.geometry.arrays import Floats, Indices
 from minzone.reading.checks import check_corners
 
 _MOST_CONCAVE_CORNERS = 5000  # ear clipping takes quadratic time

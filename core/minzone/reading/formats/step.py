@@ -6,14 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from minzone.errors import ReadError
-from minzone.extras import require
 from minzone.part import Part
 from minzone.reading import isolation
 from minzone.reading.formats import step_text
 from minzone.reading.formats.glb import TRIANGLES, scene_part
 from minzone.reading.formats.gltf import Gltf
 from minzone.reading.scenes import placed
-from minzone.units import convert
+from minzone.support.extras import require
+from minzone.support.units import convert
 
 _DEFLECTION = 1e-3  # of the size of an edge or a face
 _ANGLE = 0.2  # radians

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from minzone.errors import ReadError
-from minzone.units import unit_named
+from minzone.support.units import unit_named
 
 _STRING_OR_COMMENT = re.compile(r"('[^']*')|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _OTHER_FILES = re.compile(r"DOCUMENT_FILE|WITH_ASSOCIATED_DOCUMENTS|\b(?:DCMFL|PDWAD)\b|;REFERENCE;")

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minzone.errors import ReadError
-from minzone.mesh import merge_vertices
+from minzone.geometry.mesh import merge_vertices
 from minzone.part import Part
 from minzone.reading import limits
 from minzone.reading.checks import check_count

@@ -12,8 +12,8 @@ from zipfile import ZipFile
 
 import numpy as np
 
-from minzone.arrays import Floats
 from minzone.errors import ReadError
+from minzone.geometry.arrays import Floats
 from minzone.part import Part
 from minzone.reading.checks import check_corners, expecting_damage
 from minzone.reading.containers import open_zip, walk_xml
@@ -21,7 +21,7 @@ from minzone.reading.formats.slicers import Helpers
 from minzone.reading.precision import text_resolution
 from minzone.reading.scenes import Node, flatten
 from minzone.reading.text import quoted
-from minzone.units import unit_named
+from minzone.support.units import unit_named
 
 _Key = tuple[str, str | None]  # a model in the archive, and the id of an object in it or None for its build
 

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from minzone.errors import ReadError
-from minzone.extras import require
 from minzone.reading.checks import expecting_damage
 from minzone.reading.containers import open_zip
 from minzone.reading.tables import Table, TextTable
+from minzone.support.extras import require
 
 _TWO_NUMBERS = re.compile(r"\d[\t;, ]+[-+]?\.?\d")
 _FEWEST_POINTS = 3

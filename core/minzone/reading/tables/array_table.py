@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from minzone.arrays import Floats
+from minzone.geometry.arrays import Floats
 from minzone.reading.precision import binary_resolution
 from minzone.reading.tables.grids import WIDEST_POINT
 from minzone.reading.tables.layout import Layout

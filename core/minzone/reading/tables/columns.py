@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from minzone.arrays import Floats
 from minzone.errors import OptionError, ReadError
+from minzone.geometry.arrays import Floats
 from minzone.reading.options import ReadOptions
 from minzone.reading.tables.headings import AXES, NORMALS, Heading, Role, Standing
 from minzone.reading.tables.layout import Layout

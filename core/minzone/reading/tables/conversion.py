@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from minzone.arrays import Floats
 from minzone.errors import ReadError
+from minzone.geometry.arrays import Floats
+from minzone.geometry.sampling import spread_indices
 from minzone.part import Part
 from minzone.reading.options import ReadOptions
 from minzone.reading.placeholders import placeholders
@@ -17,8 +18,7 @@ from minzone.reading.tables.layout import Layout, find_layout
 from minzone.reading.tables.table import Body, Table
 from minzone.reading.tables.unnamed import have_unit_length
 from minzone.reading.text import quoted
-from minzone.solver.cloud import spread_indices
-from minzone.units import convert, unit_named
+from minzone.support.units import convert, unit_named
 
 
 def table_to_part(table: Table, options: ReadOptions) -> Part:

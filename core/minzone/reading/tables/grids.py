@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from minzone.arrays import Floats
 from minzone.errors import OptionError, ReadError
+from minzone.geometry.arrays import Floats
 from minzone.part import Part
 from minzone.reading.height_maps import grid_part, height_map
 from minzone.reading.options import ReadOptions
@@ -17,7 +17,7 @@ from minzone.reading.tables.layout import Layout
 from minzone.reading.tables.notation import Row
 from minzone.reading.tables.table import Table
 from minzone.reading.text import quoted
-from minzone.units import unit_named
+from minzone.support.units import unit_named
 
 WIDEST_POINT = 13  # position, normal, colour with alpha, intensity, and a scalar or two
 _FEWEST_SIDES = 5

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, IntEnum, auto
 
-from minzone.units import unit_named
+from minzone.support.units import unit_named
 
 
 class Role(Enum):

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from minzone.arrays import Floats
 from minzone.errors import OptionError, ReadError
+from minzone.geometry.arrays import Floats
 from minzone.reading.options import ReadOptions
 from minzone.reading.tables.headings import RADIANS_PER, Heading, Role
 from minzone.reading.text import quoted
-from minzone.units import Length, unit_named
+from minzone.support.units import Length, unit_named
 
 # Deviations are written in these, but parts are not sized in them.
 _DEVIATION_UNITS = ("um", "nm")

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from minzone.arrays import Floats
 from minzone.errors import ReadError
+from minzone.geometry.arrays import Floats
 from minzone.reading import limits
 from minzone.reading.precision import text_resolution
 from minzone.reading.tables.layout import Layout

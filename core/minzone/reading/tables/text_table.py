@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from minzone.arrays import Floats
 from minzone.errors import ReadError
+from minzone.geometry.arrays import Floats
 from minzone.reading.tables.dialects import plain
 from minzone.reading.tables.layout import Layout
 from minzone.reading.tables.notation import Notation, Row, Shape, is_comment

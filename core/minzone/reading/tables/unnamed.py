@@ -5,8 +5,8 @@ from typing import NoReturn
 
 import numpy as np
 
-from minzone.arrays import Floats
 from minzone.errors import ReadError
+from minzone.geometry.arrays import Floats
 from minzone.reading.tables.headings import Heading, Role
 from minzone.reading.tables.layout import Layout
 from minzone.reading.text import quoted

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from minzone.arrays import Floats
+from minzone.geometry.arrays import Floats
 
 _SIGMAS_PER_MEDIAN = 1.4826  # for a normal distribution
 _ASTRAY = 4

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from minzone.arrays import Floats, Indices
+from minzone.geometry.arrays import Floats, Indices
 
 _MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio: odd, with no pattern in its bits
 _HALF_WORD = np.uint64(32)

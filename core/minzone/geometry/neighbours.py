@@ -7,7 +7,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from minzone.arrays import Floats, Indices, Mask
+from minzone.geometry.arrays import Floats, Indices, Mask
 
 _STRIDES = np.array([1, 2053, 1_299_709])  # primes, so that few cubes share a slot
 

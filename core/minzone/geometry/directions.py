@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from minzone.arrays import Floats
-from minzone.neighbours import tree_of
-from minzone.solver.cloud import spread_indices
+from minzone.geometry.arrays import Floats
+from minzone.geometry.neighbours import tree_of
+from minzone.geometry.sampling import spread_indices
 
 _SECTORS = 1440
 _PROBES = 1000

@@ -1,0 +1,1 @@
+"""Arrays of points and directions, whatever they are of."""

@@ -1,0 +1,1 @@
+"""The words and services that every layer shares. Nothing here needs NumPy."""
