@@ -52,7 +52,7 @@ def test_a_point_at_the_centre_of_symmetry_is_not_a_minimum():
 
 
 def test_points_that_a_line_fits_best_are_an_error():
-    with pytest.raises(minzone.FitError, match="no circle fits better than a line"):
+    with pytest.raises(minzone.FitError, match="a circle that fits better than a line, if there is one"):
         fit([[-3, 0], [3, 0], [-1, 0], [1, 0], [0, 0.1], [0, -0.1]], "ls")
 
 

@@ -150,7 +150,7 @@ class Fitter:
         inner, outer = float(survey.distances.min()), float(survey.distances.max())
         # Where thousands tie the survey holds only some, and perhaps not those that decide.
         indices = np.concatenate([survey.indices, deciding])
-        distances = np.append(survey.distances, np.linalg.norm(self.cloud.take(deciding) - center, axis=1))
+        distances = np.append(survey.distances, self.cloud.distances(self.cloud.take(deciding), center))
         at_inner, at_outer = indices[distances <= inner + margin], indices[distances >= outer - margin]
         return _Span(center, inner, outer, np.unique(at_inner), np.unique(at_outer))
 

@@ -5,17 +5,18 @@ bound the answer for all of them, so the nearest points join the corners until n
 """
 
 from dataclasses import dataclass, replace
+from math import inf
 
 import numpy as np
 
-from minzone.fit.fitting import Fitter
+from minzone.fit.fitting import NOT_ASKED_FOR, Fitter
 from minzone.fit.result import Fit
 from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.directions import lengths, unit
 from minzone.solver.accuracy import accuracy
 from minzone.support.criteria import Criterion, Shape
 
-_MAX_ROUNDS = 40
+_MAX_ROUNDS, _FEW_ROUNDS = 40, 6
 _FEET_A_ROUND = 2000
 _FACETS_OF_A_BAND, _FEET_A_SLIDE = 128, 65
 
@@ -45,15 +46,21 @@ class FacetFit:
 
 
 def fit_facets(
-    points: Floats, facets: Indices, shape: Shape, normal: Floats | None, criterion: Criterion
+    points: Floats,
+    facets: Indices,
+    shape: Shape,
+    normal: Floats | None,
+    criterion: Criterion,
+    is_asked_for: bool = True,
 ) -> FacetFit:
     """`facets` has rows of three indices for a sphere, or two for a circle in the plane of `normal`."""
     corners, known = points[facets], points
-    fit = Fitter(points, shape, normal).fit(criterion)
+    stakes, rounds = ((-inf, inf), _MAX_ROUNDS) if is_asked_for else (NOT_ASKED_FOR, _FEW_ROUNDS)
+    fit = Fitter(points, shape, normal).fit(criterion, stakes)
     if criterion == "ls":
         fit = _by_area(fit, corners)
     previous = fit.center
-    for _ in range(_MAX_ROUNDS):
+    for _ in range(rounds):
         feet = _nearest_places(corners, fit.center)
         distances = lengths(feet - fit.center)
         slack = accuracy(fit.outer_radius - distances.min(), max(np.abs(points).max(), fit.radius))
@@ -65,9 +72,9 @@ def fit_facets(
         slides = np.linspace(-1, 1, _FEET_A_SLIDE)[:, None] * (fit.center - previous)
         along = [_nearest_places(band, fit.center + slide) for slide in slides if slide.any()]
         known, previous = np.vstack([known, feet[order[:_FEET_A_ROUND]], *along]), fit.center
-        fit = Fitter(known, shape, normal).fit(criterion)
+        fit = Fitter(known, shape, normal).fit(criterion, stakes)
     else:
-        fit = replace(fit, _stopped_by=f"its limit of {_MAX_ROUNDS} rounds of adding places on the facets")
+        fit = replace(fit, _stopped_by=f"its limit of {rounds} rounds of adding places on the facets")
         feet = _nearest_places(corners, fit.center)
         distances = lengths(feet - fit.center)
     touching = np.flatnonzero(distances <= distances.min() + slack)

@@ -145,7 +145,9 @@ def _fit(
     if patch.facets is None:
         trace, indices = Trace(patch.points, fitter.fit(criterion, stakes)), patch.indices
     else:
-        found = fit_facets(patch.points, patch.facets, shape, patch.normal, criterion)
+        found = fit_facets(
+            patch.points, patch.facets, shape, patch.normal, criterion, stakes != NOT_ASKED_FOR
+        )
         trace, indices = Trace(found.points, found.fit), patch.indices[found.corners]
     inner, outer = (np.unique(indices[some]) for some in (trace.fit.inner_contacts, trace.fit.outer_contacts))
     return trace, replace(trace.fit, inner_contacts=inner, outer_contacts=outer)

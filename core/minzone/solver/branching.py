@@ -1,4 +1,4 @@
-"""Branch and bound over centres, for the two criteria that are not convex.
+"""Branch and bound over centres, for the problems that are not convex.
 
 A cell is a simplex of homogeneous centres. Each criterion has a convex part, which it replaces by its
 linear interpolation between the cell's corners. What is left is a linear program in barycentric
@@ -14,7 +14,7 @@ from itertools import product
 
 import numpy as np
 
-from minzone.geometry.arrays import Floats
+from minzone.geometry.arrays import Floats, Indices
 from minzone.solver import work
 from minzone.solver.descent import Problem
 from minzone.solver.simplex import Programs, minimise
@@ -61,6 +61,15 @@ class NonConvex(Problem):
     def normalised(self, centers: Floats) -> Floats:
         return centers
 
+    def minimisers(self, cells: Floats, shares: Floats) -> Floats:
+        """The centre in each cell that has these shares of its corners."""
+        return self.normalised(np.einsum("kc,kcd->kd", shares, cells))
+
+    def halves(self, cells: Floats, shares: Floats) -> Floats:
+        """All the first halves, then all the second."""
+        _, start, end, cut = worst_edges(cells, shares)
+        return cut_in_two(cells, start, end, self.normalised(cut))
+
 
 def fan(apex: Floats, spokes: Floats) -> Floats:
     """The 2^d cells about `apex` that take one of the two (2, d, d + 1) `spokes` along each axis."""
@@ -80,9 +89,8 @@ def search(problem: NonConvex, best: Floats, cells: Floats, floor: float) -> tup
         bounds, shares = _bound(problem, cells[now], value)
         bounds = np.maximum(bounds, floors[now])
         hopeful = bounds < value - problem.tolerance(value)
-        trials = np.einsum("kc,kcd->kd", shares[hopeful], cells[now[hopeful]])
-        best, value = _improve(problem, problem.normalised(trials), best, value)
-        halves = _bisect(problem, cells[now[hopeful]], shares[hopeful])
+        best, value = _improve(problem, problem.minimisers(cells[now[hopeful]], shares[hopeful]), best, value)
+        halves = problem.halves(cells[now[hopeful]], shares[hopeful])
         closed = min(closed, bounds[~hopeful].min(initial=np.inf))
         cells = np.concatenate([cells[later], halves])
         floors = np.concatenate([floors[later], bounds[hopeful], bounds[hopeful]])
@@ -99,7 +107,7 @@ def _bound(problem: NonConvex, cells: Floats, best: float) -> tuple[Floats, Floa
     slopes = (values[:, 1:] - values[:, :1]).transpose(0, 2, 1)
     solutions = minimise(Programs(slopes, values[:, 0], relaxation.split), lower=0.0, upper=1.0)
     problem.steps += len(cells)
-    problem.work.solved(len(cells), values.shape[2])
+    problem.work.solved(len(cells) * max(values.shape[1] // 4, 1), values.shape[2])
     shares = np.maximum(np.column_stack([1 - solutions.x.sum(axis=1), solutions.x]), 0.0)
     corner_sums = (values @ solutions.weights[:, :, None])[:, :, 0]
     bounds = problem.bounds(cells, best, corner_sums, solutions.weights)
@@ -123,8 +131,8 @@ def _improve(problem: NonConvex, trials: Floats, best: Floats, value: float) -> 
     return best, value
 
 
-def _bisect(problem: NonConvex, cells: Floats, shares: Floats) -> Floats:
-    """All the first halves, then all the second."""
+def worst_edges(cells: Floats, shares: Floats) -> tuple[Floats, Indices, Indices, Floats]:
+    """In each simplex, the most error that one edge causes, that edge's two corners, and where to cut it."""
     each = np.arange(len(cells))
     first, second = np.triu_indices(cells.shape[1], 1)
     # A trace of weight on every corner makes a minimiser that is itself a corner cut the longest edge.
@@ -135,7 +143,11 @@ def _bisect(problem: NonConvex, cells: Floats, shares: Floats) -> Floats:
     start, end = first[edge], second[edge]
     along = shares[each, end] / (shares[each, start] + shares[each, end])
     along[np.minimum(along, 1 - along) < 1e-9] = 0.5
-    cut = problem.normalised(cells[each, start] + along[:, None] * (cells[each, end] - cells[each, start]))
-    halves = np.stack([cells, cells])
+    cut = cells[each, start] + along[:, None] * (cells[each, end] - cells[each, start])
+    return errors[each, edge], start, end, cut
+
+
+def cut_in_two(cells: Floats, start: Indices, end: Indices, cut: Floats) -> Floats:
+    each, halves = np.arange(len(cells)), np.stack([cells, cells])
     halves[0, each, start] = halves[1, each, end] = cut
     return halves.reshape(-1, *cells.shape[1:])

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.sampling import SAMPLE_SIZE, spread_indices
+from minzone.solver.accuracy import EPS
 
 BLOCK = 16384
 
@@ -20,6 +21,9 @@ class Cloud:
 
     local = axes @ (world - origin) * scale. `scale` is a power of two, so it rounds nothing. `axes` has
     orthonormal rows and projects a circle in space onto its plane; None keeps the caller's axes.
+
+    Distances are from a point. A subclass measures them from an axis or a plane, and the solver calls that
+    a centre too.
     """
 
     points: NDArray[Any]
@@ -29,7 +33,7 @@ class Cloud:
     axes: Floats | None = None
 
     @classmethod
-    def of(cls, points: NDArray[Any], extremes: Floats) -> "Cloud":
+    def of(cls, points: NDArray[Any], extremes: Floats) -> Self:
         """`extremes` has the least and the greatest of each coordinate."""
         origin = points[spread_indices(len(points), SAMPLE_SIZE)].mean(axis=0, dtype=np.float64)
         extent = float(np.abs(extremes - origin).max()) or 1.0
@@ -58,7 +62,7 @@ class Cloud:
         """The (m, d) local coordinates of some points."""
         return self.to_local(self._rows(indices))
 
-    def subset(self, indices: Indices) -> "Cloud":
+    def subset(self, indices: Indices) -> Self:
         return replace(self, points=self._rows(indices))
 
     def arms(self, center: Floats) -> Iterator[Floats]:
@@ -71,9 +75,44 @@ class Cloud:
             arms = np.subtract(block, world, out=buffer[:, : block.shape[1]], dtype=np.float64)
             yield np.multiply(arms, self.scale, out=arms) if projection is None else projection @ arms
 
-    def squared_distances(self, center: Floats) -> Iterator[Floats]:
+    def centroid(self) -> Floats:
+        centroid: Floats = np.sum([arms.sum(axis=1) for arms in self.arms(np.zeros(self.dim))], axis=0)
+        return centroid / len(self)
+
+    def levels(self, center: Floats) -> Iterator[Floats]:
+        """Blocks of numbers that are in the order of the distances, and quicker to get."""
         for arms in self.arms(center):
             yield np.einsum("ij,ij->j", arms, arms)
+
+    def from_levels(self, levels: Floats) -> Floats:
+        return np.sqrt(levels)
+
+    def all_distances(self, center: Floats) -> Floats:
+        return self.from_levels(np.concatenate(list(self.levels(center))))
+
+    def distances(self, points: Floats, center: Floats) -> Floats:
+        """Of a few points in local coordinates."""
+        arms = points - center
+        distances: Floats = np.sqrt(np.einsum("ij,ij->i", arms, arms))
+        return distances
+
+    def moved(self, center: Floats, step: Floats) -> Floats:
+        return center + step
+
+    def travel(self, start: Floats, end: Floats) -> float:
+        """The most by which any distance differs between two centres."""
+        return float(np.linalg.norm(end - start))
+
+    def gradients(self, center: Floats) -> Iterator[tuple[Floats, Floats]]:
+        """Blocks of (b,) distances, and the (k, b) rates at which they fall with each part of a step."""
+        for arms in self.arms(center):
+            distances = np.sqrt(np.einsum("ij,ij->j", arms, arms))
+            yield distances, np.divide(arms, np.maximum(distances, EPS), out=arms)
+
+    def bent(self, products: Floats, radius: float) -> Floats:
+        """A weighted sum of the distances' Hessians, from that of their rates' products over themselves."""
+        hessian: Floats = np.trace(products) * np.eye(len(products)) - products
+        return hessian
 
     def maximisers(self, slopes: Floats, curvatures: Floats | None = None) -> Indices:
         """For each of k functions `slope . x + curvature |x|^2`, the point where it is greatest."""

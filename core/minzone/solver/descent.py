@@ -1,4 +1,4 @@
-"""The paper's sequential linear programs, safeguarded: one loop for every criterion and dimension.
+"""The paper's sequential linear programs, safeguarded: one loop for every criterion and shape.
 
 Each step moves the origin to the current centre, stays inside a trust region, and is taken only if the
 true objective falls. The programs see a working set of a few dozen points. Its answer is checked against
@@ -16,7 +16,6 @@ from minzone.geometry.sampling import spread_indices
 from minzone.solver.accuracy import EPS
 from minzone.solver.algebraic import FAR
 from minzone.solver.cloud import Cloud, Subset
-from minzone.solver.linearise import squared_distances
 from minzone.solver.screen import Screen
 from minzone.solver.simplex import Programs, minimise_within
 from minzone.solver.work import Work
@@ -67,8 +66,12 @@ class Problem(ABC):
 
     def radii(self, center: Floats) -> tuple[float, float]:
         """Inner and outer, of the working set."""
-        squares = squared_distances(self.working.points, center)
-        return float(squares.min()) ** 0.5, float(squares.max()) ** 0.5
+        distances = self.cloud.distances(self.working.points, center)
+        return float(distances.min()), float(distances.max())
+
+    def first_reach(self, center: Floats) -> float:
+        """The size of the trust region at the start of a descent."""
+        return self.radii(center)[1]
 
     def rounding(self, center: Floats) -> float:
         """The size of the rounding error in a distance from `center`."""
@@ -106,7 +109,7 @@ def settle(problem: Problem, start: Floats) -> Floats:
 
 def descend(problem: Problem, center: Floats) -> Floats:
     """A local optimum on the working set."""
-    value, reach, basis = problem.value(center), problem.radii(center)[1], None
+    value, reach, basis = problem.value(center), problem.first_reach(center), None
     for _ in range(problem.max_steps):
         program = problem.linearised(center)
         solution = minimise_within(program, reach, basis)
@@ -117,9 +120,9 @@ def descend(problem: Problem, center: Floats) -> Floats:
         if promised[0] <= 2 * problem.rounding(center):
             break
         step = solution.x[0]
-        length, trial = float(step @ step) ** 0.5, problem.value(center + step)
-        if trial < value:
-            center, value, reach = center + step, trial, max(reach, length)
+        length, moved = float(step @ step) ** 0.5, problem.cloud.moved(center, step)
+        if (trial := problem.value(moved)) < value:
+            center, value, reach = moved, trial, max(reach, length)
         else:
             reach = min(reach, length) / 8
         if center @ center > FAR**2:

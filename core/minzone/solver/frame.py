@@ -16,7 +16,7 @@ def projected(cloud: Cloud, normal: Floats | None) -> tuple[Cloud, Floats]:
         centroid, least, _ = least_squares_plane(cloud)
         normal = oriented(least)
     else:
-        centroid = np.sum([arms.sum(axis=1) for arms in cloud.arms(np.zeros(3))], axis=0) / len(cloud)
+        centroid = cloud.centroid()
     return replace(cloud, origin=cloud.to_world(centroid), axes=plane_axes(normal)), normal
 
 

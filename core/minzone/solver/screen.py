@@ -61,10 +61,10 @@ class Screen:
             indices = indices[indices < len(self._cloud)]
             part = self._cloud.subset(indices)
         self._work.read(len(indices))
-        return Survey(indices, np.sqrt(np.concatenate(list(part.squared_distances(center)))))
+        return Survey(indices, part.all_distances(center))
 
     def _runs_to_read(self, center: Floats, margin: float) -> Indices:
-        moved = np.inf if self._anchor is None else float(np.linalg.norm(center - self._anchor))
+        moved = np.inf if self._anchor is None else self._cloud.travel(self._anchor, center)
         in_doubt = self._runs_within(2 * moved + margin)
         if in_doubt is None and moved > 0.0:
             self._move_anchor(center)
@@ -81,12 +81,12 @@ class Screen:
     def _move_anchor(self, center: Floats) -> None:
         starts = np.arange(0, BLOCK, _RUN)
         high, low = [], []
-        for squares in self._cloud.squared_distances(center):
-            cuts = starts[: -(-len(squares) // _RUN)]
-            high.append(np.maximum.reduceat(squares, cuts))
-            low.append(np.minimum.reduceat(squares, cuts))
+        for levels in self._cloud.levels(center):
+            cuts = starts[: -(-len(levels) // _RUN)]
+            high.append(np.maximum.reduceat(levels, cuts))
+            low.append(np.minimum.reduceat(levels, cuts))
         self._anchor = center
-        self._high, self._low = np.sqrt(np.concatenate(high)), np.sqrt(np.concatenate(low))
+        self._high, self._low = (self._cloud.from_levels(np.concatenate(each)) for each in (high, low))
         self._leading = np.zeros(len(self._high), dtype=bool)
         self._leading[_leaders(self._high)] = self._leading[_leaders(-self._low)] = True
         self._work.read(len(self._cloud))
