@@ -5,9 +5,10 @@ from itertools import product
 from multiprocessing import Pool
 
 from benchmarks.measure import row, table
+from tests.faces import flawed_faces
 from tests.features import flawed_parts as parts
 
-SEEDS = (11, 12)
+SEEDS, PLATES = (11, 12), range(1000, 1256)
 OUTCOMES = ("pass", "fail", "undecided", "error")
 
 
@@ -18,7 +19,10 @@ def judged(case):
 def main():
     cases = list(product(parts.PARTS, parts.FLAWS, parts.VIEWS, SEEDS))
     with Pool() as pool:
-        results = pool.map(judged, cases)
+        results, plates = pool.map(judged, cases), pool.map(flawed_faces.verdicts, PLATES)
     table(f"Verdicts of `--all` on {len(cases)} flawed parts", "judged as", *OUTCOMES)
     for name, verdicts in zip(("bad", "good"), zip(*results, strict=True), strict=True):
         row(name, *map(Counter(verdicts).__getitem__, OUTCOMES))
+    table(f"Verdicts of `flatness --near` on {len(PLATES)} plates", "judged as", *OUTCOMES)
+    for name in ("bad", "good"):
+        row(name, *map(Counter(plate.get(name) for plate in plates).__getitem__, OUTCOMES))

@@ -65,6 +65,24 @@ def ball_on_fixture(rng):
     return points + rng.normal(0, 0.001, points.shape)
 
 
+def bored_block(rng):
+    """A 48 mm block with 20 µm of waves on top, a 20 mm bore that is 12 µm out, and 0.2 µm of noise."""
+    x, y = rng.uniform(-24, 24, (2, 11_000))
+    top = np.column_stack([x, y, 16 + 0.010 * np.sin(x * np.pi / 16) * np.sin(y * np.pi / 16)])[
+        np.hypot(x, y) > 10
+    ]
+    angle, height = rng.uniform(0, 2 * np.pi, 4800), rng.uniform(0, 16, 4800)
+    radius = 10 + 0.006 * np.cos(3 * angle) * np.sin(height * np.pi / 16)
+    bore = np.column_stack([radius * np.cos(angle), radius * np.sin(angle), height])
+    along, height = rng.uniform(-24, 24, (2, 3000)), rng.uniform(0, 16, (2, 3000))
+    sides = (
+        np.column_stack([along[0], np.full(3000, -24), height[0]]),
+        np.column_stack([np.full(3000, 24), along[1], height[1]]),
+    )
+    points = np.vstack([top, bore, *sides])
+    return points + rng.normal(0, 0.0002, points.shape)
+
+
 def write_ply(path, points, faces=()):
     """Binary, with the unit in a comment, which trimesh's writer has no place for."""
     header = ["ply", "format binary_little_endian 1.0", "comment units mm", f"element vertex {len(points)}"]
@@ -83,6 +101,7 @@ def main(folder):
         folder / "bore_trace.csv", bore_trace(rng), fmt="%.6f", delimiter=",", header=header, comments=""
     )
     write_ply(folder / "ball_on_fixture.ply", ball_on_fixture(rng))
+    write_ply(folder / "bored_block.ply", bored_block(rng))
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import minzone
 def test_the_script_makes_the_shipped_samples(samples, tmp_path):
     runpy.run_path(samples / "make_samples.py")["main"](tmp_path)
     made = sorted(tmp_path.iterdir())
-    assert len(made) == 4
+    assert len(made) == 5
     for path in made:
         assert minzone.read(path).points == pytest.approx(minzone.read(samples / path.name).points, abs=1e-5)
 

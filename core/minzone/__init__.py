@@ -1,4 +1,4 @@
-"""How round is this part? Roundness and sphericity of scans, with a proof of the answer.
+"""How round is this part? Roundness, sphericity, cylindricity and flatness of scans, with a proof.
 
 The names in `__all__` are public, and nothing else is. They load when first used, so that
 `import minzone` and `minzone --help` wait for no library.
@@ -20,9 +20,9 @@ from minzone.errors import (
 
 if TYPE_CHECKING:
     from minzone import plots, slp, testing
-    from minzone.api import roundness, sphericity
+    from minzone.api import cylindricity, flatness, roundness, sphericity
     from minzone.batch import Plan, load_plan
-    from minzone.fit import Fit, fit_circle, fit_sphere
+    from minzone.fit import Fit, fit_circle, fit_cylinder, fit_plane, fit_sphere
     from minzone.inspection import Inspection, Section
     from minzone.part import Part
     from minzone.reading import read
@@ -44,8 +44,12 @@ __all__ = [
     "Section",
     "UncertifiedWarning",
     "WriteError",
+    "cylindricity",
     "fit_circle",
+    "fit_cylinder",
+    "fit_plane",
     "fit_sphere",
+    "flatness",
     "load_plan",
     "plots",
     "read",
@@ -58,9 +62,9 @@ __all__ = [
 
 _SUBMODULES = ("plots", "slp", "testing")
 _HOMES = {
-    "api": ("roundness", "sphericity"),
+    "api": ("cylindricity", "flatness", "roundness", "sphericity"),
     "batch": ("Plan", "load_plan"),
-    "fit": ("Fit", "fit_circle", "fit_sphere"),
+    "fit": ("Fit", "fit_circle", "fit_cylinder", "fit_plane", "fit_sphere"),
     "inspection": ("Inspection", "Section"),
     "part": ("Part",),
     "reading": ("read",),

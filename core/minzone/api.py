@@ -1,4 +1,4 @@
-"""`sphericity` and `roundness`: a source and options in, an inspection out."""
+"""The inspections: a source and options in, an inspection out."""
 
 import inspect as introspection
 import os
@@ -8,13 +8,20 @@ from typing import Any, Literal, ParamSpec, Protocol, cast, overload
 
 from minzone.errors import CountError, naming
 from minzone.inspection import Inspection, inspect
-from minzone.options import OPTIONS, Options, options_from
+from minzone.options import OPTIONS, Options, applicable, options_from
 from minzone.report.files import check_outputs
 from minzone.report.outputs import check_annotation, save
 from minzone.sources import Subject, load
-from minzone.support.criteria import SHAPES, Characteristic
+from minzone.support.criteria import Characteristic
 
 Keywords = ParamSpec("Keywords")
+
+_USAGE = """
+`source` is an array of points, a path, a `Part`, or a trimesh or Open3D object. Lengths are
+in the part's units, or are text with a suffix ("20um"). Bad input raises a `MinzoneError`.
+Returns an `Inspection`, or with `all=True` a list of them.
+
+Args:"""
 
 
 class Inspector(Protocol[Keywords]):
@@ -26,33 +33,54 @@ class Inspector(Protocol[Keywords]):
     def __call__(self, source: Any, *args: Keywords.args, **options: Keywords.kwargs) -> Inspection: ...
 
 
-def _inspector(characteristic: Characteristic, declared: Callable[Keywords, Options]) -> Inspector[Keywords]:
-    def function(source: Any, **given: Any) -> Inspection | list[Inspection]:
-        options = options_from(characteristic, given)
-        inspections = inspect_source(source, characteristic, options)
-        return inspections if options.all else inspections[0]
+def _declared_by(
+    declared: Callable[Keywords, Options],
+) -> Callable[[Callable[..., Any]], Inspector[Keywords]]:
+    def decorate(function: Any) -> Inspector[Keywords]:
+        """Give `**options` the names, defaults and help of those that apply. The function stays itself."""
+        signature, every = introspection.signature(function), introspection.signature(declared).parameters
+        keywords = [every[name] for name in applicable(function.__name__, OPTIONS)]
+        function.__signature__ = signature.replace(parameters=[signature.parameters["source"], *keywords])
+        helps = (f"    {keyword.name}: {OPTIONS[keyword.name].help}." for keyword in keywords)
+        function.__doc__ = "\n".join([introspection.cleandoc(function.__doc__ or ""), _USAGE, *helps])
+        return cast(Inspector[Keywords], function)
 
-    keywords = [
-        keyword
-        for keyword in introspection.signature(declared).parameters.values()
-        if OPTIONS[keyword.name].only_for in (None, characteristic)
-    ]
-    signature = introspection.signature(function)
-    function.__signature__ = signature.replace(  # type: ignore[attr-defined]
-        parameters=[signature.parameters["source"], *keywords]
-    )
-    function.__name__ = function.__qualname__ = characteristic
-    function.__doc__ = "\n".join(
-        [
-            f"The {characteristic} of a part: how far its points are from one {SHAPES[characteristic]}.\n",
-            "`source` is an array of points, a path, a `Part`, or a trimesh or Open3D object. Lengths are",
-            'in the part\'s units, or are text with a suffix ("20um"). Bad input raises a `MinzoneError`.',
-            "Returns an `Inspection`, or with `all=True` a list of them.\n",
-            "Args:",
-            *(f"    {keyword.name}: {OPTIONS[keyword.name].help}." for keyword in keywords),
-        ]
-    )
-    return cast(Inspector[Keywords], function)
+    return decorate
+
+
+_takes_options = _declared_by(Options)
+
+
+@_takes_options
+def sphericity(source: Any, **options: Any) -> Inspection | list[Inspection]:
+    """The distance between two concentric spheres that hold a ball or socket."""
+    return _inspected(source, "sphericity", options)
+
+
+@_takes_options
+def roundness(source: Any, **options: Any) -> Inspection | list[Inspection]:
+    """The distance between two concentric circles that hold a profile, or a wall's worst section."""
+    return _inspected(source, "roundness", options)
+
+
+@_takes_options
+def cylindricity(source: Any, **options: Any) -> Inspection | list[Inspection]:
+    """The distance between two coaxial cylinders that hold a whole wall."""
+    return _inspected(source, "cylindricity", options)
+
+
+@_takes_options
+def flatness(source: Any, **options: Any) -> Inspection | list[Inspection]:
+    """The distance between two parallel planes that hold a face."""
+    return _inspected(source, "flatness", options)
+
+
+def _inspected(
+    source: Any, characteristic: Characteristic, given: dict[str, Any]
+) -> Inspection | list[Inspection]:
+    options = options_from(characteristic, given)
+    inspections = inspect_source(source, characteristic, options)
+    return inspections if options.all else inspections[0]
 
 
 def inspect_source(source: Any, characteristic: Characteristic, options: Options) -> list[Inspection]:
@@ -80,7 +108,3 @@ def inspect_subject(
         error.found = inspections
         raise error
     return inspections
-
-
-sphericity = _inspector("sphericity", Options)
-roundness = _inspector("roundness", Options)

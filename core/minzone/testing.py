@@ -9,7 +9,7 @@ from minzone.options import options_from
 from minzone.report import wording
 from minzone.support.criteria import Characteristic
 
-__all__ = ["assert_roundness", "assert_sphericity"]
+__all__ = ["assert_cylindricity", "assert_flatness", "assert_roundness", "assert_sphericity"]
 
 _MOST_POINTS = 3  # on each side
 
@@ -24,6 +24,18 @@ def assert_roundness(source: Any, tolerance: float | str, **options: Any) -> Non
     """Fail unless `minzone.roundness` passes the source: with `all=True`, every feature of it."""
     __tracebackhide__ = True
     _assert_passes(source, "roundness", tolerance, options)
+
+
+def assert_cylindricity(source: Any, tolerance: float | str, **options: Any) -> None:
+    """Fail unless `minzone.cylindricity` passes the source: with `all=True`, every feature of it."""
+    __tracebackhide__ = True
+    _assert_passes(source, "cylindricity", tolerance, options)
+
+
+def assert_flatness(source: Any, tolerance: float | str, **options: Any) -> None:
+    """Fail unless `minzone.flatness` passes the source: with `all=True`, every feature of it."""
+    __tracebackhide__ = True
+    _assert_passes(source, "flatness", tolerance, options)
 
 
 def _assert_passes(
@@ -41,16 +53,21 @@ def _assert_passes(
 
 def _explained(inspection: Inspection) -> str:
     result = inspection.to_dict()
-    lengths, fit = wording.Lengths.of(result), result["fits"][inspection.criterion]
+    lengths, fit = wording.Lengths.of(result), inspection.fits[inspection.criterion]
+    assert fit is not None
+    size = f"diameter {lengths.length(inspection.diameter)} " if inspection.diameter else ""
     lines = [
         (f"{inspection.source}: " if inspection.source else "") + wording.in_one_line(result),
-        f"diameter {lengths.length(inspection.diameter)} about {lengths.point(inspection.center)}",
+        f"{size}about {lengths.point(inspection.center)}",
         wording.size_limits(result) and f"limits {wording.size_limits(result)}",
     ]
-    for side, word in (("outer", "farthest out"), ("inner", "farthest in")):
-        deviation = lengths.length(fit[f"{side}_radius"] - fit["radius"])
-        for index in fit[f"{side}_contacts"][:_MOST_POINTS]:
+    for word, deviation, contacts in (
+        ("out", fit._span[1], fit.outer_contacts),
+        ("in", fit._span[0], fit.inner_contacts),
+    ):
+        for index in contacts[:_MOST_POINTS]:
             lines.append(
-                f"{word}, by {deviation}: point {index} at {lengths.point(inspection._part.points[index])}"
+                f"farthest {word}, by {lengths.length(deviation)}: point {index} at "
+                f"{lengths.point(inspection._part.points[index])}"
             )
     return "\n  ".join(filter(None, [*lines, *(f"warning: {warning}" for warning in inspection.warnings)]))

@@ -15,7 +15,7 @@ from minzone.report import wording
 from minzone.support.criteria import CRITERIA, SHAPES, Characteristic
 
 _MAGNIFICATIONS: dict[str, float | str] = {"true scale": 1.0, "auto": "auto", "×100": 100.0, "×1000": 1000.0}
-_HELP = """Click a ball or a wall to evaluate it.
+_HELP = """Click a ball, wall or face to evaluate it.
 Ctrl-click picks a point, Ctrl-drag a box.
 Drag turns; the wheel zooms."""
 _VERDICT_COLORS = {"pass": (0.5, 0.9, 0.55), "fail": (1.0, 0.5, 0.45), "undecided": (1.0, 0.8, 0.3)}
@@ -42,15 +42,14 @@ class Panel:
         legend = gui.ImageWidget(o3d.geometry.Image(bar))
         legend.ui_image.scaling = gui.UIImage.Scaling.ANY
         criteria = dict(zip(CRITERIA.values(), CRITERIA, strict=True))
+        buttons = [self._button(name.title(), partial(actions.evaluate, name)) for name in SHAPES]
         rows = [
             _row(
                 self._choice("Criterion", criteria, actions.set_criterion),
                 self._choice("Magnify", _MAGNIFICATIONS, actions.set_magnification),
             ),
-            _row(
-                *(self._button(name.title(), partial(actions.evaluate, name)) for name in SHAPES),
-                self._button("Clear picks", actions.clear),
-            ),
+            _row(*buttons[:3]),
+            _row(*buttons[3:], self._button("Clear picks", actions.clear)),
             self._saving(file_name, actions.save),
             gui.Label(_HELP),
             self.legend,

@@ -11,7 +11,7 @@ from minzone import FeatureError, FitError, Inspection, OptionError
 from minzone.annotation import Drawing, Inspections, draw, listed
 from minzone.api import inspect_source, inspect_subject
 from minzone.geometry.arrays import Floats, Indices, Mask
-from minzone.options import OPTIONS, applicable, options_from
+from minzone.options import OPTIONS, applicable, options_from, values
 from minzone.part import Part
 from minzone.report.outputs import save
 from minzone.sources import load
@@ -19,6 +19,7 @@ from minzone.support.criteria import SHAPES, Characteristic
 
 _CHOICE_OF_POINTS = ("mask", "near", "all", "count", "box")
 _ONLY_ONCE = ("columns", "polar", "pitch", "annotate", "report", "magnify")  # of files, not of a part
+_GUESSES: tuple[Characteristic, ...] = ("roundness", "sphericity", "flatness")
 _CONVINCING = 0.05  # form over diameter
 
 
@@ -78,13 +79,12 @@ class Session:
         self.picked[:] = False
 
     def evaluate_at(self, place: Floats) -> None:
-        """The ball or wall there, trying the present characteristic first."""
-        other: Characteristic = "roundness" if self.characteristic == "sphericity" else "sphericity"
+        """The feature there, trying the present characteristic first."""
         options = self._choosing({"near": tuple(place)})
-        for characteristic in (self.characteristic, other):
-            with suppress(FeatureError):
+        for characteristic in dict.fromkeys([self.characteristic, *_GUESSES]):
+            with suppress(FeatureError, OptionError):
                 return self._inspect(characteristic, options)
-        raise FeatureError("no ball or cylindrical wall was found there")
+        raise FeatureError("no ball, cylindrical wall or flat face was found there")
 
     def save(self, path: str) -> None:
         save(self.inspections, path, magnify=self.magnify if path.lower().endswith((".glb", ".png")) else 1.0)
@@ -101,21 +101,29 @@ def _first_look(
     source: Any, characteristic: Characteristic | None, given: dict[str, Any]
 ) -> list[Inspection]:
     """The inspection that was asked for, or else the first that suits the part: whole, or its features."""
-    implied = {OPTIONS[name].only_for for name in given if name in OPTIONS} - {None}
-    if chosen := characteristic or next(iter(implied), None):
-        if chosen not in SHAPES:
-            raise OptionError(f"the characteristic must be sphericity or roundness, not {chosen!r}")
-        return inspect_source(source, chosen, options_from(chosen, given))
-    options = options_from("roundness", given)
+    if characteristic:
+        if characteristic not in SHAPES:
+            raise OptionError(
+                f"the characteristic must be {values.listing(SHAPES, 'or')}, not {characteristic!r}"
+            )
+        return inspect_source(source, characteristic, options_from(characteristic, given))
+    kinds = [
+        kind for kind in _GUESSES if all(kind in OPTIONS[name].only_for for name in given if name in OPTIONS)
+    ]
+    if len(kinds) < 2:
+        return _first_look(source, next(iter(kinds), "roundness"), given)
+    options = options_from(kinds[0], given)
     subject, poor, errors = load(source, options), [], []
     for attempt in [options] if options.searches else [options, replace(options, all=True)]:
-        for kind in sorted(SHAPES, reverse=attempt.searches):  # a search is likelier to be for a ball
+        for kind in sorted(
+            kinds, key=lambda kind: kind != "sphericity" or not attempt.searches
+        ):  # likelier, in a search
             try:
                 found = inspect_subject(subject, kind, attempt)
             except (FeatureError, FitError) as error:
                 errors.append(error)
                 continue
-            if found[0].form < _CONVINCING * found[0].diameter:
+            if found[0].form < _CONVINCING * 2 * found[0].region.radius:
                 return found
             poor.append(found)
     if poor:

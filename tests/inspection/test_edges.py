@@ -11,6 +11,9 @@ import minzone
 from minzone.cli import main
 from minzone.conditioning import gaussian
 from minzone.conditioning.outliers import inliers
+from minzone.features import Patch
+from minzone.inspection.evaluation import _Reference
+from minzone.shapes.circle import Circle
 from minzone.solver import work
 from tests import scenes
 from tests.shapes import directions, even_directions, in_space, lobed_ring, noisy_ball
@@ -113,7 +116,14 @@ def test_the_probe_s_side_is_taken_from_the_normals_or_said_to_be_assumed():
 def test_outliers_drops_no_more_good_points_than_it_promises(count, sigmas):
     rng, ring, sets = np.random.default_rng(count), lobed_ring(count, amplitude=0), 150
     dropped = sum(
-        (~inliers(ring * rng.normal(1, 1e-4, (count, 1)), "circle", None, sigmas, 0)).sum()
+        (
+            ~inliers(
+                in_space(ring * rng.normal(1, 1e-4, (count, 1))),
+                _Reference(Circle(), Patch(ring, np.arange(count), np.eye(3)[2])),
+                sigmas,
+                0,
+            )
+        ).sum()
         for _ in range(sets)
     )
     promised = 2 * ndtr(-sigmas) * count * sets

@@ -11,12 +11,13 @@ from minzone.annotation.colors import ColorScale
 from minzone.annotation.figures import Lines, Surface
 from minzone.errors import OptionError
 from minzone.fit import Fit
+from minzone.geometry import curves
 from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.sampling import spread_indices
 from minzone.inspection import Inspection
-from minzone.inspection.result import Trace
 from minzone.options import values
 from minzone.part import Part
+from minzone.shapes import Trace
 from minzone.sources import as_part
 
 Inspections: TypeAlias = Inspection | Sequence[Inspection]
@@ -68,7 +69,7 @@ def draw(inspections: Inspections, *, geometry: Any = None, magnify: float | str
     scale = scale_of(traces)
     factor = values.named("magnify", values.magnification, magnify)
     if factor == "auto":
-        factor = _round_down(max(_AUTO_HEIGHT * min(trace.fit.radius for trace in traces) / scale.limit, 1.0))
+        factor = _round_down(max(_AUTO_HEIGHT * min(trace.fit._size for trace in traces) / scale.limit, 1.0))
     points = part.points.copy() if factor == 1.0 else _magnified_part(part, found, factor)
     surface = Surface("part", points, None if part.faces is None else part.faces.copy(), scale(deviations))
     for inspection in found:
@@ -77,15 +78,15 @@ def draw(inspections: Inspections, *, geometry: Any = None, magnify: float | str
             (inspection._doubtful, colors.DOUBTFUL),
         ):
             surface.colors[rows[np.isnan(deviations[rows])]] = color
-    lines = [*_zones(traces, factor), _centers(found), *_openings(found)]
+    lines = [*_zones(found, factor), _middles(found), *_openings(found)]
     return Drawing(surface, deviations, list(_contacts(traces, factor)), lines, scale, factor, found)
 
 
 def scale_of(traces: Sequence[Trace]) -> ColorScale:
     """The scale that just holds every deviation."""
     fits = [trace.fit for trace in traces]
-    reaches = (max(fit.outer_radius - fit.radius, fit.radius - fit.inner_radius) for fit in fits)
-    return ColorScale(max(*reaches, _SMALLEST_DEVIATION * min(fit.radius for fit in fits)))
+    reaches = (abs(deviation) for fit in fits for deviation in fit._span)
+    return ColorScale(max(*reaches, _SMALLEST_DEVIATION * min(fit._size for fit in fits)))
 
 
 def shown_contacts(fit: Fit, side: str) -> Indices:
@@ -114,13 +115,9 @@ def _round_down(value: float) -> float:
 
 
 def _magnified(fit: Fit, points: Floats, deviations: Floats, factor: float) -> Floats:
-    """The points moved along their radii, to `factor` times the deviations from the fit."""
-    arms = points - fit.center
-    if fit.normal is not None:
-        arms -= np.outer(arms @ fit.normal, fit.normal)
-    distances = np.sqrt(np.einsum("ij,ij->i", arms, arms))
-    stretch = np.maximum(distances + (factor - 1) * deviations, 0.0) / np.where(distances > 0, distances, 1.0)
-    moved: Floats = points + arms * (stretch - 1)[:, None]
+    """The points moved outwards, to `factor` times their deviations, but never past the centre."""
+    moves = np.maximum((factor - 1) * deviations, -(fit.radius + fit.deviations(points)))
+    moved: Floats = points + fit._outward(points) * moves[:, None]
     return moved
 
 
@@ -137,23 +134,23 @@ def _magnified_part(part: Part, inspections: list[Inspection], factor: float) ->
 
 def _by_section(inspection: Inspection, used: Indices) -> list[Indices]:
     """The used points, each with the listed section that is nearest to it."""
-    if len(inspection._traces) == 1 or inspection.axis is None:
+    if len(inspection._traces) == 1:
         return [used]
     positions = np.array([section.position for section in inspection.sections])
-    heights = inspection._part.points[used] @ inspection.axis
+    heights = inspection._part.points[used] @ np.asarray(inspection.axis)
     nearest = np.searchsorted((positions[:-1] + positions[1:]) / 2, heights)
     return [used[nearest == number] for number in range(len(positions))]
 
 
-def _zones(traces: list[Trace], factor: float) -> Iterator[Lines]:
-    for side, color in (("inner", colors.INNER), ("outer", colors.OUTER)):
-        curves: list[Floats] = []
-        for fit in (trace.fit for trace in traces):
-            radius = max(fit.radius + factor * (getattr(fit, f"{side}_radius") - fit.radius), 0.0)
-            # A sphere is drawn as three great circles, which hide nothing of the part.
-            normals = np.eye(3) if fit.normal is None else [fit.normal]
-            curves += [figures.circle(fit.center, radius, normal) for normal in normals]
-        yield Lines.through(side, curves, color)
+def _zones(inspections: list[Inspection], factor: float) -> Iterator[Lines]:
+    for number, (side, color) in enumerate((("inner", colors.INNER), ("outer", colors.OUTER))):
+        traces = ((one._shape, trace) for one in inspections for trace in one._traces)
+        lines = [
+            line
+            for shape, trace in traces
+            for line in shape.zone_lines(trace, factor * trace.fit._span[number])
+        ]
+        yield Lines.through(side, lines, color)
 
 
 def _contacts(traces: list[Trace], factor: float) -> Iterator[Surface]:
@@ -162,25 +159,15 @@ def _contacts(traces: list[Trace], factor: float) -> Iterator[Surface]:
         for trace in traces:
             points = trace.points[shown_contacts(trace.fit, side)]
             places.append(_magnified(trace.fit, points, trace.fit.deviations(points), factor))
-            sizes += [_MARKER_SIZE * trace.fit.radius] * len(points)
+            sizes += [_MARKER_SIZE * trace.fit._size] * len(points)
         yield figures.markers(f"{side} contacts", np.vstack(places), np.array(sizes), color)
 
 
 def _openings(inspections: list[Inspection]) -> Iterator[Lines]:
     if rims := [opening._rim for one in inspections for opening in one.region.openings]:
-        yield Lines.through("openings", [figures.outline(rim) for rim in rims], colors.OPENING)
+        yield Lines.through("openings", [curves.outline(rim) for rim in rims], colors.OPENING)
 
 
-def _centers(inspections: list[Inspection]) -> Lines:
-    """A cross at the centre of a sphere, and a line along the axis of anything else."""
-    curves: list[Floats] = []
-    for inspection in inspections:
-        fits = [trace.fit for trace in inspection._traces]
-        if inspection.axis is None:
-            curves += figures.cross(fits[0].center, fits[0].radius / 5)
-        else:
-            overhang = inspection.axis * fits[0].radius / 2
-            curves.append(
-                np.array([fits[0].center - overhang, *(f.center for f in fits), fits[-1].center + overhang])
-            )
-    return Lines.through("centre" if inspections[0].axis is None else "axis", curves, colors.CENTER)
+def _middles(inspections: list[Inspection]) -> Lines:
+    lines = [line for one in inspections for line in one._shape.middle_lines(one._traces)]
+    return Lines.through(inspections[0]._shape.middle, lines, colors.CENTER)

@@ -6,11 +6,8 @@ import numpy as np
 
 from minzone.annotation.drawing import Drawing
 from minzone.geometry.arrays import Floats
-from minzone.geometry.axes import plane_axes
 from minzone.geometry.sampling import SAMPLE_SIZE, spread_indices
 
-_OBLIQUE = np.array([0.55, -0.7, 0.46])
-_ONE_SIDED = 0.25  # a sphere whose mean direction is this long is a cap
 _MARGIN = 1.08
 _WHOLE_ZONE = 1.6  # a zone that is no more than this much larger than its points is shown whole
 
@@ -41,24 +38,9 @@ def viewpoints(drawing: Drawing) -> tuple[Viewpoint, Viewpoint]:
     reach = float(np.linalg.norm(points - target, axis=1).max()) * _MARGIN ** (
         6 if has_context and len(drawing.inspections) == 1 else 1
     )
-    first, second = (Viewpoint(name, target, reach, _axes(eye, up)) for name, eye, up in _directions(drawing))
+    views = drawing.inspections[0]._shape.views(drawing.inspections[0]._traces[0])
+    first, second = (Viewpoint(name, target, reach, _axes(eye, up)) for name, eye, up in views)
     return first, second
-
-
-def _directions(drawing: Drawing) -> list[tuple[str, Floats, Floats]]:
-    """A name, the direction of the eye, and the upward direction of each view."""
-    inspection = drawing.inspections[0]
-    if inspection.axis is not None:
-        side, other = plane_axes(inspection.axis)
-        oblique = inspection.axis + 0.35 * side - 0.8 * other
-        return [("oblique", oblique, inspection.axis), ("along the axis", inspection.axis, other)]
-    trace = inspection._traces[0]
-    lean = (trace.points[spread_indices(len(trace.points), SAMPLE_SIZE)] - trace.fit.center).mean(axis=0)
-    if np.linalg.norm(lean) < _ONE_SIDED * trace.fit.radius:
-        return [("front", _OBLIQUE, np.eye(3)[2]), ("back", _OBLIQUE * [-1, -1, -0.4], np.eye(3)[2])]
-    pole = lean / np.linalg.norm(lean)
-    side, other = plane_axes(pole)
-    return [("face on", pole, other), ("from the side", 0.35 * pole - other + 0.3 * side, pole)]
 
 
 def _axes(eye: Floats, up: Floats) -> Floats:

@@ -127,7 +127,8 @@ def _check(table: Any, number: int, defaults: Mapping[str, Any]) -> Check:
             raise OptionError('it needs a name, such as: name = "main bore"')
         characteristic = given.pop("characteristic", None)
         if not isinstance(characteristic, str) or characteristic not in SHAPES:
-            raise OptionError(f'characteristic must be "sphericity" or "roundness", not {characteristic!r}')
+            known = values.listing((f'"{one}"' for one in SHAPES), "or")
+            raise OptionError(f"characteristic must be {known}, not {characteristic!r}")
         options = options_from(characteristic, applicable(characteristic, defaults) | given)
         if options.annotate:
             check_annotation(options.annotate, options.magnify)

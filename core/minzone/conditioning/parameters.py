@@ -1,4 +1,6 @@
-"""Numbers that describe the deviations from the least-squares circle or sphere."""
+"""Numbers that describe the deviations from the least-squares fit."""
+
+from math import ceil
 
 import numpy as np
 
@@ -12,7 +14,7 @@ _MOST_HARMONICS = 100
 _LEAK = 100  # a wave leaks up to about five times the gap's share, and a twentieth of the strongest matters
 _SECTORS = 16_384
 _FEWEST_FOR_NOISE = 40
-_NOISE_SAMPLE, _NOISE_PROBES = 20_000, 2000
+_NOISE_PROBES = 2000
 
 
 def harmonics(directions: Floats, deviations: Floats, coverage: float = 1.0) -> list[float] | None:
@@ -51,24 +53,35 @@ def leading_lobes(amplitudes: list[float], floor: float) -> int | None:
     return lobes if amplitudes[lobes] > max(floor, 4 * float(np.median(others))) else None
 
 
-def noise(directions: Floats, deviations: Floats) -> float | None:
-    """The standard deviation of what each point's neighbours do not predict. None if points are few."""
-    if len(directions) < _FEWEST_FOR_NOISE:
+def shell_holding(deviations: Floats, share: float) -> float:
+    """The least range of deviations that holds this share of them.
+
+    >>> shell_holding(np.array([0.0, 1, 2, 3, 10]), 0.8)
+    3.0
+    """
+    spare = len(deviations) - ceil(share * len(deviations) - 1e-9)
+    parted = np.partition(deviations, [spare, len(deviations) - spare - 1])
+    return float((np.sort(parted[-spare - 1 :]) - np.sort(parted[: spare + 1])).min())
+
+
+def noise(feet: Floats, outward: Floats, deviations: Floats) -> float | None:
+    """The standard deviation of what each point's neighbours do not predict. None if points are few.
+
+    `feet` are the points' places on the fitted line or surface, and `outward` its normals there.
+    """
+    if len(feet) < _FEWEST_FOR_NOISE:
         return None
-    sample = spread_indices(len(directions), _NOISE_SAMPLE)
-    directions, deviations = directions[sample], deviations[sample]
-    probes = spread_indices(len(sample), _NOISE_PROBES)
-    count = 4 * (directions.shape[1] - 1)
-    near = tree_of(directions).query(directions[probes], count + 1)[1]
+    probes, count = spread_indices(len(feet), _NOISE_PROBES), 4 * (feet.shape[1] - 1)
+    near = tree_of(feet).query(feet[probes], count + 1)[1]
     is_self = near == probes[:, None]
     is_self[~is_self.any(axis=1), -1] = True
     near = near[~is_self].reshape(-1, count)
     # The weights of a straight line, or a plane, through the neighbours: a slope is form, not noise.
-    steps = directions[near] - directions[probes, None]
-    steps -= (steps @ directions[probes, :, None]) * directions[probes, None]
+    steps = feet[near] - feet[probes, None]
+    steps -= (steps @ outward[probes, :, None]) * outward[probes, None]
     middle = steps.mean(axis=1, keepdims=True)
     scatter = (steps - middle).transpose(0, 2, 1) @ (steps - middle)
-    scatter += (1e-3 * np.einsum("nii->n", scatter)[:, None, None] + 1e-30) * np.eye(directions.shape[1])
+    scatter += (1e-3 * np.einsum("nii->n", scatter)[:, None, None] + 1e-30) * np.eye(feet.shape[1])
     weights = 1 / count - ((steps - middle) @ np.linalg.solve(scatter, middle.transpose(0, 2, 1)))[:, :, 0]
     surprises = deviations[probes] - (weights * deviations[near]).sum(axis=1)
     return robust_sigma(surprises / np.sqrt(1 + (weights**2).sum(axis=1)))

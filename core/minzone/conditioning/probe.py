@@ -1,6 +1,5 @@
 """From the centres of a touch probe to the surface that it touched."""
 
-from dataclasses import replace
 from math import sqrt
 
 from minzone.errors import FitError
@@ -29,10 +28,4 @@ def compensated(fit: Fit, offset: float) -> Fit:
             f"a probe of radius {-offset:g} cannot have had its centre {fit.inner_radius:.6g} from "
             "the middle of a shaft or ball; for a bore, add --internal"
         )
-    return replace(
-        fit,
-        radius=fit.radius + offset,
-        inner_radius=fit.inner_radius + offset,
-        outer_radius=fit.outer_radius + offset,
-        bound=fit.bound if fit.bound is None or fit.criterion == "mz" else fit.bound + offset,
-    )
+    return fit._grown(offset)

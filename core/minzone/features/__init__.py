@@ -9,8 +9,8 @@
 4. Cut (`sections`): a wall is tiled with sections, once what goes all the way round (`profile`) is out.
 """
 
-from minzone.features.choice import choose
+from minzone.features.choice import balls, walls
 from minzone.features.feature import Feature, Opening, Patch
-from minzone.features.sections import cut, evenly
+from minzone.features.sections import cut, evenly, uncut
 
-__all__ = ["Feature", "Opening", "Patch", "choose", "cut", "evenly"]
+__all__ = ["Feature", "Opening", "Patch", "balls", "cut", "evenly", "uncut", "walls"]

@@ -8,7 +8,7 @@ from minzone.features.cells import noise_and_skin
 from minzone.features.ends import ends_of, run_about, to_open_ends
 from minzone.features.numbers import AWAY, DEEP, FEWEST, MOST, ON, RIM, SAMPLE, SHORT, SIGMAS, THINNING
 from minzone.features.profile import Profile
-from minzone.features.shapes import Round, Wall
+from minzone.features.rough import Round, Wall
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.directions import angles
 from minzone.geometry.neighbours import tree_of

@@ -19,7 +19,7 @@ from minzone.features.numbers import (
     SURVEY,
     THINNING,
 )
-from minzone.features.shapes import Round
+from minzone.features.rough import Round
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.directions import lengths
 from minzone.geometry.neighbours import groups, patch_axes, tree_of

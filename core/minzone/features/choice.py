@@ -9,8 +9,8 @@ from minzone.features import whole
 from minzone.features.feature import Feature
 from minzone.features.flat import plane_if_one_profile
 from minzone.features.numbers import SAMPLE, THIN
+from minzone.features.rough import Ball, Wall
 from minzone.features.search import Search
-from minzone.features.shapes import Ball, Wall
 from minzone.features.wanted import Wanted
 from minzone.geometry.arrays import Floats
 from minzone.geometry.directions import lengths, unit
@@ -18,24 +18,32 @@ from minzone.geometry.mesh import area_normals
 from minzone.geometry.sampling import spread_indices
 from minzone.options import Options
 from minzone.sources import Subject
-from minzone.support.criteria import Characteristic
 
 
-def choose(subject: Subject, characteristic: Characteristic, options: Options) -> list[Feature]:
-    """At least one feature, in order of x, then y, then z."""
-    points, faces = subject.points, subject.faces
+def balls(subject: Subject, options: Options) -> list[Feature]:
+    """At least one, in order of x, then y, then z."""
+    features = Wanted(subject, options).find(Ball, None) if options.searches else [whole.as_it_is(subject)]
+    if options.cap is not None:
+        features = [_capped(subject.points, feature, options.cap) for feature in features]
+    return [_with_faces_and_side(subject, feature, None) for feature in features]
+
+
+def walls(subject: Subject, options: Options, only_walls: bool = False) -> list[Feature]:
+    """The same for walls. Unless `only_walls`, flat profiles count too, and with an axis, balls."""
     axis = None if options.axis is None else unit(np.array(options.axis))
-    plane = plane_if_one_profile(points, axis, faces is not None) if characteristic == "roundness" else None
+    plane = None if only_walls else plane_if_one_profile(subject.points, axis, subject.faces is not None)
     if options.searches:
-        features = Wanted(subject, options).find(Wall if characteristic == "roundness" else Ball, plane)
-    elif characteristic == "roundness" and plane is None:
+        features = Wanted(subject, options).find(Wall, plane, or_balls=axis is not None and not only_walls)
+    elif plane is None:
         features = [_only_feature(subject, axis)]
     else:
-        features = [Feature(np.arange(len(points)), faces=faces, is_profile=plane is not None)]
-    if options.cap is not None:
-        features = [_capped(points, feature, options.cap) for feature in features]
-    features = [_with_faces(subject, feature) for feature in features]
-    return [replace(feature, is_internal=_is_internal(subject, feature, plane)) for feature in features]
+        features = [replace(whole.as_it_is(subject), is_profile=True)]
+    return [_with_faces_and_side(subject, feature, plane) for feature in features]
+
+
+def _with_faces_and_side(subject: Subject, feature: Feature, plane: Floats | None) -> Feature:
+    feature = _with_faces(subject, feature)
+    return replace(feature, is_internal=_is_internal(subject, feature, plane))
 
 
 def _only_feature(subject: Subject, axis: Floats | None) -> Feature:

@@ -5,7 +5,7 @@ import numpy as np
 from minzone.features.bounding import Extent
 from minzone.features.cells import Cells
 from minzone.features.numbers import CELL, CLIFF, MOST, RIM, SECTORS, SIGMAS, SPARSE, THINNING
-from minzone.features.shapes import Round
+from minzone.features.rough import Round
 from minzone.geometry.arrays import Floats, Mask
 from minzone.geometry.neighbours import distances_to, tree_of
 from minzone.geometry.robust import robust_sigma

@@ -16,7 +16,7 @@ from minzone.features.numbers import (
     TAPER,
     THIN,
 )
-from minzone.features.shapes import Wall
+from minzone.features.rough import Wall
 from minzone.geometry.arrays import Floats
 from minzone.geometry.directions import angles
 from minzone.geometry.robust import robust_sigma, robust_solution

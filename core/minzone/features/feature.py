@@ -1,4 +1,4 @@
-"""A round feature of a part, and the pieces of it that are fitted."""
+"""A feature of a part, and the pieces of it that are fitted."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from minzone.features.shapes import Round
+from minzone.features.rough import Round
 from minzone.geometry.arrays import Floats, Indices
 
 
@@ -29,7 +29,8 @@ class Feature:
 
     Attributes:
         indices: those that surely belong, ascending.
-        shape: roughly its shape. None for a whole source that is taken as it is.
+        shape: roughly its shape. None for a flat face, or a whole source that is taken as it is.
+        normal: of a flat face, out of the material, where that is known.
         taken_as: a whole source, a region of a surface, one loop of a flat section, or a hole's edge.
         is_profile: whether it is one section already.
         doubtful, left_out: the other points in it, and the number near it that are not its own, by reason.
@@ -53,6 +54,7 @@ class Feature:
     faces: Indices | None = None
     is_internal: bool | None = None
     notes: tuple[str, ...] = ()
+    normal: Floats | None = None
 
     @property
     def found(self) -> Round:
@@ -67,12 +69,13 @@ class Feature:
 
 @dataclass(frozen=True, eq=False)
 class Patch:
-    """What one fit is made to: all of a ball, or one section.
+    """What one fit is made to: all of a feature, or one section.
 
     Attributes:
         points: (m, 3). Those of a slab have slid along the wall into its middle plane.
         indices: for each, the subject's point that it is or stands for.
-        normal: of a section's plane.
+        normal: of a section's plane, or of a face; or the direction in which a cylinder is held.
+        rough: the feature's rough shape.
         thickness: what a section's points spanned along the normal.
         slope, curvature: of the outline along the normal, where a section crosses it.
         play: how much of the form may be left over from layer lines that were taken out.
@@ -88,4 +91,5 @@ class Patch:
     play: float = 0.0
     slope: float = 0.0
     curvature: float = 0.0
+    rough: Round | None = None
     with_doubt: "Patch | None" = None

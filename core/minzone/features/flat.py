@@ -5,7 +5,7 @@ import numpy as np
 from minzone.errors import FeatureError
 from minzone.features.feature import Feature
 from minzone.features.numbers import DEEP, FEWEST, LOBED, MOST, ROUGHEST, SAMPLE, SECTORS, SIGMAS, THIN
-from minzone.features.shapes import Wall
+from minzone.features.rough import Wall
 from minzone.geometry.arrays import Floats
 from minzone.geometry.axes import oriented, plane_axes, principal_axes
 from minzone.geometry.directions import angles, lengths, unit

@@ -27,7 +27,7 @@ from minzone.features.numbers import (
     STEP,
     THINNING,
 )
-from minzone.features.shapes import Round
+from minzone.features.rough import Round
 from minzone.features.survey import Scale, Survey
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.directions import angles, lengths

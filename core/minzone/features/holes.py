@@ -26,7 +26,7 @@ from minzone.features.numbers import (
     THIN,
     THINNING,
 )
-from minzone.features.shapes import Wall
+from minzone.features.rough import Wall
 from minzone.features.survey import Survey
 from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.axes import oriented, plane_axes, principal_axes

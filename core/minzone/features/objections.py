@@ -26,7 +26,7 @@ from minzone.features.numbers import (
     SURVEY,
     TAPER,
 )
-from minzone.features.shapes import Round
+from minzone.features.rough import Round
 from minzone.features.sorting import Sorted
 from minzone.features.survey import Scale, Survey
 from minzone.geometry.arrays import Floats, Indices

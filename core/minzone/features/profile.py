@@ -17,7 +17,7 @@ from scipy.linalg import solveh_banded
 from scipy.ndimage import maximum_filter1d, median_filter
 
 from minzone.features.numbers import FEWEST, SAMPLE, SECTORS
-from minzone.features.shapes import Wall
+from minzone.features.rough import Wall
 from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.axes import plane_axes
 from minzone.geometry.directions import angles, lengths, unit

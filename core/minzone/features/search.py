@@ -12,7 +12,7 @@ from minzone.features.feature import Feature
 from minzone.features.guesses import Guess, grown, guesses
 from minzone.features.numbers import BAND, FAILURES, FEWEST, MOST, ON, PARALLEL, RIM, SAMPLE, SECTORS, SHORT
 from minzone.features.objections import Miss, Surroundings, against_guess, against_region
-from minzone.features.shapes import Round, Wall
+from minzone.features.rough import Round, Wall
 from minzone.features.sorting import sort
 from minzone.features.survey import Survey
 from minzone.geometry.arrays import Floats, Indices, Mask

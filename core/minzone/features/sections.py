@@ -20,28 +20,31 @@ from minzone.features.numbers import (
     THIN,
 )
 from minzone.features.profile import Profile, rounds_of
-from minzone.features.shapes import Ball, Wall
+from minzone.features.rough import Ball, Wall
 from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.axes import oriented, plane_axes
 from minzone.geometry.directions import angles, coverage, lengths, unit
 from minzone.geometry.mesh import fair_sample
 from minzone.geometry.robust import bulk
 from minzone.options import Options
-from minzone.support.criteria import Characteristic
 
 
-def cut(
-    points: Floats, feature: Feature, characteristic: Characteristic, options: Options, offset: float
-) -> tuple[list[Patch], int]:
-    """The patches in order along the axis, and how many a result should list. `offset` is the probe's."""
+def uncut(points: Floats, feature: Feature, normal: Floats | None, with_facets: bool = False) -> Patch:
+    """All of a feature as one patch."""
+    own = points if len(feature.indices) == len(points) else points[feature.indices]
+    facets = (
+        np.searchsorted(feature.indices, feature.faces) if with_facets and feature.faces is not None else None
+    )
+    patch = Patch(own, feature.indices, normal, facets=facets, rough=feature.shape)
+    if len(doubtful := feature.doubtful_indices):
+        every = np.concatenate([feature.indices, doubtful])
+        return replace(patch, with_doubt=Patch(points[every], every, normal, rough=feature.shape))
+    return patch
+
+
+def cut(points: Floats, feature: Feature, options: Options, offset: float) -> tuple[list[Patch], int]:
+    """The sections in order along the axis, and how many a result should list. `offset` is the probe's."""
     axis = None if options.axis is None else unit(np.array(options.axis))
-    if characteristic == "sphericity":
-        facets = (
-            np.searchsorted(feature.indices, feature.faces)
-            if options.surface and feature.faces is not None
-            else None
-        )
-        return [replace(_as_it_is(points, feature, None), facets=facets)], 1
     if feature.is_profile:
         return [_profile(points, feature, axis, options)], 1
     own = points[feature.indices]
@@ -97,22 +100,12 @@ def rings_of(wall: Wall, points: Floats) -> list[Indices]:
     return []
 
 
-def _as_it_is(points: Floats, feature: Feature, normal: Floats | None) -> Patch:
-    patch = Patch(
-        points if len(feature.indices) == len(points) else points[feature.indices], feature.indices, normal
-    )
-    if len(doubtful := feature.doubtful_indices):
-        every = np.concatenate([feature.indices, doubtful])
-        return replace(patch, with_doubt=Patch(points[every], every, normal))
-    return patch
-
-
 def _profile(points: Floats, feature: Feature, axis: Floats | None, options: Options) -> Patch:
     if (options.sections or 1) > 1:
         raise FeatureError(f"this is a single profile, which cannot be cut into {options.sections} sections")
     if options.surface:
         raise FeatureError("--surface needs a wall or a ball with faces, but this is a flat profile")
-    patch = _as_it_is(points, feature, axis)
+    patch = uncut(points, feature, axis)
     if len(patch.points) < 4:
         return patch
     if axis is None and feature.taken_as == "edge":
@@ -122,7 +115,7 @@ def _profile(points: Floats, feature: Feature, axis: Floats | None, options: Opt
     if axis is None and options.outliers is not None:
         axis = plane_normal(patch.points, ignore_strays=True)
     thickness = np.ptp(patch.points @ (plane_normal(patch.points) if axis is None else axis))
-    patch = replace(_as_it_is(points, feature, axis), thickness=float(thickness))
+    patch = replace(uncut(points, feature, axis), thickness=float(thickness))
     if feature.shortfall:
         return replace(patch, points=patch.points - feature.shortfall * feature.found.outward(patch.points))
     return patch

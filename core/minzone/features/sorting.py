@@ -11,7 +11,7 @@ from minzone.features.bounding import Extent
 from minzone.features.cells import Cells
 from minzone.features.feature import Feature, Opening
 from minzone.features.numbers import CELL, FEWEST, MOST, ON, RIM, SAMPLE, STEP
-from minzone.features.shapes import Round
+from minzone.features.rough import Round
 from minzone.features.survey import Survey
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.directions import lengths

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from minzone.features.numbers import FACING, NEIGHBOURS, SAMPLE, STEP, SURVEY, THIN, THINNING
-from minzone.features.shapes import Round
+from minzone.features.rough import Round
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.directions import lengths, unit
 from minzone.geometry.mesh import area_normals, shuffled

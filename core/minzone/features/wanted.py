@@ -10,10 +10,10 @@ from minzone.features import whole
 from minzone.features.feature import Feature
 from minzone.features.flat import loops
 from minzone.features.numbers import FEWEST, LISTED, PARALLEL, RIM, SECTION, SIZE_RANGE, THIN
+from minzone.features.rough import Ball, Round, Wall
 from minzone.features.search import Search, described
 from minzone.features.sections import rings_of
-from minzone.features.shapes import Ball, Round, Wall
-from minzone.geometry.arrays import Floats
+from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.directions import unit
 from minzone.options import Options
 from minzone.sources import Subject
@@ -29,7 +29,7 @@ class Wanted:
         self._is_named = options.near is not None or options.nominal_diameter is not None
         self._passed_over: list[Feature] = []
 
-    def find(self, kind: type[Round], plane: Floats | None) -> list[Feature]:
+    def find(self, kind: type[Round], plane: Floats | None, or_balls: bool = False) -> list[Feature]:
         """At least one feature. `plane` is the normal of a source that is flat."""
         points, faces = self._subject.points, self._subject.faces
         if len(points) < FEWEST - 2:
@@ -42,7 +42,7 @@ class Wanted:
         features = features or (
             [] if self._passed_over else self._best(self._plain(kind, least, if_probed=False))
         )
-        if not features and self._options.axis:
+        if not features and or_balls:
             features = self._best(Search(points, faces, Ball, self._near, self._is_named))
         if not features:
             raise FeatureError(self._nothing_found(kind) + self._what_there_is(search))
@@ -86,7 +86,9 @@ class Wanted:
                 chosen, least = [feature], distance
                 if least < THIN:
                     break
-        return _in_order(chosen)
+        return [
+            chosen[number] for number in in_order([(*one.found.center, one.found.radius) for one in chosen])
+        ]
 
     def _suits(self, shape: Round) -> bool:
         options, units = self._options, self._subject.part.units
@@ -143,11 +145,12 @@ class Wanted:
         return f"; the nearest, {described(nearest)}, {why}. To take it, give only --near with that centre"
 
 
-def _in_order(features: list[Feature]) -> list[Feature]:
+def in_order(places: list[tuple[float, ...]]) -> Indices:
     """By x, y, z and size. Coordinates that nearly agree count as equal, so that noise reorders nothing."""
-    radii, ranks = [feature.found.radius for feature in features], []
-    for values in np.reshape([feature.found.center for feature in features], (-1, 3)).T:
+    (*coordinates, radii), ranks = np.reshape(places, (-1, 4)).T, []
+    for values in coordinates:
         ordered = np.sort(values)
         steps = ordered[1:][np.diff(ordered) > min(radii, default=0.0) / 3]
         ranks.append(np.searchsorted(steps, values, side="right"))
-    return [features[number] for number in np.lexsort(np.array([radii, *ranks[::-1]]))]
+    order: Indices = np.lexsort(np.array([radii, *ranks[::-1]]))
+    return order

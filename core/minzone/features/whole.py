@@ -21,13 +21,18 @@ from minzone.features.numbers import (
     STEP,
     THIN,
 )
-from minzone.features.shapes import Ball, Round, Wall
+from minzone.features.rough import Ball, Round, Wall
 from minzone.features.survey import is_coarse, lie_along, stand_ins
 from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.axes import principal_axes
 from minzone.geometry.directions import lengths, unit
 from minzone.geometry.mesh import area_normals, fair_sample
 from minzone.geometry.robust import bulk
+from minzone.sources import Subject
+
+
+def as_it_is(subject: Subject) -> Feature:
+    return Feature(np.arange(len(subject.points)), faces=subject.faces)
 
 
 def as_wall(points: Floats, faces: Indices | None, axis: Floats | None) -> tuple[Feature, float]:

@@ -1,6 +1,18 @@
-"""Circles and spheres fitted to arrays of points."""
+"""Circles, spheres, cylinders and planes fitted to arrays of points."""
 
-from minzone.fit.fitting import Fitter, fit_circle, fit_sphere, unproved_message
+from minzone.fit.cylinders import fit_cylinder
+from minzone.fit.fitter import NOT_ASKED_FOR, Fitter, unproved_message
+from minzone.fit.planes import fit_plane
 from minzone.fit.result import Fit
+from minzone.fit.spheres import fit_circle, fit_sphere
 
-__all__ = ["Fit", "Fitter", "fit_circle", "fit_sphere", "unproved_message"]
+__all__ = [
+    "NOT_ASKED_FOR",
+    "Fit",
+    "Fitter",
+    "fit_circle",
+    "fit_cylinder",
+    "fit_plane",
+    "fit_sphere",
+    "unproved_message",
+]

@@ -1,5 +1,6 @@
 """The front door: everything that the solver assumes of its input is checked here, once."""
 
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from minzone.geometry.arrays import Floats
 
 _LARGEST_COORDINATE = 1e280
 _FOLD = 512
+_FARTHEST_HELD = 1e6  # in sizes of the part
 
 
 def as_points(points: ArrayLike, widths: tuple[int, ...] | None) -> NDArray[Any]:
@@ -62,3 +64,14 @@ def unit_vector(direction: ArrayLike, name: str) -> Floats:
         raise FitError(f"the {name} must be three finite numbers, not all zero; got {direction!r}")
     vector /= np.abs(vector).max()
     return vector / float(np.linalg.norm(vector))
+
+
+def positive_length(radius: object, scale: float) -> float:
+    """A radius that is to be held, in the solver's frame."""
+    if isinstance(radius, bool) or not isinstance(radius, Real) or not 0 < float(radius) < np.inf:
+        raise FitError(f"the radius must be a finite number above zero, got {radius!r}")
+    if not 1 / _FARTHEST_HELD < float(radius) * scale < _FARTHEST_HELD:
+        raise FitError(
+            f"a radius of {float(radius):g} is out of all proportion to points that span about {1 / scale:g}"
+        )
+    return float(radius) * scale

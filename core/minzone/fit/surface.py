@@ -4,17 +4,18 @@ The farthest point of a facet is a corner, and its nearest can be computed. Any 
 bound the answer for all of them, so the nearest points join the corners until none comes closer.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from math import inf
 
 import numpy as np
 
-from minzone.fit.fitting import NOT_ASKED_FOR, Fitter
+from minzone.fit.fitter import NOT_ASKED_FOR, Fitter
 from minzone.fit.result import Fit
 from minzone.geometry.arrays import Floats, Indices
-from minzone.geometry.directions import lengths, unit
+from minzone.geometry.directions import lengths
 from minzone.solver.accuracy import accuracy
-from minzone.support.criteria import Criterion, Shape
+from minzone.support.criteria import Criterion
 
 _MAX_ROUNDS, _FEW_ROUNDS = 40, 6
 _FEET_A_ROUND = 2000
@@ -48,97 +49,103 @@ class FacetFit:
 def fit_facets(
     points: Floats,
     facets: Indices,
-    shape: Shape,
-    normal: Floats | None,
+    fitter: Callable[[Floats], Fitter],
     criterion: Criterion,
     is_asked_for: bool = True,
+    radius: float | None = None,
 ) -> FacetFit:
-    """`facets` has rows of three indices for a sphere, or two for a circle in the plane of `normal`."""
+    """`facets` has rows of three indices, or of two for a circle. `radius` is held, in least squares."""
     corners, known = points[facets], points
     stakes, rounds = ((-inf, inf), _MAX_ROUNDS) if is_asked_for else (NOT_ASKED_FOR, _FEW_ROUNDS)
-    fit = Fitter(points, shape, normal).fit(criterion, stakes)
-    if criterion == "ls":
-        fit = _by_area(fit, corners)
+    fit = _by_area(fitter, corners, radius) if criterion == "ls" else fitter(points).fit(criterion, stakes)
     previous = fit.center
-    for _ in range(rounds):
-        feet = _nearest_places(corners, fit.center)
-        distances = lengths(feet - fit.center)
-        slack = accuracy(fit.outer_radius - distances.min(), max(np.abs(points).max(), fit.radius))
-        if criterion in ("ls", "mc") or distances.min() >= fit.inner_radius - slack / 4:
+    for left in reversed(range(rounds)):
+        feet = _lowest_places(corners, fit)
+        deviations = fit.deviations(feet)
+        slack = accuracy(fit._span[1] - deviations.min(), max(np.abs(points).max(), fit._size))
+        if criterion in ("ls", "mc") or deviations.min() >= fit._span[0] - slack / 4:
             break
-        order = np.argsort(distances, kind="stable")
+        if not left:
+            fit = replace(fit, _stopped_by=f"its limit of {rounds} rounds of adding places on the facets")
+            break
+        order = np.argsort(deviations, kind="stable")
         # In a band of upright facets the centre can slide, and would find each gap between the feet.
-        band = corners[order[distances[order] < fit.inner_radius][:_FACETS_OF_A_BAND]]
+        band = corners[order[deviations[order] < fit._span[0]][:_FACETS_OF_A_BAND]]
         slides = np.linspace(-1, 1, _FEET_A_SLIDE)[:, None] * (fit.center - previous)
-        along = [_nearest_places(band, fit.center + slide) for slide in slides if slide.any()]
-        known, previous = np.vstack([known, feet[order[:_FEET_A_ROUND]], *along]), fit.center
-        fit = Fitter(known, shape, normal).fit(criterion, stakes)
-    else:
-        fit = replace(fit, _stopped_by=f"its limit of {rounds} rounds of adding places on the facets")
-        feet = _nearest_places(corners, fit.center)
-        distances = lengths(feet - fit.center)
-    touching = np.flatnonzero(distances <= distances.min() + slack)
+        along = [_lowest_places(band - slide, fit) + slide for slide in slides if slide.any()]
+        on_sides = _places_on_sides(corners[order[:_FEET_A_ROUND]], fit).reshape(
+            -1, 3
+        )  # an axis can tilt too
+        known = np.vstack(
+            [
+                known,
+                feet[order[:_FEET_A_ROUND]],
+                *along,
+                on_sides[fit.deviations(on_sides) < fit._span[0] - slack],
+            ]
+        )
+        previous, fit = fit.center, fitter(known).fit(criterion, stakes)
+    touching = np.flatnonzero(deviations <= deviations.min() + slack)
     nearest = lengths(corners[touching] - feet[touching, None]).argmin(axis=1)
     return FacetFit(
-        _with_inner(fit, points, float(distances.min()), len(points) + np.arange(len(touching)), slack),
+        _with_inner(fit, points, float(deviations.min()), len(points) + np.arange(len(touching)), slack),
         np.vstack([points, feet[touching]]),
         np.concatenate([np.arange(len(points)), facets[touching, nearest]]),
     )
 
 
-def _with_inner(fit: Fit, points: Floats, inner: float, contacts: Indices, slack: float) -> Fit:
-    distances = lengths(points - fit.center)
-    outer = float(distances.max())
-    radius = {"mz": (inner + outer) / 2, "mi": inner}.get(fit.criterion, fit.radius)
-    value, bound = outer - inner if fit.criterion == "mz" else radius, fit.bound
+def _with_inner(fit: Fit, points: Floats, low: float, contacts: Indices, slack: float) -> Fit:
+    deviations, bound = fit.deviations(points), fit.bound
+    high = float(deviations.max())
+    level = {"mz": (low + high) / 2, "mi": low}.get(fit.criterion, 0.0)
+    fit = fit._grown(level)._spanning(low - level, high - level)
+    value = fit.form if fit.criterion == "mz" else fit.radius
     if bound is not None:
         bound = max(bound, value) if fit.criterion == "mi" else min(bound, value)
     return replace(
         fit,
-        radius=radius,
-        inner_radius=inner,
-        outer_radius=outer,
         inner_contacts=contacts,
-        outer_contacts=np.flatnonzero(distances >= outer - slack),
+        outer_contacts=np.flatnonzero(deviations >= high - slack),
         bound=bound,
         certified=bound is not None and bool(abs(value - bound) <= slack),
     )
 
 
-def _nearest_places(corners: Floats, center: Floats) -> Floats:
-    """On each of the (m, 2 or 3, 3) facets."""
-    starts = corners - center
+def _places_on_sides(corners: Floats, fit: Fit) -> Floats:
+    """On each side of the (m, 2 or 3, 3) facets, the nearest place to the centre or axis."""
+    starts = fit._arms(corners)
     sides = np.roll(starts, -1, axis=1) - starts
     squares = np.einsum("mcd,mcd->mc", sides, sides)
     shares = np.clip(-np.einsum("mcd,mcd->mc", starts, sides) / np.where(squares > 0, squares, 1.0), 0, 1)
-    on_sides = starts + shares[:, :, None] * sides
-    places = on_sides[np.arange(len(corners)), lengths(on_sides).argmin(axis=1)]
+    places: Floats = corners + shares[:, :, None] * (np.roll(corners, -1, axis=1) - corners)
+    return places
+
+
+def _lowest_places(corners: Floats, fit: Fit) -> Floats:
+    """Where each facet deviates least. Over a plane, which has no arms, that is at a corner."""
+    on_sides = _places_on_sides(corners, fit)
+    places: Floats = on_sides[np.arange(len(corners)), fit.deviations(on_sides).argmin(axis=1)]
     if corners.shape[1] == 3:
-        normals = unit(np.cross(sides[:, 0], sides[:, 1]))
-        is_over = (np.einsum("mcd,md->mc", np.cross(starts, sides), normals) > 0).all(axis=1)
-        places[is_over] = (normals * np.einsum("md,md->m", normals, starts[:, 0])[:, None])[is_over]
-    nearest: Floats = center + places
-    return nearest
+        starts = fit._arms(corners)
+        after, before = np.roll(starts, -1, axis=1), np.roll(starts, 1, axis=1)
+        # The areas that are opposite each corner, seen from the foot of the centre, are its shares of that.
+        normals = np.cross(after[:, 0] - starts[:, 0], before[:, 0] - starts[:, 0])
+        shares = np.einsum(
+            "mcd,md->mc",
+            np.cross(after - starts, before - starts) + np.cross(starts, before - after),
+            normals,
+        )
+        is_over = (shares > 0).all(axis=1)
+        places[is_over] = np.einsum(
+            "mc,mcd->md", shares[is_over] / shares[is_over].sum(axis=1, keepdims=True), corners[is_over]
+        )
+    return places
 
 
-def _by_area(start: Fit, corners: Floats) -> Fit:
+def _by_area(fitter: Callable[[Floats], Fitter], corners: Floats, radius: float | None) -> Fit:
     """The least-squares fit in which every part of the facets counts by its area or length."""
     sides = corners[:, 1:] - corners[:, :1]
     is_flat = corners.shape[1] == 2
     shares, weights = _SEGMENT_RULE if is_flat else _TRIANGLE_RULE
-    weights = np.outer(
-        lengths(sides[:, 0] if is_flat else np.cross(sides[:, 0], sides[:, 1])), weights
-    ).ravel()
-    weights /= weights.sum()
-    places, center = (shares @ corners).reshape(-1, 3), start.center
-    for _ in range(_MAX_ROUNDS):
-        distances, outward = lengths(places - center), unit(places - center)
-        outward -= weights @ outward
-        weighted = outward.T * weights
-        step = np.linalg.lstsq(weighted @ outward, weighted @ (distances - weights @ distances), rcond=1e-12)[
-            0
-        ]
-        center = center + step
-        if lengths(step) <= accuracy(float(np.ptp(distances)), float(np.abs(center).max()) + start.radius):
-            break
-    return replace(start, center=center, radius=float(weights @ lengths(places - center)))
+    sizes = lengths(sides[:, 0] if is_flat else np.cross(sides[:, 0], sides[:, 1]))
+    return fitter((shares @ corners).reshape(-1, 3)).weighted(np.outer(sizes, weights).ravel(), radius)

@@ -10,20 +10,16 @@ from minzone.conditioning.gaussian import GAP, is_beside_a_gap, sigma_for
 from minzone.features import Feature
 from minzone.fit import unproved_message
 from minzone.geometry.arrays import Floats
-from minzone.geometry.axes import principal_axes
 from minzone.geometry.directions import angles
 from minzone.geometry.mesh import merge_vertices
 from minzone.geometry.sampling import SAMPLE_SIZE, spread_indices
-from minzone.inspection.evaluation import Evaluation, directions_from
+from minzone.inspection.evaluation import Evaluation
 from minzone.inspection.measuring import Judge
 from minzone.inspection.result import Measurement, Region
 from minzone.options import Options
 from minzone.sources import Subject
 from minzone.support.criteria import ENVELOPES
 
-_MISSHAPEN = 0.15  # form over radius
-_HARDLY_CURVED = 0.5  # spread about the sphere over spread about a plane
-_RING = 0.05  # spread across a plane over radius
 _COARSE_FACETS = 0.02  # their sag over the radius
 _THICK = 0.1  # a single profile's thickness over its diameter
 _MANY_OUTLIERS = 0.003
@@ -43,19 +39,25 @@ _DOUBTS = {
 
 
 def all_of(
-    judge: Judge, evaluations: list[Evaluation], worst: Evaluation, result: Measurement, region: Region
+    judge: Judge,
+    evaluations: list[Evaluation],
+    worst: Evaluation,
+    cuts: list[Evaluation],
+    result: Measurement,
+    region: Region,
 ) -> list[str]:
-    """Every warning for one feature, each once. `evaluations` are those of the sections that are listed."""
+    """Every warning for one feature, each once. Of those listed, `evaluations` are judged, `cuts` cut."""
     subject, feature, options = judge.subject, judge.feature, judge.options
     warnings = [
         *feature.notes,
         *_about_region(feature, region, result, options),
         *_about_shape(worst),
         *(warning for evaluation in evaluations for warning in _about_fits(evaluation, options)),
+        *worst.shape.cautions(list(worst.fits.values()), options),
         *(() if options.surface else _about_facets(subject, feature, worst)),
-        *_about_sections(feature, evaluations, result, options),
-        *_about_probe(feature, options),
-        *_about_conditioning(worst, result, options, judge.limits.tolerance),
+        *_about_sections(feature, cuts, result, options),
+        *_about_probe(feature, worst, options),
+        *_about_conditioning(worst, worst if worst in cuts or not cuts else cuts[0], result, judge),
         *_about_source(subject, result.form),
     ]
     return list(dict.fromkeys(warnings))
@@ -63,7 +65,7 @@ def all_of(
 
 def _about_region(feature: Feature, region: Region, result: Measurement, options: Options) -> Iterator[str]:
     if feature.hindrance:
-        yield f"this is round, but cannot be measured: {feature.hindrance}. The numbers are only a guide"
+        yield f"this was found, but cannot be measured: {feature.hindrance}. The numbers are only a guide"
     for opening in (one for one in region.openings if one.inwards != bool(feature.is_internal)):
         place = _place(opening.center, region)
         yield f"a hole, slot or other surface breaks the feature near {place}, and was left out"
@@ -98,8 +100,8 @@ def _place(point: Floats, region: Region) -> str:
 
 
 def _about_shape(evaluation: Evaluation) -> Iterator[str]:
-    shape = evaluation.shape
-    if (count := _distinct_if_few(evaluation)) <= (3 if shape == "circle" else 4):
+    shape = evaluation.shape.noun
+    if (count := _distinct_if_few(evaluation)) <= evaluation.shape.unknowns:
         yield f"too few points: any {count} lie on a {shape}, so the form is zero by construction"
     elif flaw := _unlikeness(evaluation):
         yield (
@@ -114,7 +116,7 @@ def _about_fits(evaluation: Evaluation, options: Options) -> Iterator[str]:
             "are not gauge sizes" if {options.criterion, options.size} & set(ENVELOPES) else "are left out"
         )
         yield (
-            f"the points cover too little of the {evaluation.shape} to surround its centre, so the "
+            f"the points cover too little of the {evaluation.shape.noun} to surround its centre, so the "
             f"size is less certain and the circumscribed and inscribed fits {consequence}"
         )
     yield from filter(None, map(unproved_message, evaluation.fits.values()))
@@ -129,7 +131,7 @@ def _about_facets(subject: Subject, feature: Feature, evaluation: Evaluation) ->
     )
     ends, middles = fit.deviations(corners), fit.deviations((corners + np.roll(corners, 1, axis=1)) / 2)
     sag = float(((ends + np.roll(ends, 1, axis=1)) / 2 - middles).max())
-    if sag > max(_COARSE_FACETS * fit.radius, fit.form):
+    if sag > max(_COARSE_FACETS * fit._size, fit.form):
         yield f"only the vertices were judged; the facets between them sag by {sag:.2g} (see --surface)"
 
 
@@ -138,17 +140,19 @@ def _about_sections(
 ) -> Iterator[str]:
     if len(evaluations) < (options.sections or 0):
         yield f"the points allow only {len(evaluations)} of the {options.sections} sections"
-    if result.form_verdict == "undecided" and (play := max(one.measured.play for one in evaluations)):
+    if result.form_verdict == "undecided" and (
+        play := max((one.measured.play for one in evaluations), default=0.0)
+    ):
         yield f"layer lines or ridges were taken out, and up to {play:.2g} of the form may be left from them"
-    thickness = evaluations[0].measured.thickness
-    if feature.is_profile and thickness > _THICK * result.diameter:
+    thickness = max((one.measured.thickness for one in evaluations), default=0.0)
+    if feature.is_profile and thickness > _THICK * (result.diameter or 0.0):
         yield (
             f"the profile spans {thickness:.3g} along its axis and was projected onto one plane, "
             "so any taper or tilt counts as roundness"
         )
 
 
-def _about_probe(feature: Feature, options: Options) -> Iterator[str]:
+def _about_probe(feature: Feature, evaluation: Evaluation, options: Options) -> Iterator[str]:
     if options.probe_radius and not (options.internal or options.external):
         if feature.is_internal:
             yield (
@@ -156,29 +160,34 @@ def _about_probe(feature: Feature, options: Options) -> Iterator[str]:
                 "confirm that, or --external if they point the wrong way"
             )
         elif feature.is_internal is None:
-            yield "the probe was assumed to be outside a shaft or ball; say --external or --internal"
+            yield f"the probe was assumed to be {evaluation.shape.assumed_side}; say --external or --internal"
 
 
 def _about_conditioning(
-    evaluation: Evaluation, result: Measurement, options: Options, tolerance: float | None
+    evaluation: Evaluation, filtered: Evaluation, result: Measurement, judge: Judge
 ) -> Iterator[str]:
+    """`filtered` is the evaluation itself, or a section of it if the filter goes round those."""
+    options, tolerance = judge.options, judge.limits.tolerance
     dropped = result.outliers.count if result.outliers else 0
     if (share := dropped / (dropped + result.points_used)) > _MANY_OUTLIERS:
         yield f"{100 * share:.2g} % of the points were dropped as outliers; so many may be real form"
-    count, dimension = len(evaluation.points), 1 if evaluation.shape == "circle" else 2
-    spacing = ((result.coverage or 1.0) * 2 * dimension * np.pi / count) ** (1 / dimension)  # radians
-    noise = result.noise or 0.0
+    count, noise = len(evaluation.points), result.noise or 0.0
     if options.filter is not None:
+        fit = filtered.trace.fit
+        directions = filtered.shape.directions(fit, filtered.points)
+        dimension = directions.shape[1] - 1
+        spacing = ((result.coverage or 1.0) * 2 * dimension * np.pi / len(directions)) ** (
+            1 / dimension
+        )  # radians
         if (per_wave := 2 * np.pi / options.filter / spacing) < _POINTS_A_WAVE * (1 - 1e-3):
             yield (
                 f"the filter has only {per_wave:.2g} points an undulation, and needs {_POINTS_A_WAVE}; "
                 "measure more points, or lower the cut-off"
             )
-        elif evaluation.shape == "circle" and (wide := _wide_spaces(evaluation, options.filter)) >= 3:
+        elif dimension == 1 and (wide := _wide_spaces(directions, options.filter)) >= 3:
             yield f"the points are so uneven that short waves leak through the filter, in {wide} wide spaces"
-        fit = evaluation.trace.fit
         contacts = np.concatenate([fit.inner_contacts, fit.outer_contacts])
-        if is_beside_a_gap(directions_from(fit, evaluation.points), contacts, options.filter):
+        if is_beside_a_gap(directions, contacts, options.filter):
             yield "the form is decided beside a gap or an edge, where the filter sees only one side"
         averaged = max((2 * np.pi**0.5 * sigma_for(options.filter) / spacing) ** dimension, 1.0)
         noise, count = noise / averaged**0.5, max(int(count / averaged), 2)
@@ -189,15 +198,15 @@ def _about_conditioning(
     if (
         could_matter
         and spread > _MOSTLY * result.form
-        and result.form > _ROUNDING * np.abs([*result.center, result.diameter]).max()
+        and result.form > _ROUNDING * np.abs([*result.center, 2 * evaluation.trace.fit._size]).max()
     ):
-        advice = "--filter separates them" if options.filter is None else "a lower cut-off leaves less of it"
+        advice = "a lower cut-off leaves less of it" if options.filter else evaluation.shape.against_noise
         yield f"noise alone would span about {spread:.2g}, so it could explain most of the form; {advice}"
 
 
-def _wide_spaces(evaluation: Evaluation, cutoff: float) -> int:
+def _wide_spaces(directions: Floats, cutoff: float) -> int:
     """How many spaces between neighbours are too wide for the filter, yet too narrow to be gaps."""
-    around = np.sort(angles(directions_from(evaluation.trace.fit, evaluation.points)))
+    around = np.sort(angles(directions))
     spaces = np.diff(around) / sigma_for(cutoff)
     return int(((spaces > _WIDE_SPACE) & (spaces < GAP)).sum())
 
@@ -220,24 +229,13 @@ def _distinct_if_few(evaluation: Evaluation) -> int:
     """The number of distinct points, or at least a number too large to matter."""
     points = evaluation.points
     in_sample = len(merge_vertices(points[spread_indices(len(points), SAMPLE_SIZE)])[0])
-    return in_sample if in_sample > 4 else len(merge_vertices(points)[0])
+    return in_sample if in_sample > evaluation.shape.unknowns else len(merge_vertices(points)[0])
 
 
 def _unlikeness(evaluation: Evaluation) -> str | None:
-    fits, straight = evaluation.fits, "line" if evaluation.shape == "circle" else "plane"
+    fits, points = evaluation.fits, evaluation.points
     if "ls" not in fits or "mz" not in fits:
-        return f"a {straight} fits them as well"
-    if (share := fits["mz"].form / fits["mz"].radius) > _MISSHAPEN:
-        return f"the form is {100 * share:.0f} % of the radius"
-    fit = fits["ls"]
-    sample = evaluation.points[spread_indices(len(evaluation.points), SAMPLE_SIZE)]
-    arms = (sample - fit.center) / fit.radius
-    if fit.normal is not None:
-        arms -= np.outer(arms @ fit.normal, fit.normal)
-    spreads = (arms @ principal_axes(arms).T).std(axis=0)
-    depth = spreads[1 if evaluation.shape == "circle" else 2]
-    if (fit.deviations(sample) / fit.radius).std() > _HARDLY_CURVED * depth:
-        return f"a {straight} fits them nearly as well"
-    if evaluation.shape == "sphere" and depth < _RING * spreads[1]:
-        return "they lie close to one plane, which is a case for roundness"
-    return None
+        return f"a {evaluation.shape.straight} fits them as well"
+    return evaluation.shape.unlikeness(
+        fits["mz"], fits["ls"], points[spread_indices(len(points), SAMPLE_SIZE)]
+    )

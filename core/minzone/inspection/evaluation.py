@@ -2,24 +2,22 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from math import inf
 
 import numpy as np
 
-from minzone.conditioning.gaussian import filtered
 from minzone.conditioning.outliers import inliers
 from minzone.errors import FitError
 from minzone.features import Patch
-from minzone.fit import Fit, Fitter
-from minzone.fit.fitting import NOT_ASKED_FOR
+from minzone.fit import NOT_ASKED_FOR, Fit, Fitter
 from minzone.fit.surface import fit_facets
 from minzone.geometry.arrays import Floats, Indices
-from minzone.geometry.axes import plane_axes
-from minzone.geometry.directions import lengths, unit
+from minzone.geometry.directions import lengths
 from minzone.geometry.sampling import spread_indices
-from minzone.inspection.result import Trace
 from minzone.options import Options
-from minzone.support.criteria import ENVELOPES, Criterion, Shape
+from minzone.shapes import Shape, Trace
+from minzone.support.criteria import ENVELOPES, Criterion
 
 _NOTHING_LIKE_ROUND = 0.7  # form over radius
 
@@ -50,12 +48,37 @@ class Evaluation:
 
 @dataclass(frozen=True)
 class Task:
-    """What is asked of each patch. `stakes` has the forms between which a verdict is open."""
+    """What is asked of each patch. `stakes` has the forms between which a verdict is open.
+
+    `held_radius` is that of the least-squares fit to the points as they are, before any probe's offset.
+    """
 
     shape: Shape
     options: Options
     resolution: float
     stakes: tuple[float, float] | None
+    held_radius: float | None = None
+
+
+@dataclass(frozen=True)
+class _Reference:
+    """What outliers are judged against."""
+
+    shape: Shape
+    patch: Patch
+
+    @property
+    def unknowns(self) -> int:
+        return self.shape.unknowns
+
+    def fitted(self, points: Floats) -> Fit:
+        return self.shape.fitter(points, self.patch).fit("ls")
+
+    def rates(self, fit: Fit, points: Floats) -> Floats:
+        return self.shape.rates(fit, points)
+
+    def rough_residuals(self, points: Floats) -> Floats:
+        return self.shape.rough_residuals(points, self.patch)
 
 
 def evaluate(patch: Patch, task: Task, in_full: bool) -> Evaluation:
@@ -63,67 +86,69 @@ def evaluate(patch: Patch, task: Task, in_full: bool) -> Evaluation:
     evaluation = _without_outliers(patch, task, in_full)
     if patch.with_doubt is None:
         return evaluation
-    doubted = _without_outliers(
-        patch.with_doubt, replace(task, options=replace(task.options, diameter=None)), False
-    )
+    try:
+        doubted = _without_outliers(
+            patch.with_doubt, replace(task, options=replace(task.options, diameter=None)), False
+        )
+    except FitError:  # with them the points are not of this shape at all
+        return replace(
+            evaluation,
+            doubtful=patch.with_doubt.indices[len(patch.indices) :],
+            with_doubt=_spanning_all(evaluation, patch.with_doubt),
+        )
     doubtful = doubted.measured.indices[~np.isin(doubted.measured.indices, patch.indices)]
     return replace(evaluation, doubtful=doubtful, with_doubt=doubted.trace.fit if len(doubtful) else None)
+
+
+def _spanning_all(evaluation: Evaluation, patch: Patch) -> Fit:
+    """A true zone of the patch, about the fit of its sure points. It is not proved to be the thinnest."""
+    deviations = evaluation.trace.fit.deviations(patch.points)
+    return replace(evaluation.trace.fit._spanning(deviations.min(), deviations.max()), certified=False)
 
 
 def _without_outliers(patch: Patch, task: Task, in_full: bool) -> Evaluation:
     shape, options = task.shape, task.options
     if options.outliers is None:
         return _fitted(patch, task, in_full)
-    Fitter(patch.points, shape, patch.normal)  # bad points are an error before they are judged
-    kept = inliers(patch.points, shape, patch.normal, options.outliers, task.resolution)
+    shape.fitter(patch.points, patch)  # bad points are an error before they are judged
+    kept = inliers(patch.points, _Reference(shape, patch), options.outliers, task.resolution)
     evaluation = _fitted(
         replace(patch, points=patch.points[kept], indices=patch.indices[kept]), task, in_full
     )
     form_with = evaluation.trace.fit.form if kept.all() else None
     if form_with is None:
         with suppress(FitError):
-            fitter = Fitter(_smoothed(patch, shape, options), shape, patch.normal)
-            form_with = fitter.fit(options.criterion, NOT_ASKED_FOR).form
+            fitter = shape.fitter(_smoothed(patch, task), patch)
+            form_with = fitter.fit(options.criterion, NOT_ASKED_FOR, _held(options.criterion, task)).form
     return replace(evaluation, dropped=patch.indices[~kept], form_with_outliers=form_with)
 
 
-def directions_from(fit: Fit, points: Floats) -> Floats:
-    """Unit vectors from the fit's centre: (n, 3) for a sphere, and (n, 2) in a circle's plane."""
-    arms = points - fit.center
-    return unit((arms if fit.normal is None else arms @ plane_axes(fit.normal).T) / fit.radius)
+def _smoothed(patch: Patch, task: Task) -> Floats:
+    return patch.points if task.options.filter is None else task.shape.smoothed(patch, task.options)
 
 
-def _smoothed(patch: Patch, shape: Shape, options: Options) -> Floats:
-    """Deviations are filtered about the least-squares centre, so that eccentricity is no wave."""
-    if options.filter is None:
-        return patch.points
-    fit = Fitter(patch.points, shape, patch.normal).fit("ls")
-    directions, deviations = directions_from(fit, patch.points), fit.deviations(patch.points)
-    outward = directions if fit.normal is None else directions @ plane_axes(fit.normal)
-    moved: Floats = (
-        patch.points + outward * (filtered(directions, deviations, options.filter) - deviations)[:, None]
-    )
-    return moved
+def _held(criterion: Criterion, task: Task) -> float | None:
+    return task.held_radius if criterion == "ls" else None
 
 
 def _fitted(patch: Patch, task: Task, in_full: bool) -> Evaluation:
     shape, options = task.shape, task.options
-    smoothed = replace(patch, points=_smoothed(patch, shape, options))
-    fitter = Fitter(smoothed.points, shape, patch.normal)
+    smoothed = replace(patch, points=_smoothed(patch, task))
+    fitter = shape.fitter(smoothed.points, patch)
     needed = (options.criterion, options.size if in_full or options.diameter else None)
     fits: dict[Criterion, Fit] = {}
     traces: dict[Criterion, Trace] = {}
     surrounds_center = False
-    for criterion in ("ls", "mz", *ENVELOPES):
+    for criterion in sorted(fitter.criteria, key=lambda criterion: criterion != "ls"):
         if criterion in needed or (in_full and (criterion not in ENVELOPES or surrounds_center)):
             stakes = _stakes(criterion, smoothed.points, task) if criterion in needed else NOT_ASKED_FOR
             try:
-                traces[criterion], fits[criterion] = _fit(fitter, smoothed, shape, criterion, stakes)
+                traces[criterion], fits[criterion] = _fit(fitter, smoothed, task, criterion, stakes)
             except FitError:
                 if criterion in needed:
                     raise
         if criterion == "ls" and in_full:
-            surrounds_center = "ls" in fits and fitter.surrounds(fits["ls"].center)
+            surrounds_center = "ls" in fits and fitter.surrounds(fits["ls"])
     return Evaluation(shape, patch, smoothed.points, fits, traces[options.criterion], surrounds_center)
 
 
@@ -139,15 +164,20 @@ def _stakes(criterion: Criterion, points: Floats, task: Task) -> tuple[float, fl
 
 
 def _fit(
-    fitter: Fitter, patch: Patch, shape: Shape, criterion: Criterion, stakes: tuple[float, float]
+    fitter: Fitter, patch: Patch, task: Task, criterion: Criterion, stakes: tuple[float, float]
 ) -> tuple[Trace, Fit]:
     """The fit twice: with contacts that index its trace's points, and the subject's."""
     if patch.facets is None:
-        trace, indices = Trace(patch.points, fitter.fit(criterion, stakes)), patch.indices
+        trace, indices = (
+            Trace(patch.points, fitter.fit(criterion, stakes, _held(criterion, task))),
+            patch.indices,
+        )
     else:
+        framed = partial(task.shape.fitter, patch=patch)
         found = fit_facets(
-            patch.points, patch.facets, shape, patch.normal, criterion, stakes != NOT_ASKED_FOR
+            patch.points, patch.facets, framed, criterion, stakes != NOT_ASKED_FOR, _held(criterion, task)
         )
         trace, indices = Trace(found.points, found.fit), patch.indices[found.corners]
+    task.shape.vet(trace.fit, patch)
     inner, outer = (np.unique(indices[some]) for some in (trace.fit.inner_contacts, trace.fit.outer_contacts))
     return trace, replace(trace.fit, inner_contacts=inner, outer_contacts=outer)

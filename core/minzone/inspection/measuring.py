@@ -9,15 +9,15 @@ from minzone.conditioning import parameters
 from minzone.conditioning.probe import compensated, in_its_plane
 from minzone.features import Feature
 from minzone.fit import Fit
-from minzone.geometry.directions import coverage
 from minzone.geometry.sampling import spread_indices
-from minzone.inspection.evaluation import Evaluation, directions_from
+from minzone.inspection.evaluation import Evaluation
 from minzone.inspection.result import Measurement, Outliers, Verdict
 from minzone.inspection.verdict import Limits, possible_forms, worst
 from minzone.options import Options
 from minzone.solver.accuracy import accuracy
 from minzone.sources import Subject
 from minzone.support.criteria import CRITERIA
+from minzone.support.units import in_units
 
 _SAMPLE = 20_000  # points that are enough for the coverage and the noise
 
@@ -44,8 +44,17 @@ class Judge:
     def offset(self) -> float:
         return self.options.probe_offset(self.subject.part.units, self.is_internal)
 
+    @property
+    def held_radius(self) -> float | None:
+        typed = self.options.fixed_diameter
+        return None if typed is None else in_units(typed, self.subject.part.units) / 2 - self.offset
+
     def _offset_of(self, evaluation: Evaluation) -> float:
-        patch, normals, axis = evaluation.measured, self.subject.normals, evaluation.trace.fit.normal
+        patch, normals, axis = (
+            evaluation.measured,
+            self.subject.normals,
+            evaluation.shape.axis(evaluation.trace.fit),
+        )
         slope = patch.slope
         if self.offset and self.feature.is_profile and normals is not None and axis is not None:
             sine = min(float(np.median(np.abs(normals[patch.indices] @ axis))), 0.999)
@@ -91,7 +100,7 @@ class Judge:
             form_at_most=None if at_most is None else max(at_most, form.form),
             bound=form.bound,
             certified=form.certified,
-            diameter=size.diameter,
+            diameter=evaluation.shape.diameter(size),
             center=size.center,
             points_used=len(evaluation.points),
             points_doubtful=len(evaluation.doubtful),
@@ -115,7 +124,7 @@ class Judge:
             deciding,
             form_at_most=None if deciding.form_at_most is None else max(*limits, deciding.form_at_most),
             certified=all(one.trace.fit.certified for one in evaluations),
-            diameter=float(np.mean([section.diameter for section in listed])),
+            diameter=deciding.diameter and float(np.mean([section.diameter or 0.0 for section in listed])),
             center=np.mean([section.center for section in listed], axis=0),
             points_used=sum(len(one.points) for one in evaluations),
             points_doubtful=sum(len(one.doubtful) for one in evaluations),
@@ -144,28 +153,28 @@ def _described(
     measurement: Measurement, evaluation: Evaluation, is_internal: bool, resolution: float
 ) -> Measurement:
     """With the parameters, all of which are taken from the least-squares fit."""
-    fit, points = evaluation.fits["ls"], evaluation.points
-    outwards, inwards = fit.outer_radius - fit.radius, fit.radius - fit.inner_radius
-    unfiltered = evaluation.measured.points[spread_indices(len(points), _SAMPLE)]
-    directions, deviations = directions_from(fit, unfiltered), fit.deviations(points)
+    shape, fit, points = evaluation.shape, evaluation.fits["ls"], evaluation.points
+    inwards, outwards = -fit._span[0], fit._span[1]
+    unfiltered, deviations = (
+        evaluation.measured.points[spread_indices(len(points), _SAMPLE)],
+        fit.deviations(points),
+    )
     measurement = replace(
         measurement,
         # A valley points into the material.
         peak=inwards if is_internal else outwards,
         valley=outwards if is_internal else inwards,
-        coverage=coverage(directions),
+        coverage=shape.coverage(fit, unfiltered),
     )
     if evaluation.measured.facets is not None:
         return measurement  # the rest would describe the facets' corners, and not what was judged
-    rms = float(np.sqrt(np.mean((deviations / fit.radius) ** 2))) * fit.radius
     measurement = replace(
-        measurement, rms=rms, noise=parameters.noise(directions, fit.deviations(unfiltered))
+        measurement,
+        form_95=parameters.shell_holding(deviations, 0.95),
+        rms=float(np.sqrt(np.mean((deviations / fit._size) ** 2))) * fit._size,
+        noise=shape.noise(fit, unfiltered),
     )
-    if fit.normal is None or not (
-        amplitudes := parameters.harmonics(
-            directions_from(fit, points), deviations, measurement.coverage or 1.0
-        )
-    ):
+    if not (amplitudes := shape.harmonics(fit, points, deviations, measurement.coverage or 1.0)):
         return measurement
     floor = max(resolution, accuracy(fit.form, float(np.abs(fit.center).max()) + fit.radius))
     lobes = parameters.leading_lobes(amplitudes, floor)

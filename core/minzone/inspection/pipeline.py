@@ -1,29 +1,28 @@
 """The trip from a subject's points to an inspection of each feature."""
 
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from minzone import __version__
 from minzone.errors import FeatureError, FitError, OptionError
-from minzone.features import Feature, Patch, choose, cut, evenly
+from minzone.features import Feature, Patch, evenly
 from minzone.geometry.arrays import Floats, Indices
 from minzone.inspection import cautions
 from minzone.inspection.evaluation import Evaluation, Task, evaluate
 from minzone.inspection.measuring import Judge
-from minzone.inspection.result import Doubt, Inspection, Kind, Measurement, Region, Section
+from minzone.inspection.result import Doubt, Inspection, Measurement, Region, Section
 from minzone.inspection.verdict import Limits
 from minzone.options import Options
+from minzone.shapes import SHAPE_OF, Trace
 from minzone.sources import Subject
 from minzone.support import progress
-from minzone.support.criteria import SHAPES, Characteristic
+from minzone.support.criteria import Characteristic
 from minzone.support.units import in_units
 
 _EXTREME = 1e60  # areas are squared on the way, which must stay in range
-_KINDS: dict[Characteristic, tuple[Kind, Kind]] = {
-    "sphericity": ("ball", "socket"),
-    "roundness": ("shaft", "bore"),
-}
 
 
 def inspect(subject: Subject, characteristic: Characteristic, options: Options) -> list[Inspection]:
@@ -35,7 +34,7 @@ def inspect(subject: Subject, characteristic: Characteristic, options: Options) 
         )
     if options.surface and subject.faces is None:
         raise OptionError("--surface judges the faces of a mesh, but these points have none")
-    features = choose(subject, characteristic, options)
+    features = SHAPE_OF[characteristic].features(subject, options)
     inspections: list[Inspection] = []
     for feature in features:
         progress.report("fitting", len(inspections), len(features))
@@ -64,10 +63,10 @@ def _cropped(subject: Subject, options: Options) -> Subject:
 def _inspected(
     subject: Subject, feature: Feature, characteristic: Characteristic, options: Options, limits: Limits
 ) -> Inspection:
-    judge = Judge(subject, feature, options, limits)
-    patches, count = cut(subject.points, feature, characteristic, options, judge.offset)
+    shape, judge = SHAPE_OF[characteristic], Judge(subject, feature, options, limits)
+    patches, count = shape.patches(subject.points, feature, options, judge.offset)
     evaluated = partial(
-        evaluate, task=Task(SHAPES[characteristic], options, subject.part.resolution, limits.stakes)
+        evaluate, task=Task(shape, options, subject.part.resolution, limits.stakes, judge.held_radius)
     )
     evaluations = [evaluated(patch, in_full=count == len(patches)) for patch in patches]
     numbers, deciding = _to_list(evaluations, evenly(patches, count), judge)
@@ -76,11 +75,14 @@ def _inspected(
     listed = [evaluations[number] for number in numbers]
     measurements = [judge.measure(evaluation) for evaluation in listed]
     overall = judge.combined(evaluations, measurements, measurements[numbers.index(deciding)])
-    axis = evaluations[deciding].trace.fit.normal
+    worst = evaluations[deciding]
+    axis, (cuts, sections, particulars) = shape.axis(worst.trace.fit), _described_by_sections(worst, judge)
+    if shape.is_judged_by_sections:
+        cuts, sections = listed, _sections(measurements, [patches[number] for number in numbers], worst)
     doubtful = np.concatenate([evaluation.doubtful for evaluation in evaluations])
-    region = _region(subject, feature, overall, axis, doubtful)
+    region = _region(subject, feature, worst, overall, doubtful)
     return Inspection(
-        **vars(overall),
+        **vars(overall) | particulars,
         source=subject.part.name,
         sha256=subject.sha256,
         version=__version__,
@@ -89,16 +91,17 @@ def _inspected(
         criterion=options.criterion,
         size=options.size,
         units=subject.part.units,
-        kind=None if judge.is_internal is None else _KINDS[characteristic][judge.is_internal],
+        kind=None if judge.is_internal is None else shape.kinds[judge.is_internal],
         axis=axis,
+        normal=shape.normal(worst.trace.fit),
         points_read=len(subject.part.points),
         tolerance=limits.tolerance,
         diameter_limits=limits.diameter,
         uncertainty=limits.uncertainty,
-        warnings=cautions.all_of(judge, listed, evaluations[deciding], overall, region),
+        warnings=cautions.all_of(judge, listed, worst, cuts, overall, region),
         settings=options.settings(),
         region=region,
-        sections=[] if axis is None else _sections(measurements, [patches[n] for n in numbers], axis),
+        sections=sections,
         deviations=_deviations(subject, evaluations),
         _part=subject.part,
         _options=options,
@@ -106,6 +109,26 @@ def _inspected(
         _doubtful=subject.copies_of(doubtful),
         _traces=[evaluation.trace for evaluation in listed],
     )
+
+
+def _described_by_sections(
+    whole: Evaluation, judge: Judge
+) -> tuple[list[Evaluation], list[Section], dict[str, Any]]:
+    """The listed sections of a feature that is judged whole, and the keys that come from all of them."""
+    shape, fit = whole.shape, whole.fits.get("ls")
+    if shape.section is None or fit is None:
+        return [], [], {}
+    options = replace(judge.options, criterion="mz", size="ls", outliers=None, diameter=None)
+    judge = replace(judge, options=options, limits=Limits(None, None, None))
+    try:
+        patches, count = shape.sections(whole.measured, fit, options)
+        fits = [shape.section.fitter(patch.points, patch).fit("ls") for patch in patches]
+        patches = [patches[number] for number in evenly(patches, count)]
+        cuts = [evaluate(patch, Task(shape.section, options, 0.0, None), in_full=True) for patch in patches]
+    except (FitError, FeatureError):  # a few scattered hits make no sections
+        patches, fits, cuts = [], [], []
+    sections = _sections([judge.measure(cut) for cut in cuts], patches, whole)
+    return cuts, sections, shape.particulars(Trace(whole.points, fit), fits)
 
 
 def _to_list(evaluations: list[Evaluation], numbers: list[int], judge: Judge) -> tuple[list[int], int]:
@@ -129,23 +152,26 @@ def _to_list(evaluations: list[Evaluation], numbers: list[int], judge: Judge) ->
 
 
 def _region(
-    subject: Subject, feature: Feature, result: Measurement, axis: Floats | None, doubtful: Indices
+    subject: Subject, feature: Feature, worst: Evaluation, result: Measurement, doubtful: Indices
 ) -> Region:
-    shape, doubt, ends = feature.shape, [], None
+    shape, fit, doubt, ends = feature.shape, worst.trace.fit, [], None
     for reason, indices in feature.doubtful.items():
         if len(points := subject.points[indices[np.isin(indices, doubtful)]]):
             doubt.append(
-                Doubt(reason, len(points), points[np.abs(feature.found.deviations(points)).argmax()])
+                Doubt(reason, len(points), points[np.abs((shape or fit).deviations(points)).argmax()])
             )
-    if axis is not None:
+    if (axis := worst.shape.axis(fit)) is not None:
         heights = (subject.points @ axis)[feature.indices]
         ends = float(heights.min()), float(heights.max())
-    center, radius = (shape.center, shape.radius) if shape else (result.center, result.diameter / 2)
+    center, radius = (
+        (shape.center, shape.radius) if shape else (result.center, (result.diameter or 2 * fit._size) / 2)
+    )
     left_out = {reason: count for reason, count in feature.left_out.items() if count}
     return Region(feature.taken_as, center, radius, ends, list(feature.openings), doubt, left_out)
 
 
-def _sections(measurements: list[Measurement], patches: list[Patch], axis: Floats) -> list[Section]:
+def _sections(measurements: list[Measurement], patches: list[Patch], worst: Evaluation) -> list[Section]:
+    axis = np.asarray(worst.shape.axis(worst.trace.fit))
     return [
         Section(**vars(measurement), position=float(measurement.center @ axis), thickness=patch.thickness)
         for measurement, patch in zip(measurements, patches, strict=True)

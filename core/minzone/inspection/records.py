@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import Field, fields, is_dataclass
+from math import inf
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -39,7 +40,8 @@ def plain(value: Any) -> Any:
                 ("outer_contacts", value.outer_contacts),
             )
         }
-        return {"form": value.form, "diameter": value.diameter} | record(value) | contacts
+        keys = {"form": value.form, "diameter": value.diameter} | record(value) | contacts
+        return {name: None if item == inf else item for name, item in keys.items()}  # a plane's radii
     if is_dataclass(value):
         return record(value)
     if isinstance(value, Mapping):

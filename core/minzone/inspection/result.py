@@ -11,10 +11,11 @@ from minzone.geometry.arrays import Floats, Indices
 from minzone.inspection.records import record
 from minzone.options import Options
 from minzone.part import Part
+from minzone.shapes import SHAPE_OF, Shape, Trace
+from minzone.shapes.shape import Kind
 from minzone.support.criteria import Characteristic, Criterion
 
 Verdict: TypeAlias = Literal["pass", "fail", "undecided"]
-Kind: TypeAlias = Literal["ball", "socket", "shaft", "bore"]
 
 _UNPUBLISHED = {"json": False}
 
@@ -59,7 +60,7 @@ class Measurement:
     form_at_most: float | None = field(repr=False)
     bound: float | None
     certified: bool
-    diameter: float
+    diameter: float | None
     center: Floats
     points_used: int
     points_doubtful: int = field(repr=False)
@@ -68,6 +69,7 @@ class Measurement:
     size_verdict: Verdict | None = field(repr=False)
     peak: float | None = field(default=None, repr=False)
     valley: float | None = field(default=None, repr=False)
+    form_95: float | None = field(default=None, repr=False)
     rms: float | None = field(default=None, repr=False)
     noise: float | None = field(default=None, repr=False)
     coverage: float | None = field(default=None, repr=False)
@@ -84,14 +86,6 @@ class Section(Measurement):
 
     position: float
     thickness: float
-
-
-@dataclass(frozen=True, eq=False)
-class Trace:
-    """For drawing: the (m, 3) points as they were fitted, and the form's fit, whose contacts index them."""
-
-    points: Floats
-    fit: Fit
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -114,6 +108,9 @@ class Inspection(Measurement):
     units: str | None
     kind: Kind | None
     axis: Floats | None
+    normal: Floats | None = field(default=None, repr=False)
+    taper: float | None = field(default=None, repr=False)
+    straightness: float | None = field(default=None, repr=False)
     points_read: int
     tolerance: float | None
     diameter_limits: tuple[float, float] | None = field(repr=False)
@@ -128,6 +125,10 @@ class Inspection(Measurement):
     _feature: Indices = field(repr=False, metadata=_UNPUBLISHED)
     _doubtful: Indices = field(repr=False, metadata=_UNPUBLISHED)
     _traces: list[Trace] = field(repr=False, metadata=_UNPUBLISHED)
+
+    @property
+    def _shape(self) -> Shape:
+        return SHAPE_OF[self.characteristic]
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `--json` prints it."""

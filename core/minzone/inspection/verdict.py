@@ -54,7 +54,7 @@ class Limits:
 
         A value that is on a limit, as far as the arithmetic can tell, is inside it.
         """
-        rounding = 2 * accuracy(fit.form, float(abs(fit.center).max()) + fit.outer_radius)
+        rounding = 2 * accuracy(fit.form, float(abs(fit.center).max()) + fit._size + fit._span[1])
         least, most, guard = possible[0], possible[1], self.uncertainty or 0.0
         low, high = allowed[0] - rounding, allowed[1] + rounding
         if low + guard <= least and most <= high - guard:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
 from minzone.errors import OptionError
 from minzone.options import values
-from minzone.options.values import Parser, flag
-from minzone.support.criteria import CRITERIA, Characteristic, Criterion
+from minzone.options.values import Parser, flag, listing
+from minzone.support.criteria import CRITERIA, ENVELOPES, SHAPES, Characteristic, Criterion
 from minzone.support.units import in_units
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ class Option:
     parse: Parser
     names: str
     help: str
-    only_for: Characteristic | None = None
+    only_for: tuple[Characteristic, ...] = tuple(SHAPES)
     has_flag: bool = True
 
 
@@ -38,6 +38,8 @@ _FIT, _LIMITS, _FEATURE, _INPUT, _OUTPUT = "what to report", "limits", "which po
 _CONDITIONING = "conditioning"
 _CRITERION = "|".join(CRITERIA)
 _DOUBTFUL = get_args(Doubtful)
+_WALLS = ("roundness", "cylindricity")
+_ROUND = ("sphericity", *_WALLS)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -48,28 +50,32 @@ class Options:
         "the fit that gives the form: minimum zone (default), circumscribed, inscribed or least squares"))
     size: Criterion = field(default="ls", metadata=_option(
         _FIT, values.one_of(CRITERIA), _CRITERION,
-        "the fit that gives the diameter and centre (default: least squares)"))
+        "the fit that gives the diameter and centre (default: least squares)", only_for=_ROUND))
+    fixed_diameter: LengthLike | None = field(default=None, metadata=_option(
+        _FIT, values.positive_length, "D", "hold the least-squares fit at this size",
+        only_for=_ROUND))
     surface: bool = field(default=False, metadata=_option(
         _FIT, values.switch, "", "judge the facets of a mesh, not only its vertices"))
     tolerance: LengthLike | None = field(default=None, metadata=_option(
         _LIMITS, values.length, "T", "the largest form that passes"))
     diameter: Sequence[LengthLike] | None = field(default=None, metadata=_option(
         _LIMITS, values.lows_then_highs(2, values.length), "MIN MAX",
-        "the smallest and largest diameter that pass"))
+        "the smallest and largest diameter that pass", only_for=_ROUND))
     uncertainty: LengthLike | None = field(default=None, metadata=_option(
         _LIMITS, values.length, "U", "leave a result undecided if it is within U of a limit"))
     doubtful: Doubtful = field(default="undecided", metadata=_option(
         _LIMITS, values.one_of(_DOUBTFUL), "|".join(_DOUBTFUL),
         "what doubtful points do to the verdict: leave it undecided (default), nothing, or count in full"))
     near: Sequence[LengthLike] | None = field(default=None, metadata=_option(
-        _FEATURE, values.several(3, values.coordinate), "X Y Z", "take the ball or wall at this point"))
+        _FEATURE, values.several(3, values.coordinate), "X Y Z", "take the feature at this point"))
     all: bool = field(default=False, metadata=_option(
-        _FEATURE, values.switch, "", "find every ball or wall, and give a result for each"))
+        _FEATURE, values.switch, "", "find every such feature, and give a result for each"))
     count: int | None = field(default=None, metadata=_option(
         _FEATURE, values.count, "N", "with --all: how many there must be; one missing is an error"))
     nominal_diameter: LengthLike | None = field(default=None, metadata=_option(
         _FEATURE, values.positive_length, "D",
-        "look only for features of about this size; with --polar, the size that readings deviate from"))
+        "look only for features of about this size; with --polar, the size that readings deviate from",
+        only_for=_ROUND))
     box: Sequence[LengthLike] | None = field(default=None, metadata=_option(
         _FEATURE, values.lows_then_highs(6, values.coordinate), "XMIN YMIN ZMIN XMAX YMAX ZMAX",
         "use only the points in this box"))
@@ -78,22 +84,24 @@ class Options:
         has_flag=False))
     axis: Sequence[float] | None = field(default=None, metadata=_option(
         _FEATURE, values.direction, "X Y Z", "the axis's direction (default: found from the points)",
-        only_for="roundness"))
+        only_for=_WALLS))
     sections: int | None = field(default=None, metadata=_option(
         _FEATURE, values.count, "N", "how many of a wall's sections to list (default: 5, or up to 12 rings)",
-        only_for="roundness"))
+        only_for=_WALLS))
     cap: float | None = field(default=None, metadata=_option(
         _FEATURE, values.within(1, 360), "DEGREES",
-        "use only the cone of this full angle about the middle of what was scanned", only_for="sphericity"))
+        "use only the cone of this full angle about the middle of what was scanned",
+        only_for=("sphericity",)))
     outliers: float | None = field(default=None, metadata=_option(
         _CONDITIONING, values.within(1, 1000), "K", "drop points beyond K robust standard deviations"))
     filter: float | None = field(default=None, metadata=_option(
         _CONDITIONING, values.within(2, 15_000), "UPR",
-        "the Gaussian filter's cut-off, in undulations a revolution"))
+        "the Gaussian filter's cut-off, in undulations a revolution", only_for=_ROUND))
     probe_radius: LengthLike | None = field(default=None, metadata=_option(
         _CONDITIONING, values.length, "R", "the points are the centres of a touch probe of this radius"))
     internal: bool = field(default=False, metadata=_option(
-        _CONDITIONING, values.switch, "", "the feature is a bore or socket, not a shaft or ball"))
+        _CONDITIONING, values.switch, "",
+        "the feature is a bore or socket, not a shaft or ball; or a face whose material is above it"))
     external: bool = field(default=False, metadata=_option(
         _CONDITIONING, values.switch, "", "the feature is a shaft or ball, whatever its normals say"))
     units: str | None = field(default=None, metadata=_option(
@@ -101,7 +109,7 @@ class Options:
     columns: str | Sequence[int | str] | None = field(default=None, metadata=_option(
         _INPUT, values.columns, "A,B,C", "the columns of a table that hold x, y and z, by number or name"))
     polar: bool = field(default=False, metadata=_option(
-        _INPUT, values.switch, "", "the table holds angle in degrees and radius", only_for="roundness"))
+        _INPUT, values.switch, "", "the table holds angle in degrees and radius", only_for=("roundness",)))
     pitch: LengthLike | Sequence[LengthLike] | None = field(default=None, metadata=_option(
         _INPUT, values.pitch, "P", "the source is a grid of heights, this far apart; or X,Y if they differ"))
     annotate: str | os.PathLike[str] | None = field(default=None, metadata=_option(
@@ -150,6 +158,7 @@ _NEEDS_ONE_OF = {"count": ("all",), "magnify": ("annotate",), "uncertainty": ("t
 _EXCLUDES = {
     "near": ("all",),
     "internal": ("external",),
+    "fixed_diameter": ("diameter",),
     "surface": ("outliers", "filter", "probe_radius"),
     "polar": ("near", "all", "axis"),
     "pitch": ("columns", "polar"),
@@ -158,7 +167,7 @@ _EXCLUDES = {
 
 def applicable(characteristic: Characteristic, given: Mapping[str, Any]) -> dict[str, Any]:
     """Those of the options that the characteristic takes."""
-    return {name: value for name, value in given.items() if OPTIONS[name].only_for in (None, characteristic)}
+    return {name: value for name, value in given.items() if characteristic in OPTIONS[name].only_for}
 
 
 def options_from(characteristic: Characteristic, given: Mapping[str, Any]) -> Options:
@@ -168,7 +177,11 @@ def options_from(characteristic: Characteristic, given: Mapping[str, Any]) -> Op
             raise OptionError(f"unknown option {name!r}; did you mean {values.nearest(name, OPTIONS)!r}?")
     options = Options(**given)
     for name in sorted(options.given().keys() - applicable(characteristic, given)):
-        raise OptionError(f"{flag(name)} applies only to {OPTIONS[name].only_for}")
+        raise OptionError(f"{flag(name)} applies only to {listing(OPTIONS[name].only_for, 'and')}")
+    if options.criterion in ENVELOPES and characteristic not in _ROUND:
+        raise OptionError(
+            f"a {SHAPES[characteristic]} has no {CRITERIA[options.criterion]} fit: choose mz or ls"
+        )
     _check_together(options.given().keys())
     return options
 

@@ -178,3 +178,9 @@ def file(*suffixes: str) -> Parser:
         return path
 
     return parse
+
+
+def listing(words: Iterable[str], last_link: str) -> str:
+    """Such as "a, b or c"."""
+    *first, last = words
+    return f"{', '.join(first)} {last_link} {last}" if first else last

@@ -15,7 +15,6 @@ from minzone.errors import OptionError
 from minzone.geometry.arrays import Floats
 from minzone.geometry.directions import angles
 from minzone.inspection import Inspection
-from minzone.inspection.evaluation import directions_from
 from minzone.inspection.records import Record
 from minzone.report import plotting
 from minzone.report.wording import DeviationUnit
@@ -37,11 +36,14 @@ def polar_chart(inspection: Inspection, section: int | None = None) -> Figure:
     trace = inspection._traces[_section_number(inspection, section)]
     fit, limit = trace.fit, scale_of([trace]).limit
     unit = DeviationUnit.of(inspection.units, limit)
-    around, values = angles(directions_from(fit, trace.points)), fit.deviations(trace.points) * unit.factor
+    around, values = (
+        angles(inspection._shape.directions(fit, trace.points)),
+        fit.deviations(trace.points) * unit.factor,
+    )
     figure = Figure(figsize=(4.6, 4.9), layout="constrained")
     axes = cast(PolarAxes, figure.add_subplot(projection="polar"))
     axes.plot(*_outline(around, values), color=_INK, linewidth=0.8, marker="." if len(around) < _FEW else "")
-    low, high = ((radius - fit.radius) * unit.factor for radius in (fit.inner_radius, fit.outer_radius))
+    low, high = (deviation * unit.factor for deviation in fit._span)
     for side, level, color in (("inner", low, colors.INNER), ("outer", high, colors.OUTER)):
         axes.plot(
             np.linspace(0, 2 * np.pi, 361), np.full(361, level), color=plotting.rgb(color), linewidth=0.9
@@ -116,8 +118,10 @@ def trend_chart(parts: Sequence[tuple[int, Record]]) -> Figure:
 
 def _section_number(inspection: Inspection, section: int | None) -> int:
     count = len(inspection.sections)
-    if not count:
-        raise OptionError("this chart is of roundness; for sphericity there is deviation_map")
+    if not inspection._shape.is_judged_by_sections:
+        raise OptionError(
+            f"this chart is of roundness; for {inspection.characteristic} there is deviation_map"
+        )
     if section is None:
         return [one.form for one in inspection.sections].index(inspection.form)
     if section not in range(count):

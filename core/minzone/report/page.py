@@ -15,7 +15,7 @@ from minzone.inspection import Inspection
 from minzone.inspection.records import Record
 from minzone.options import flag
 from minzone.report import charts, tables, wording
-from minzone.report.sphere_map import deviation_map
+from minzone.report.maps import deviation_map
 
 _KEYS_OF_A_TREND = ("characteristic", "units", "form", "tolerance", "verdict")
 
@@ -74,6 +74,7 @@ def _sheet(position: int, result: Record, inspection: Inspection) -> dict[str, A
         "number": position + 1,
         "result": result,
         "headline": wording.headline(result),
+        "has_a_map": not inspection._shape.is_judged_by_sections,
         "main_chart": main,
         "charts": others,
         "facts": tables.facts(result),
@@ -86,13 +87,11 @@ def _sheet(position: int, result: Record, inspection: Inspection) -> dict[str, A
 
 
 def _figures(inspection: Inspection) -> Iterator[tuple[str, Figure]]:
-    if inspection.characteristic == "sphericity":
-        yield "Deviation map", deviation_map(inspection)
+    chart, title = inspection._shape.chart
+    if chart == "polar":
+        yield title + " of the worst section" * (len(inspection.sections) > 1), charts.polar_chart(inspection)
     else:
-        yield (
-            "Profile" + " of the worst section" * (len(inspection.sections) > 1),
-            charts.polar_chart(inspection),
-        )
+        yield title, deviation_map(inspection)
     if inspection.harmonics is not None:
         yield "Harmonics", charts.harmonics_chart(inspection)
     yield "Histogram", charts.histogram(inspection)

@@ -7,7 +7,6 @@ from matplotlib.patches import Circle
 
 from minzone.annotation import ColorScale
 from minzone.annotation.drawing import scale_of, shown_contacts
-from minzone.errors import OptionError
 from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.axes import plane_axes
 from minzone.geometry.directions import lengths, unit
@@ -20,10 +19,8 @@ _ONE_DISC_UP_TO = np.cos(np.radians(110))
 _DISC_POINTS = 250.0  # a disc's width, in typographic points
 
 
-def deviation_map(inspection: Inspection) -> Figure:
+def globe(inspection: Inspection) -> Figure:
     """Lambert's projection of each half of a ball, or of a cap as a whole, with the contacts."""
-    if inspection.characteristic != "sphericity":
-        raise OptionError("this map is of sphericity; for roundness there is polar_chart")
     trace = inspection._traces[0]
     directions, deviations = unit(trace.points - trace.fit.center), trace.fit.deviations(trace.points)
     scale, pole = scale_of([trace]), unit(directions.mean(axis=0))

@@ -13,6 +13,7 @@ _PLAIN = ("source", "check", "characteristic", "verdict", "form", "tolerance", "
 _MORE = ("certified", "diameter", "size", "kind", "points_read", "points_used", "uncertainty")
 _LATER = ("form_at_most", "points_doubtful")  # columns are only ever added at the end
 _VERDICTS = ("form_verdict", "size_verdict", "version")
+_OF_SHAPES = ("form_95", "taper", "straightness")
 _SPREAD = {
     "diameter_limits": ("diameter_min", "diameter_max"),
     "center": ("center_x", "center_y", "center_z"),
@@ -30,6 +31,10 @@ COLUMNS = (
     "columns",
     *_VERDICTS,
     "judged_diameter",
+    *_OF_SHAPES,
+    "normal_x",
+    "normal_y",
+    "normal_z",
 )
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
@@ -48,6 +53,7 @@ def _cells(result: Record) -> list[object]:
     columns = ",".join(map(str, result.get("columns") or ()))
     later = [*map(result.get, _LATER), columns, *map(result.get, _VERDICTS)]
     later.append(result["diameter"] and wording.judged_diameter(result))
+    later += [*map(result.get, _OF_SHAPES), *(result.get("normal") or [None] * 3)]
     notes = ["; ".join(applied), " | ".join(result["warnings"]), result.get("error"), result["sha256"]]
     return [*(result[key] for key in (*_PLAIN, *_MORE)), *spread, *notes, *later]
 

@@ -8,6 +8,7 @@ from typing import TypeAlias
 from minzone.inspection.records import Record
 from minzone.report import wording
 from minzone.report.wording import Lengths
+from minzone.shapes import SHAPE_OF
 from minzone.support.criteria import CRITERIA
 
 Rows: TypeAlias = list[list[str]]
@@ -26,13 +27,18 @@ def facts(result: Record) -> Rows:
     """A label and a value in each row."""
     lengths = Lengths.of(result)
     kind = f" ({result['kind']})" if result["kind"] else ""
-    mean = "the sections' mean, " if len(result["sections"]) > 1 else ""
+    mean = "the sections' mean, " if wording.is_judged_by_sections(result) else ""
     rows = [
         ["method", wording.method(result)],
-        ["diameter", f"{lengths.length(result['diameter'])}{kind}, {mean}by {CRITERIA[result['size']]}"],
+        [
+            "diameter",
+            result["diameter"]
+            and f"{lengths.length(result['diameter'])}{kind}, {mean}by {CRITERIA[result['size']]}",
+        ],
         ["limits", wording.size_limits(result)],
         ["centre", lengths.point(result["center"])],
         ["axis", wording.direction(result["axis"] or ())],
+        ["normal", wording.direction(result.get("normal") or ())],
         ["columns", wording.columns(result)],
         ["points", _points(result)],
         ["left out", _left_out(result)],
@@ -46,7 +52,7 @@ def facts(result: Record) -> Rows:
 def _points(result: Record) -> str:
     used = f"{result['points_used']:,} used of {result['points_read']:,}"
     used += f", {doubtful:,} more in doubt" if (doubtful := result.get("points_doubtful")) else ""
-    shape = "sphere" if result["axis"] is None else "circle"
+    shape = SHAPE_OF[result["characteristic"]].noun
     return (
         used
         if result["coverage"] is None
@@ -69,14 +75,22 @@ def _openings(result: Record) -> str:
 
 def _roughly(result: Record) -> Lengths:
     """Enough digits to find a place by."""
-    return Lengths(None, max(2 - math.floor(math.log10(result["diameter"])), 0))
+    return Lengths(None, max(2 - math.floor(math.log10(wording.size_of(result))), 0))
 
 
 def parameters(result: Record) -> Rows:
     """A label and a value in each row; all are about the least-squares fit."""
     lengths = Lengths.of(result)
-    names = {"peak": "peak", "valley": "valley", "rms": "RMS", "noise": "noise", "ovality": "ovality"}
-    rows = [[name, lengths.number(result[key])] for key, name in names.items() if result[key] is not None]
+    names = {
+        "peak": "peak",
+        "valley": "valley",
+        "form_95": "95 % shell",
+        "rms": "RMS",
+        "noise": "noise",
+        "ovality": "ovality",
+    }
+    names |= {"taper": "taper", "straightness": "axis straightness"}
+    rows = [[name, lengths.number(result[key])] for key, name in names.items() if result.get(key) is not None]
     if lobes := result["lobes"]:
         rows.append(["lobes", f"{lobes} (amplitude {lengths.number(result['harmonics'][lobes])})"])
     return rows
@@ -84,12 +98,14 @@ def parameters(result: Record) -> Rows:
 
 def fits(result: Record) -> Rows:
     lengths = Lengths.of(result)
-    rows = [["fit", "form", "diameter", "centre x", "y", "z", "proof"]]
+    keys = ["form", "diameter"] if result["diameter"] else ["form"]
+    rows = [["fit", *keys, "centre x", "y", "z", "proof"]]
     for criterion, name in CRITERIA.items():
         if fit := result["fits"][criterion]:
-            numbers = map(lengths.number, (fit["form"], fit["diameter"], *fit["center"]))
-            rows.append([name, *numbers, wording.proof(fit)])
-        else:
+            rows.append(
+                [name, *map(lengths.number, (*map(fit.get, keys), *fit["center"])), wording.proof(fit)]
+            )
+        elif result["diameter"]:
             rows.append([name, *"-" * 5, "left out"])
     return rows
 
@@ -99,8 +115,11 @@ def sections(result: Record) -> Rows:
     lengths, cuts = Lengths.of(result), result["sections"]
     if len(cuts) < 2 and all(cut["thickness"] < 0.02 * cut["diameter"] for cut in cuts):
         return []
-    deciding = [cut["form"] for cut in cuts].index(result["form"])
-    rows = [["section", "position", "thickness", "points", "form", "diameter", ""]]
+    is_judged = SHAPE_OF[result["characteristic"]].is_judged_by_sections
+    deciding = [cut["form"] for cut in cuts].index(result["form"]) if is_judged else None
+    rows = [
+        ["section", "position", "thickness", "points", "form" if is_judged else "roundness", "diameter", ""]
+    ]
     for number, cut in enumerate(cuts):
         place, form, diameter = (lengths.number(cut[key]) for key in ("position", "form", "diameter"))
         notes = ", ".join(filter(None, [cut["verdict"], "worst" if number == deciding else None]))
@@ -129,9 +148,8 @@ def summary_row(result: Record) -> list[str]:
         return [*names, *"-" * 5]
     lengths = Lengths.of(result)
     tolerance = "-" if result["tolerance"] is None else lengths.limit(result["tolerance"])
-    diameter = lengths.length(wording.judged_diameter(result)) + (
-        " !" if result["size_verdict"] in ("fail", "undecided") else ""
-    )
+    diameter = lengths.length(wording.judged_diameter(result)) if result["diameter"] else "-"
+    diameter += " !" * (result["size_verdict"] in ("fail", "undecided"))
     center = " ".join(map(_roughly(result).number, result["center"]))
     proof = wording.proof(result["fits"][result["criterion"]])
     return [*names, lengths.length(result["form"]), tolerance, diameter, center, proof]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import PurePath
 
 from minzone.inspection.records import Record
+from minzone.shapes import SHAPE_OF
 from minzone.support.criteria import CRITERIA
 from minzone.support.units import convert, in_units
 
@@ -29,6 +30,15 @@ def unit_symbol(units: str | None) -> str:
     return "µm" if units == "um" else units or ""
 
 
+def size_of(result: Record) -> float:
+    """The diameter, or how far it is across a feature that has none."""
+    return float(result["diameter"] or 2 * result["region"]["radius"])
+
+
+def is_judged_by_sections(result: Record) -> bool:
+    return SHAPE_OF[result["characteristic"]].is_judged_by_sections and len(result["sections"]) > 1
+
+
 @dataclass(frozen=True)
 class Lengths:
     """Writes all the lengths of one result to the same place: that of the form's fourth digit."""
@@ -39,7 +49,7 @@ class Lengths:
     @classmethod
     def of(cls, result: Record) -> "Lengths":
         form, limit = result["form"], result["tolerance"]
-        smallest = max(form, result["diameter"] * 10.0 ** (_DIGITS_OF_FORM - _MOST_DIGITS_OF_SIZE))
+        smallest = max(form, size_of(result) * 10.0 ** (_DIGITS_OF_FORM - _MOST_DIGITS_OF_SIZE))
         decimals = _DIGITS_OF_FORM - 1 - math.floor(math.log10(smallest))
         # A part that fails by a hair must not seem to sit on its limit.
         while (
@@ -100,7 +110,7 @@ def proof(fit: Record) -> str:
     if fit["bound"] is None:
         return "-"
     if fit["certified"]:
-        return "proved"
+        return f"proved within {fit['cone']:.2g}°" if fit.get("cone") else "proved"
     return f"not proved, gap {abs(fit['form' if fit['criterion'] == 'mz' else 'radius'] - fit['bound']):.2g}"
 
 
@@ -139,7 +149,7 @@ def size_limits(result: Record) -> str:
 
 def judged_diameter(result: Record) -> float:
     """The diameter, unless that of a section has kept the size from passing."""
-    if result["size_verdict"] in ("pass", None) or len(result["sections"]) < 2:
+    if result["size_verdict"] in ("pass", None) or not is_judged_by_sections(result):
         return float(result["diameter"])
     middle = sum(result["diameter_limits"]) / 2
     return float(max((cut["diameter"] for cut in result["sections"]), key=lambda one: abs(one - middle)))
@@ -155,13 +165,27 @@ def _about_points(result: Record) -> list[str]:
 
 def applied(result: Record) -> list[str]:
     """A phrase for everything that was done to the points, or to the limits."""
-    settings, lengths, phrases = result["settings"], Lengths.of(result), []
+    return [*_about_what_is_fitted(result), *_about_conditioning(result)]
+
+
+def _about_what_is_fitted(result: Record) -> list[str]:
+    settings, phrases = result["settings"], []
     if "pitch" in settings:
         phrases.append(f"height map of pitch {' by '.join(map(str, dict.fromkeys(settings['pitch'])))}")
     if settings.get("surface"):
         phrases.append("facets judged, not only vertices")
+    if "fixed_diameter" in settings:
+        held = Lengths.of(result).limit(in_units(settings["fixed_diameter"], result["units"]))
+        phrases.append(f"least squares with the diameter held at {held}")
+    if "axis" in settings and result["fits"][result["criterion"]].get("axis"):
+        phrases.append("direction held")
     if "cap" in settings:
         phrases.append(f"only a cap of {settings['cap']:g}°")
+    return phrases
+
+
+def _about_conditioning(result: Record) -> list[str]:
+    settings, lengths, phrases = result["settings"], Lengths.of(result), []
     if "doubtful" in settings:
         phrases.append(f"doubtful points {'ignored' if settings['doubtful'] == 'ignore' else 'counted'}")
     if outliers := result["outliers"]:
@@ -174,7 +198,7 @@ def applied(result: Record) -> list[str]:
         phrases.append(f"Gaussian filter, {settings['filter']:g} UPR")
     if "probe_radius" in settings:
         radius = lengths.limit(in_units(settings["probe_radius"], result["units"]))
-        side = "internal" if result["kind"] in ("bore", "socket") else "external"
+        side = "internal" if result["kind"] in ("bore", "socket") or "internal" in settings else "external"
         phrases.append(f"probe radius {radius}, {side}{'' if result['kind'] else ' (assumed)'}")
     if result["uncertainty"] is not None:
         phrases.append(f"uncertainty {lengths.limit(result['uncertainty'])}")
@@ -209,7 +233,7 @@ def caption(results: Sequence[Record]) -> tuple[str, str]:
         PurePath(result["source"]).name if result["source"] else "",
         f"worst of {len(results)} features" if len(results) > 1 else "",
         method(result),
-        f"Ø {Lengths.of(result).length(judged_diameter(result))}",
+        f"Ø {Lengths.of(result).length(judged_diameter(result))}" if result["diameter"] else "",
         *_about_points(result),
         f"{warnings} warning{'s' * (warnings != 1)}" if warnings else "",
     ]

@@ -25,10 +25,14 @@ _TRIALS_A_ROUND = 24
 
 @dataclass(frozen=True)
 class Relaxation:
-    """For k cells: `corner_values` (k, d + 1, m) of the rows of a program with two groups."""
+    """For k cells: `corner_values` (k, d + 1, m) of the rows of a program with two groups.
+
+    A cell whose program reaches `enough` is ruled out, and needs no better bound.
+    """
 
     corner_values: Floats
     split: int
+    enough: Floats | float = np.inf
 
 
 class NonConvex(Problem):
@@ -72,10 +76,12 @@ class NonConvex(Problem):
 
 
 def fan(apex: Floats, spokes: Floats) -> Floats:
-    """The 2^d cells about `apex` that take one of the two (2, d, d + 1) `spokes` along each axis."""
+    """The 2^d cells about `apex` that take one of the two (2, d, n) `spokes` along each axis."""
     dim = spokes.shape[1]
     sides = np.array(list(product((0, 1), repeat=dim)))
-    return np.concatenate([np.broadcast_to(apex, (len(sides), 1, dim + 1)), spokes[sides, np.arange(dim)]], 1)
+    return np.concatenate(
+        [np.broadcast_to(apex, (len(sides), 1, len(apex))), spokes[sides, np.arange(dim)]], 1
+    )
 
 
 def search(problem: NonConvex, best: Floats, cells: Floats, floor: float) -> tuple[Floats, float]:
@@ -105,7 +111,7 @@ def _bound(problem: NonConvex, cells: Floats, best: float) -> tuple[Floats, Floa
     relaxation = problem.relax(cells, best)
     values = relaxation.corner_values
     slopes = (values[:, 1:] - values[:, :1]).transpose(0, 2, 1)
-    solutions = minimise(Programs(slopes, values[:, 0], relaxation.split), lower=0.0, upper=1.0)
+    solutions = minimise(Programs(slopes, values[:, 0], relaxation.split), 0.0, 1.0, None, relaxation.enough)
     problem.steps += len(cells)
     problem.work.solved(len(cells) * max(values.shape[1] // 4, 1), values.shape[2])
     shares = np.maximum(np.column_stack([1 - solutions.x.sum(axis=1), solutions.x]), 0.0)

@@ -13,6 +13,7 @@ from minzone.geometry.sampling import SAMPLE_SIZE, spread_indices
 from minzone.solver.accuracy import EPS
 
 BLOCK = 16384
+LONGEST_ARM = 3**0.5  # from the local origin to a point in space
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,11 @@ class Cloud:
 
     def subset(self, indices: Indices) -> Self:
         return replace(self, points=self._rows(indices))
+
+    def seen_in(self, axes: Floats, center: Floats | None = None) -> "Cloud":
+        """The points of a cloud in space along these orthonormal rows, about a centre or the origin."""
+        origin = self.origin if center is None else self.to_world(center)
+        return Cloud(self.points, self.largest_coordinate, origin, self.scale, axes)
 
     def arms(self, center: Floats) -> Iterator[Floats]:
         """Point minus centre, as (d, b) blocks in order. Each block overwrites the one before."""

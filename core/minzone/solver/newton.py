@@ -10,7 +10,7 @@ import numpy as np
 
 from minzone.geometry.arrays import Floats
 from minzone.solver.accuracy import EPS, SHARE_OF_FORM
-from minzone.solver.cloud import Cloud
+from minzone.solver.cloud import BLOCK, Cloud
 
 FARTHEST = 1e7  # in sizes of the part; the sums cannot tell a larger sphere from a plane
 SHORT = 0.01  # of the radius: a step this short says how fast the next will converge
@@ -37,7 +37,7 @@ def newton(
     weights: Floats | None = None,
     passes: int = _MAX_PASSES,
 ) -> tuple[Estimate, bool]:
-    """A local minimum, and whether it was reached in so many passes. Only one block may have `weights`."""
+    """A local minimum, and whether it was reached in so many passes."""
     current = _estimate(cloud, start, held, weights)
     previous_length, reach = 0.0, current.radius
     for done in range(1, passes + 1):
@@ -69,13 +69,14 @@ def newton(
 
 def _estimate(cloud: Cloud, center: Floats, held: float | None, weights: Floats | None) -> Estimate:
     """One pass. The first block's means are taken off every row, so that the sums do not cancel."""
-    shares = None if weights is None else weights / weights.mean()
+    every_share = None if weights is None else weights / weights.mean()
     for number, (distances, rates) in enumerate(cloud.gradients(center)):
         if number == 0:
             dim, shift = len(rates), np.append(rates.mean(axis=1), distances.mean())
             buffer = np.ones((dim + 2, len(distances)))  # rates, distances and ones
             sums, bending = np.zeros((dim + 1, dim + 2)), np.zeros((dim, dim))
         rows = buffer[:, : len(distances)]
+        shares = None if every_share is None else every_share[number * BLOCK : (number + 1) * BLOCK]
         excess = np.subtract(distances, shift[dim], out=rows[dim]) / np.maximum(distances, EPS)
         bending += np.multiply(rates, excess if shares is None else excess * shares, out=rows[:dim]) @ rates.T
         np.subtract(rates, shift[:dim, None], out=rows[:dim])

@@ -49,7 +49,8 @@ class Screen:
     def __init__(self, cloud: Cloud, work: Work) -> None:
         self._cloud, self._work = cloud, work
         self._anchor: Floats | None = None
-        self._high = self._low = np.empty(0)
+        self._high: Floats = np.empty(0)
+        self._low: Floats = np.empty(0)
         self._leading = np.empty(0, dtype=bool)
 
     def survey(self, center: Floats, margin: float = 0.0) -> Survey:

@@ -21,6 +21,7 @@ from minzone.geometry.arrays import Floats, Indices
 from minzone.solver.accuracy import EPS
 
 _PIVOTS_AN_UNKNOWN = 20  # several times what a program takes
+_PIVOTS_TO_A_BOUND = 50  # more would only shuffle rounding errors, and a cell can be cut instead
 _SMALLEST_PIVOT = 1e-11  # relative to the largest candidate; anything less is rounding
 _TIE_BREAK = 1e-15  # added to each multiplier, so that of equal ratios the largest pivot wins
 
@@ -54,12 +55,21 @@ def minimise_within(programs: Programs, reach: float, guess: Indices | None = No
     return minimise(programs, -reach, reach * programs.slopes.shape[2] ** 0.5, guess)
 
 
-def minimise(programs: Programs, lower: float, upper: float, guess: Indices | None = None) -> Solutions:
-    """Solve every program of the batch. `guess` is the basis of a similar batch, used if it suits."""
+def minimise(
+    programs: Programs,
+    lower: float,
+    upper: float,
+    guess: Indices | None = None,
+    enough: Floats | float = np.inf,
+) -> Solutions:
+    """Solve every program of the batch. `guess` is the basis of a similar batch, used if it suits.
+
+    A program whose weights prove an objective of `enough` is left at that.
+    """
     matrix, limits = _standard_form(programs, lower, upper)
     basis = guess.copy() if guess is not None and _suits(matrix, guess) else _first_basis(programs)
     try:
-        _pivot_until_feasible(matrix, limits, basis)
+        _pivot_until_feasible(matrix, limits, basis, np.full(len(basis), enough))
         return _read_off(programs, matrix, limits, basis)
     except np.linalg.LinAlgError:
         # Rounding made a basis singular. The first one never is, and its weights are still valid.
@@ -110,11 +120,15 @@ def _suits(matrix: Floats, basis: Indices) -> bool:
     return False
 
 
-def _pivot_until_feasible(matrix: Floats, limits: Floats, basis: Indices) -> None:
+def _pivot_until_feasible(matrix: Floats, limits: Floats, basis: Indices, enough: Floats) -> None:
     """Improve `basis` in place. Solved programs leave the batch as it goes."""
     unsolved = each = np.arange(len(basis))
     steepest = matrix[:, -1, 0]
-    for _ in range(_PIVOTS_AN_UNKNOWN * basis.shape[1] * (1 + basis.shape[1] // 12)):
+    for _ in range(
+        _PIVOTS_AN_UNKNOWN * basis.shape[1] * (1 + basis.shape[1] // 12)
+        if np.isinf(enough[0])
+        else _PIVOTS_TO_A_BOUND
+    ):
         rows = each[:, None], basis[unsolved]
         inverse = np.linalg.inv(matrix[rows])
         vertex = inverse @ limits[rows][:, :, None]
@@ -124,7 +138,9 @@ def _pivot_until_feasible(matrix: Floats, limits: Floats, basis: Indices) -> Non
         rounding = 2 * np.abs(excess[rows]).max(axis=1) + 2 * EPS * steepest * np.abs(vertex[:, :-2, 0]).max(
             1
         )
-        violated = excess[each, entering] > rounding
+        violated = (excess[each, entering] > rounding) & (
+            vertex[:, -2, 0] + vertex[:, -1, 0] < enough[unsolved]
+        )
         if not violated.all():
             if not violated.any():
                 return

@@ -22,7 +22,24 @@ from minzone.solver.descent import Optimum, settle
 from minzone.solver.linearise import inner_rows, outer_rows, program, squared_distances
 from minzone.solver.simplex import Programs
 
-_FARTHEST_APEX = 16.0  # a fan about a farther centre has cells too flat to cut accurately
+FARTHEST_APEX = 16.0  # a fan about a farther centre has cells too flat to cut accurately
+
+
+def flat_zone_error(shape: str, straight: str, width: float) -> FitError:
+    return FitError(
+        f"the points are flat rather than round: a {shape} with a thinner zone than two parallel "
+        f"{straight} {width:.6g} apart, if there is one, is too large to compute"
+    )
+
+
+def widths_from(sums: Floats, weight: Floats, arm: Floats, best: float) -> Floats:
+    """The least, over each cell's corners, of the w for which h w^2 + 2 w D is (outer f) - (inner f).
+
+    `sums` are what the weighted test for `best` leaves over, and `weight` and `arm` are h and the mean D.
+    """
+    gap = np.maximum(sums + weight * best**2 + 2 * best * arm, 0.0)
+    widths: Floats = (gap / (arm + np.sqrt(arm**2 + weight * gap))).min(axis=1)
+    return widths
 
 
 class Zone(NonConvex):
@@ -41,7 +58,7 @@ class Zone(NonConvex):
         if bound >= width - self.tolerance(width) and center @ center < FAR**2:
             return Optimum(center, bound)
         dim = len(center)
-        apex = center if center @ center < _FARTHEST_APEX**2 else np.zeros(dim)
+        apex = center if center @ center < FARTHEST_APEX**2 else np.zeros(dim)
         directions = np.eye(dim, dim + 1)
         cells = fan(self.normalised(homogeneous(apex)), np.array([directions, -directions]))
         best, bound = search(self, homogeneous(center), cells, bound)
@@ -52,10 +69,7 @@ class Zone(NonConvex):
         if bound < width - 2 * self.tolerance(width):
             return Optimum(center, bound)  # out of work: it is not proved that no round zone wins
         shape, straight = ("circle", "lines") if dim == 2 else ("sphere", "planes")
-        raise FitError(
-            f"the points are flat rather than round: a {shape} with a thinner zone than two parallel "
-            f"{straight} {flat_width / self.cloud.scale:.6g} apart, if there is one, is too large to compute"
-        )
+        raise flat_zone_error(shape, straight, flat_width / self.cloud.scale)
 
     def _bound_from_contacts(self, center: Floats) -> float:
         """The nearly free proof, from the d + 2 contacts of the last linear program; else 0.
@@ -122,15 +136,12 @@ class Zone(NonConvex):
         return Relaxation(np.concatenate([f, -needed], axis=2), split=len(self.working))
 
     def bounds(self, cells: Floats, best: float, corner_sums: Floats, weights: Floats) -> Floats:
-        """At each corner, solve h w^2 + 2 w D = (weighted outer f) - (weighted inner f) for w."""
         count = weights.shape[1] // 2
         weight = cells[:, :, -1]
         arm = (self._at_corners(cells)[1] @ weights[:, count:, None])[:, :, 0]
         sizes = (weights[:, :count] + weights[:, count:]) @ np.abs(lifted(self.working.points))
         rounding = 4 * EPS * (np.abs(cells) @ sizes[:, :, None])[:, :, 0]
-        gap = np.maximum(corner_sums + weight * best**2 + 2 * best * arm - rounding, 0.0)
-        widths: Floats = (gap / (arm + np.sqrt(arm**2 + weight * gap))).min(axis=1)
-        return widths
+        return widths_from(corner_sums - rounding, weight, arm, best)
 
     def _at_corners(self, cells: Floats) -> tuple[Floats, Floats]:
         """f and D, (k, d + 1, m) each. D is rounded up, which can only weaken a bound."""

@@ -12,6 +12,10 @@ CRITERIA: dict[Criterion, str] = {
 }
 ENVELOPES: tuple[Criterion, ...] = ("mc", "mi")
 
-Characteristic: TypeAlias = Literal["sphericity", "roundness"]
-Shape: TypeAlias = Literal["sphere", "circle"]
-SHAPES: dict[Characteristic, Shape] = {"sphericity": "sphere", "roundness": "circle"}
+Characteristic: TypeAlias = Literal["sphericity", "roundness", "cylindricity", "flatness"]
+SHAPES: dict[Characteristic, str] = {
+    "sphericity": "sphere",
+    "roundness": "circle",
+    "cylindricity": "cylinder",
+    "flatness": "plane",
+}

@@ -1,0 +1,92 @@
+"""The pieces of surface that faces are made of."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from minzone.features.numbers import MOST, NEIGHBOURS, SECTION, SPARSE, SURVEY, THIN
+from minzone.features.survey import is_coarse
+from minzone.geometry.arrays import Floats, Indices, Mask
+from minzone.geometry.directions import lengths, unit
+from minzone.geometry.mesh import area_normals, fair_sample
+from minzone.geometry.neighbours import joined_by, patch_axes, tree_of
+
+_ROUGHEST = 0.15  # a patch's thickness over its width, at which its normal is still good to about 3°
+
+
+@dataclass(frozen=True, eq=False)
+class Elements:
+    """Places with normals, joined by (2, m) `links`. Of a coarse mesh, they are its `triangles`.
+
+    An element's `reach` holds its neighbours, and `noise` is the scatter between those. Both are 0 on a mesh.
+    """
+
+    places: Floats
+    normals: Floats
+    areas: Floats
+    is_smooth: Mask
+    links: Indices
+    reaches: Floats
+    noise: float
+    triangles: Indices | None = None
+
+    @classmethod
+    def of(cls, points: Floats, faces: Indices | None) -> "Elements":
+        is_cad = faces is not None and is_coarse(points[faces])
+        return cls._of_triangles(points, faces) if faces is not None and is_cad else cls._of_a_scan(points)
+
+    @classmethod
+    def _of_triangles(cls, points: Floats, faces: Indices) -> "Elements":
+        normals = area_normals(points[faces])
+        sides = np.sort(faces[:, [[0, 1], [1, 2], [2, 0]]], axis=2).reshape(-1, 2) @ np.array(
+            [len(points), 1]
+        )
+        order = np.argsort(sides, kind="stable")
+        shared = np.flatnonzero(np.diff(sides[order]) == 0)
+        links, areas = np.array([order[shared], order[shared + 1]]) // 3, lengths(normals)
+        return cls(
+            points[faces].mean(axis=1),
+            unit(normals),
+            areas,
+            areas > 0,
+            links,
+            np.zeros(len(faces)),
+            0.0,
+            faces,
+        )
+
+    @classmethod
+    def _of_a_scan(cls, points: Floats) -> "Elements":
+        """The sample is thinned until its patches are wider than the noise, and span scanned lines."""
+        places = points[fair_sample(points, SURVEY)]
+        while len(places) > 2 * SECTION:
+            near = tree_of(places).query(places[:SECTION], NEIGHBOURS)[1]
+            thickness, width, length = patch_axes(places[near])[0].T
+            if ((thickness < _ROUGHEST * width) & (width > length / 3)).mean() > MOST:
+                break
+            places = places[: len(places) // 2]
+        distances, near = tree_of(places).query(places, NEIGHBOURS)
+        spreads, normals = patch_axes(places[near])
+        (thickness, width, length), reaches = spreads.T, distances[:, -1]
+        noise = float(np.median(thickness))
+        is_smooth = (thickness < 2 * noise + THIN * width) & (width > length / 5)
+        starts, columns = np.nonzero(distances[:, 1:] < SPARSE * reaches[near[:, 1:]])
+        areas = np.pi * np.minimum(reaches, 3 * np.median(reaches)) ** 2 / NEIGHBOURS
+        return cls(
+            places, normals, areas, is_smooth, np.array([starts, near[starts, columns + 1]]), reaches, noise
+        )
+
+    def patches(self, chosen: Mask, normal: Floats | None = None, slope: float = 0.0) -> Indices:
+        """A label for each element, shared by chosen ones that links join: with a normal, level links."""
+        starts, ends = self.links[:, chosen[self.links].all(axis=0)]
+        if normal is not None and self.triangles is None:
+            steps = self.places[ends] - self.places[starts]
+            is_level = np.abs(steps @ normal) < slope * lengths(steps) + 2 * self.noise
+            starts, ends = starts[is_level], ends[is_level]
+        return joined_by(len(chosen), starts, ends)
+
+    def beside(self, chosen: Mask) -> Mask:
+        """The others that are linked to chosen ones."""
+        linked = np.zeros(len(chosen), dtype=bool)
+        linked[self.links[:, chosen[self.links].any(axis=0)]] = True
+        return linked & ~chosen

@@ -1,0 +1,61 @@
+"""A ball or socket, judged whole."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from minzone import features
+from minzone.conditioning.outliers import least_median_residuals
+from minzone.features import Feature, Patch
+from minzone.fit import Fit, Fitter
+from minzone.fit.spheres import SphereFitter
+from minzone.geometry import curves
+from minzone.geometry.arrays import Floats
+from minzone.geometry.axes import plane_axes, principal_axes
+from minzone.geometry.directions import lengths, unit
+from minzone.geometry.sampling import SAMPLE_SIZE, spread_indices
+from minzone.options import Options
+from minzone.shapes.shape import Round, Trace, View
+from minzone.sources import Subject
+
+_RING = 0.05  # spread across a plane over that within it
+_ONE_SIDED = 0.25  # a sphere whose mean direction is this long is a cap
+_OBLIQUE = np.array([0.55, -0.7, 0.46])
+
+
+class Sphere(Round):
+    noun, kinds, unknowns, middle = "sphere", ("ball", "socket"), 4, "centre"
+    chart = ("globe", "Deviation map")
+
+    def features(self, subject: Subject, options: Options) -> list[Feature]:
+        return features.balls(subject, options)
+
+    def fitter(self, points: Floats, patch: Patch) -> Fitter:
+        return SphereFitter(points)
+
+    def rough_residuals(self, points: Floats, patch: Patch) -> Floats:
+        return least_median_residuals(points)
+
+    def unlikeness(self, zone: Fit, fit: Fit, sample: Floats) -> str | None:
+        arms = fit._arms(sample)
+        _, width, depth = (arms @ principal_axes(arms).T).std(axis=0)
+        ring = "they lie close to one plane, which is a case for roundness" if depth < _RING * width else None
+        return super().unlikeness(zone, fit, sample) or ring
+
+    def zone_lines(self, trace: Trace, level: float) -> list[Floats]:
+        return [
+            curves.circle(trace.fit.center, max(trace.fit.radius + level, 0.0), normal)
+            for normal in np.eye(3)
+        ]
+
+    def middle_lines(self, traces: Sequence[Trace]) -> list[Floats]:
+        return curves.cross(traces[0].fit.center, traces[0].fit.radius / 5)
+
+    def views(self, trace: Trace) -> tuple[View, View]:
+        lean = (trace.points[spread_indices(len(trace.points), SAMPLE_SIZE)] - trace.fit.center).mean(axis=0)
+        if lengths(lean) < _ONE_SIDED * trace.fit.radius:
+            return View("front", _OBLIQUE, np.eye(3)[2]), View(
+                "back", _OBLIQUE * [-1, -1, -0.4], np.eye(3)[2]
+            )
+        side, other = plane_axes(pole := unit(lean))
+        return View("face on", pole, other), View("from the side", 0.35 * pole - other + 0.3 * side, pole)
