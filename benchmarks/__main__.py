@@ -7,7 +7,7 @@ import sys
 
 import numpy as np
 
-USUAL = ("fits", "proofs", "paper", "reading", "inspections", "batch")
+USUAL = ("fits", "cylinders", "proofs", "paper", "reading", "inspections", "batch")
 ON_REQUEST = ("oracle", "verdicts")
 
 if __name__ == "__main__":

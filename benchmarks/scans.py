@@ -5,6 +5,7 @@ import numpy as np
 CENTER = np.array([412.3, -187.9, 95.1])
 RADIUS = 12.5
 SIGMA = 0.005
+FRAME = np.array([[2, 1, -2], [1, 2, 2], [2, -2, 1]]) / 3
 
 
 def radii(count, noise, seed):
@@ -32,3 +33,18 @@ def ring(count, noise="gaussian", share=1.0, seed=1):
 def tilted_ring(count, noise="gaussian", share=1.0, seed=1):
     plane = np.array([[2, 1, -2], [1, 2, 2]]) / 3
     return CENTER + (ring(count, noise, share, seed) - CENTER[:2]) @ plane
+
+
+def bore(count, noise="gaussian", seed=1):
+    """Rings along a tilted wall that is as long as it is wide."""
+    per_line = round(count**0.5)
+    line, place = np.divmod(np.arange(count), per_line)
+    angle, size = 2 * np.pi * (place + 0.37 * line) / per_line, radii(count, noise, seed)
+    height = RADIUS * (2 * line / line[-1] - 1)
+    return CENTER + np.column_stack([size * np.cos(angle), size * np.sin(angle), height]) @ FRAME
+
+
+def face(count, noise="gaussian", seed=1):
+    per_line = round(count**0.5)
+    flat = np.column_stack(np.divmod(np.arange(count), per_line)) * [4 * RADIUS, 3 * RADIUS] / per_line
+    return CENTER + np.column_stack([flat, radii(count, noise, seed) - RADIUS]) @ FRAME

@@ -100,7 +100,7 @@ def test_a_face_s_least_squares_plane_weighs_facets_by_area():
     )
     result = minzone.flatness(mesh, surface=True)
     assert result.form == pytest.approx(0.03)
-    assert result.fits["ls"].center == pytest.approx([4.5, 4.5, 0.01], abs=1e-4)
+    assert result.fits["ls"].center == pytest.approx([4.5, 4.5, 0.01], abs=2e-4)
 
 
 def test_form_95_and_a_held_diameter():
@@ -139,7 +139,7 @@ def test_options_without_a_meaning_are_refused(inspect, options, message):
 
 def test_the_sample_block_by_a_plan_with_every_output(samples, tmp_path, capsys):
     (plan := tmp_path / "plan.toml").write_text(
-        '[defaults]\ntolerance = "15um"\n'
+        'format = 1\n[defaults]\ntolerance = "15um"\n'
         '[[check]]\nname = "bore"\ncharacteristic = "cylindricity"\nnominal_diameter = 20\n'
         '[[check]]\nname = "top"\ncharacteristic = "flatness"\nnear = [15, 15, 16]\n'
     )

@@ -93,7 +93,7 @@ class Region:
             has_floor = areas @ is_level > areas.sum() / 8
             is_other[rows] = is_square
             if is_square:
-                edge = elements.places[rows[rim[rows]]]
+                edge = elements.places[rows[(rim | elements.beside(~is_deep))[rows] & is_deep[rows]]]
                 middle, inwards = edge.mean(axis=0), bool(self._rises(elements.places[rows]).sum() < 0)
                 openings.append(Opening(middle, 2 * float(lengths(edge - middle).max()), inwards, edge))
             elif has_floor or (
@@ -123,7 +123,7 @@ class Region:
         is_member[shallow] = np.isfinite(distances_to(self._own, places[shallow], 2 * reach))
         is_other &= ~is_member
         is_sloping = ~elements.is_smooth | (np.abs(elements.normals @ self.core.normal) < np.cos(LEAN))
-        walls = np.flatnonzero(is_other & is_deep & is_sloping & (np.abs(rises) < 3 * depth))
+        walls = np.flatnonzero(is_other & is_deep & is_sloping & (np.abs(rises) < 8 * depth))
         members = np.flatnonzero(is_member)
         in_margin, toward = np.zeros(len(places), dtype=bool), np.zeros(len(places))
         in_margin[members], toward[members] = self._margins(
@@ -143,6 +143,8 @@ class Region:
         # An edge bends its margin towards the surface beyond it. What strays the other way may be a burr.
         is_burr = in_margin[home] & strays & (heights * toward[home] < 0)
         is_kept = ~in_margin[home] | is_burr
+        odd = np.flatnonzero(strays & is_kept & (heights * toward[home] > 0))
+        is_kept[odd] = ~self._within_margins(feet[walls], feet[in_margin], own_feet[odd])
         left_out["margins"] = int((~is_kept).sum())
         odd = np.flatnonzero(strays & is_kept)
         blends = np.isfinite(distances_to(feet[in_margin], own_feet[odd], reach)) & (
@@ -161,6 +163,15 @@ class Region:
         return Feature(
             rows[is_kept], taken_as="region", doubtful=doubtful, left_out=left_out, openings=openings
         )
+
+    def _within_margins(self, walls: Floats, margins: Floats, feet: Floats) -> Mask:
+        """Which feet are as near an edge as the margin is wide there. By chance, its elements leave bays."""
+        if len(margins) < 2 * NEIGHBOURS:
+            return np.zeros(len(feet), dtype=bool)
+        tree, (away, near) = tree_of(walls), tree_of(margins).query(feet, 2 * NEIGHBOURS)
+        widths = tree.query(margins)[0][near].max(axis=1) + _BAND / 2 * self._reach
+        is_within: Mask = (tree.query(feet)[0] <= widths) & (away[:, 0] < 2 * self._reach)
+        return is_within
 
     def _margins(self, feet: Floats, rises: Floats, walls: Floats, sides: Floats) -> tuple[Mask, Floats]:
         """Which elements an edge has touched, and which way the nearest edge leads: 1, -1, or 0 if none.

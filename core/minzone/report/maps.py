@@ -35,8 +35,9 @@ def _unrolled(inspection: Inspection) -> Figure:
     spans, scale = np.ptp(places, axis=0) + 1e-300, scale_of([trace])
     is_to_scale = not period and 1 / _LONGEST < spans[0] / spans[1] < _LONGEST
     tallness = float(spans[1] / spans[0]) if is_to_scale else 0.42
-    figure = Figure(figsize=(8.3, float(np.clip(1.3 + 6.6 * tallness, 2.8, 4.3))), layout="constrained")
-    axes, bar = figure.subplots(1, 2, width_ratios=[45, 1])
+    width = min(6.6, 3.3 / tallness)
+    figure = Figure(figsize=(max(1.7 + width, 4), max(1.0 + width * tallness, 2.8)), layout="constrained")
+    axes, bar = figure.subplots(1, 2, width_ratios=[width, 0.15])
     _paint(axes, places, trace.fit.deviations(trace.points), scale, tallness)
     for side in ("inner", "outer"):
         axes.plot(*places[shown_contacts(trace.fit, side)].T, clip_on=False, **plotting.contact_style(side))

@@ -89,7 +89,7 @@ def parameters(result: Record) -> Rows:
         "noise": "noise",
         "ovality": "ovality",
     }
-    names |= {"taper": "taper", "straightness": "axis straightness"}
+    names |= {"taper": "taper", "straightness": "straightness"}
     rows = [[name, lengths.number(result[key])] for key, name in names.items() if result.get(key) is not None]
     if lobes := result["lobes"]:
         rows.append(["lobes", f"{lobes} (amplitude {lengths.number(result['harmonics'][lobes])})"])

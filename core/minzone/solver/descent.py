@@ -37,11 +37,11 @@ class Problem(ABC):
     """An extreme fit as a minimisation over centres, known through its working set."""
 
     uses_outer = uses_inner = True
-    max_steps = 60
+    max_steps, patience = 60, 1
 
     def __init__(self, cloud: Cloud, sample: Subset) -> None:
         self.cloud = cloud
-        self.work = Work()
+        self.work = Work(patience=self.patience)
         self.screen = Screen(cloud, self.work)
         count = len(cloud) if len(cloud) <= _WHOLE_UP_TO else _FIRST_WORKING_SET
         self.working = Subset(cloud, sample.indices[spread_indices(len(sample), count)])

@@ -81,7 +81,7 @@ class AxialProblem(Problem):
     So Newton's method on the conditions of Kuhn and Tucker ends the job.
     """
 
-    max_steps = 8
+    max_steps, patience = 8, 8
 
     @abstractmethod
     def allowed(self, center: Floats) -> Floats:
