@@ -44,10 +44,13 @@ def with_scipy(points):
 
 
 def peers():
+    """engeom's one fit of a cylinder is robust least squares, and is given the true normals."""
     points = scans.bore(MILLION)
+    arms = points - scans.CENTER
+    normals = arms - np.outer(arms @ scans.FRAME[2], scans.FRAME[2])
     ours, *others = best_times(
         partial(minzone.fit_cylinder, points, "ls"),
-        partial(Cylinder3.from_fit, points),
+        partial(Cylinder3.from_consensus, points, normals, 5 * scans.SIGMA, seed=1),
         partial(with_scipy, points),
         repeats=3,
     )
