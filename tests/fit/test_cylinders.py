@@ -1,12 +1,14 @@
 """Cylinders against published answers, constructions and a search from many starts."""
 
 import json
+import warnings
 
 import numpy as np
 import pytest
 from scipy.optimize import least_squares
 
 import minzone
+from minzone.geometry.sampling import SAMPLE_SIZE, spread_indices
 from minzone.solver import work
 from minzone.solver.cylinder import directions
 from tests import awkward_cylinders, many_starts
@@ -175,3 +177,22 @@ BOX = [[x, y, z] for x in (-1, 1) for y in (-1, 1) for z in (0, 3)]
 def test_points_that_define_no_cylinder(points, settings, message):
     with pytest.raises(minzone.FitError, match=message):
         minzone.fit_cylinder(points, **settings)
+
+
+@pytest.mark.parametrize("seed", [1, 3, 19])
+def test_a_sample_that_is_collinear_rules_out_no_direction(seed):
+    points = np.outer(np.linspace(-0.3, 0.3, 4000), [1.0, 0, 0])
+    unseen = np.setdiff1d(np.arange(4000), spread_indices(4000, SAMPLE_SIZE))[100:108]
+    points[unseen] = np.random.default_rng(seed).uniform(-1, 1, (8, 3))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", minzone.UncertifiedWarning)
+        fit = minzone.fit_cylinder(points)
+    rival = minzone.fit_cylinder(np.vstack([points[::400], points[-1:], points[unseen]]))
+    assert fit.bound <= np.ptp(many_starts.radii(points, rival.center, rival.axis)) + 1e-12
+
+
+def test_a_perfect_arc_about_a_far_axis():
+    x, z = (each.ravel() for each in np.meshgrid(np.linspace(-0.9, 0.9, 5), [-0.5, 0, 0.5]))
+    fit = minzone.fit_cylinder(np.column_stack([x, -x * x / (2e4 + np.sqrt(4e8 - x * x)), z]))
+    assert fit.certified
+    assert fit.radius == pytest.approx(2e4, rel=1e-5)

@@ -96,7 +96,7 @@ class CylinderFitter(Fitter):
     def _cone(self) -> cylinder.Cone:
         axis, cloud = self._free.center, self.cloud
         blocks = FlatCloud(cloud.points, cloud.largest_coordinate, cloud.origin, cloud.scale).levels(axis[3:])
-        middle = cylinder.foot(axis, self._centroid)
+        middle = cloud.to_local(cloud.to_world(self._centroid))  # rounded as the hull's view of the points is
         heights = np.array([(block.min(), block.max()) for block in blocks]) - middle @ axis[3:]
         return cylinder.Cone.about(middle, axis[3:], self._free.radius, (heights.min(), heights.max()))
 

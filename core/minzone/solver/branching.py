@@ -93,7 +93,7 @@ def search(problem: NonConvex, best: Floats, cells: Floats, floor: float) -> tup
         order = np.argsort(floors, kind="stable")
         now, later = np.split(order, [max(16, _ROWS_A_ROUND // (len(problem.working) + work.PROGRAM))])
         bounds, shares = _bound(problem, cells[now], value)
-        bounds = np.maximum(bounds, floors[now])
+        bounds = np.fmax(bounds, floors[now])  # NaN proves nothing
         hopeful = bounds < value - problem.tolerance(value)
         best, value = _improve(problem, problem.minimisers(cells[now[hopeful]], shares[hopeful]), best, value)
         halves = problem.halves(cells[now[hopeful]], shares[hopeful])

@@ -52,13 +52,13 @@ class Moments:
         reach = (terms @ self._means).max(axis=1) + (slope / 2) ** 2 + rounding
         thinnest = max(self._spreads[2] - 64 * EPS, 0.0)
         ratio = 0.999 * 2 * least * thinnest / (np.sqrt(4 * reach * thinnest**2 + least**2) + 1e-300)
-        floors: Floats = 2 * ratio / (1 + np.sqrt(1 + 2 * ratio / np.hypot(*self._spreads[1:])))
+        floors: Floats = 2 * ratio / (1 + np.sqrt(1 + 2 * ratio / (np.hypot(*self._spreads[1:]) + 1e-300)))
         return floors
 
 
 def open_angle(points: Floats, direction: Floats, width: float) -> float:
     """The angle from a direction beyond which no zone of the points is thinner than `width`."""
-    count = max(int(np.log(width / 4 / _WIDE_RINGS[-1]) / np.log(_RING_RATIO)), 1)
+    count = max(int(np.log(max(width, EPS) / 4 / _WIDE_RINGS[-1]) / np.log(_RING_RATIO)), 1)
     rings = np.append(_WIDE_RINGS, _WIDE_RINGS[-1] * _RING_RATIO ** np.arange(1, count + 1))[:, None, None]
     turns = np.arange(_SECTORS) * (2 * np.pi / _SECTORS)
     sideways = np.column_stack([np.cos(turns), np.sin(turns)]) @ plane_axes(direction)
@@ -68,7 +68,7 @@ def open_angle(points: Floats, direction: Floats, width: float) -> float:
     triangles = np.vstack([np.stack(corners, axis=2).reshape(-1, 3, 3) for corners in halves])
     moments, angle = Moments(points), float(rings[-1, 0, 0])
     for _ in range(_REFINEMENTS):
-        triangles = triangles[moments.floors(triangles) < width]
+        triangles = triangles[~(moments.floors(triangles) >= width)]  # NaN rules nothing out
         angles = np.arctan2(lengths(np.cross(triangles, direction)), triangles @ direction).max(axis=1)
         is_outer = angles > angles.max(initial=0.0) / 4
         if not 0 < is_outer.sum() <= _MOST_TO_REFINE:
