@@ -8,7 +8,7 @@ import sys
 import numpy as np
 
 USUAL = ("fits", "cylinders", "proofs", "paper", "reading", "inspections", "batch")
-ON_REQUEST = ("oracle", "verdicts")
+ON_REQUEST = ("oracle", "verdicts", "nominals")
 
 if __name__ == "__main__":
     names = sys.argv[1:] or USUAL

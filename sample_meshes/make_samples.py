@@ -3,6 +3,7 @@
 Every part is built from formulas and a fixed seed, so its true form is known. README.md lists them.
 """
 
+import runpy
 import sys
 from pathlib import Path
 
@@ -102,6 +103,12 @@ def main(folder):
     )
     write_ply(folder / "ball_on_fixture.ply", ball_on_fixture(rng))
     write_ply(folder / "bored_block.ply", bored_block(rng))
+    bracket = runpy.run_path(Path(__file__).with_name("make_bracket.py"))
+    (folder / "bracket.step").write_text(bracket["Step"]().text())
+    bracket["mesh"]().export(folder / "bracket.stl")
+    (folder / "bracket_scans").mkdir(exist_ok=True)
+    for fault in bracket["FAULTS"]:
+        write_ply(folder / "bracket_scans" / f"{fault}.ply", bracket["scan"](rng, fault))
 
 
 if __name__ == "__main__":

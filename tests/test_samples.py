@@ -7,10 +7,12 @@ import minzone
 
 def test_the_script_makes_the_shipped_samples(samples, tmp_path):
     runpy.run_path(samples / "make_samples.py")["main"](tmp_path)
-    made = sorted(tmp_path.iterdir())
-    assert len(made) == 5
+    made = sorted(tmp_path.rglob("*.*"))
+    assert len(made) == 10
     for path in made:
-        assert minzone.read(path).points == pytest.approx(minzone.read(samples / path.name).points, abs=1e-5)
+        assert minzone.read(path).points == pytest.approx(
+            minzone.read(samples / path.relative_to(tmp_path)).points, abs=1e-5
+        )
 
 
 def test_the_samples_have_the_form_that_they_were_built_with(samples):

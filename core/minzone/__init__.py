@@ -21,7 +21,7 @@ from minzone.errors import (
 if TYPE_CHECKING:
     from minzone import plots, slp, testing
     from minzone.api import cylindricity, flatness, roundness, sphericity
-    from minzone.batch import Plan, load_plan
+    from minzone.batch import Plan, load_plan, make_plan
     from minzone.fit import Fit, fit_circle, fit_cylinder, fit_plane, fit_sphere
     from minzone.inspection import Inspection, Section
     from minzone.part import Part
@@ -51,6 +51,7 @@ __all__ = [
     "fit_sphere",
     "flatness",
     "load_plan",
+    "make_plan",
     "plots",
     "read",
     "roundness",
@@ -63,7 +64,7 @@ __all__ = [
 _SUBMODULES = ("plots", "slp", "testing")
 _HOMES = {
     "api": ("cylindricity", "flatness", "roundness", "sphericity"),
-    "batch": ("Plan", "load_plan"),
+    "batch": ("Plan", "load_plan", "make_plan"),
     "fit": ("Fit", "fit_circle", "fit_cylinder", "fit_plane", "fit_sphere"),
     "inspection": ("Inspection", "Section"),
     "part": ("Part",),

@@ -3,7 +3,6 @@
 import inspect as introspection
 import os
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any, Literal, ParamSpec, Protocol, cast, overload
 
 from minzone.errors import CountError, naming
@@ -91,19 +90,21 @@ def inspect_source(source: Any, characteristic: Characteristic, options: Options
     return inspect_subject(load(source, options), characteristic, options)
 
 
-def inspect_subject(
-    subject: Subject, characteristic: Characteristic, options: Options, check: str | None = None
-) -> list[Inspection]:
-    """Inspect, and write the files that the options ask for."""
+def inspect_subject(subject: Subject, characteristic: Characteristic, options: Options) -> list[Inspection]:
     with naming(subject.part.name):
-        inspections = [replace(found, check=check) for found in inspect(subject, characteristic, options)]
-    if options.annotate:
+        inspections = inspect(subject, characteristic, options)
+    return delivered(inspections, options)
+
+
+def delivered(inspections: list[Inspection], options: Options) -> list[Inspection]:
+    """Write the files that the options ask for, and hold the features to their `count`."""
+    if options.annotate and any(not one.error for one in inspections):
         save(inspections, options.annotate, magnify=options.magnify)
     if options.report:
         save(inspections, options.report)
     if options.count not in (None, len(inspections)):
         were = "1 feature was" if len(inspections) == 1 else f"{len(inspections)} features were"
-        name = f"{subject.part.name}: " if subject.part.name else ""
+        name = f"{inspections[0].source}: " if inspections[0].source else ""
         error = CountError(f"{name}{were} found, but --count says that there must be {options.count}")
         error.found = inspections
         raise error

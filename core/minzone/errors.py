@@ -39,6 +39,14 @@ class CountError(FeatureError):
     found: Sequence[Any] = ()
 
 
+class AbsentError(FeatureError):
+    """A feature of the nominal is not in the part. That is a fault of the part, not of the scan."""
+
+
+class AlignmentError(FeatureError):
+    """A scan cannot be brought to its nominal."""
+
+
 class ClusterError(MinzoneError):
     """A cluster cannot be used, or was lost."""
 

@@ -54,7 +54,7 @@ def test_a_missing_feature_is_never_a_pass(tmp_path, samples):
         (CHECK + 'annotate = "x.stl"', "check 'bore': x.stl: an annotated file's name"),
         (CHECK + "probe_radius = 1\nprobe-radius = 2", "probe_radius is given twice"),
         (CHECK.replace("roundness", "sphericity") + "sections = 3", "--sections applies only to roundness"),
-        (CHECK.replace("roundness", "flatness"), "characteristic must be"),
+        (CHECK.replace("roundness", "squareness"), "characteristic must be"),
         (CHECK.replace('name = "bore"', ""), "check 1: it needs a name"),
         (CHECK + CHECK.removeprefix("format = 1"), "two checks are named 'bore'"),
         (CHECK.replace("[[check]]", "[[checks]]"), "unknown key 'checks'; did you mean 'check'"),

@@ -116,6 +116,9 @@ def test_the_demo_leaves_a_report_and_annotated_files(run, tmp_path):
     assert sorted(path.name for path in (tmp_path / "demo").iterdir()) == [
         "ball-annotated.ply",
         "ball.png",
+        "bracket.html",
+        "bracket.png",
+        "bracket.toml",
         "report.html",
     ]
 

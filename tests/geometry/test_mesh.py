@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from minzone import mesh
+from minzone.geometry import mesh
 
 
 def merged_with_a_dict(points):

@@ -61,9 +61,11 @@ def test_the_first_view_suits_the_part(samples, name, characteristic, diameter):
 def test_a_click_takes_the_wall_there_and_a_miss_changes_nothing(samples):
     session = Session.start(samples / "ball_on_fixture.ply")
     session.evaluate_at(np.array([3.0, 0, 8]))
-    with pytest.raises(minzone.FeatureError, match="no ball or cylindrical wall"):
-        session.evaluate_at(np.array([15.0, 15, 0]))
+    with pytest.raises(minzone.FeatureError, match="no ball, cylindrical wall or flat face"):
+        session.evaluate_at(np.array([15.0, 15, 30]))
     assert (session.characteristic, session.inspections[0].diameter) == (
         "roundness",
         pytest.approx(6, abs=1e-3),
     )
+    session.evaluate_at(np.array([15.0, 15, 0]))
+    assert session.characteristic == "flatness"

@@ -59,7 +59,9 @@ def listed(inspections: Inspections) -> list[Inspection]:
 
 def draw(inspections: Inspections, *, geometry: Any = None, magnify: float | str = 1.0) -> Drawing:
     """The drawing for one part's inspections. `geometry`, if given, must be what was inspected."""
-    found = listed(inspections)
+    found = [one for one in listed(inspections) if not one.error]
+    if not found:
+        raise OptionError("there is nothing to draw: no feature was measured")
     part = found[0]._part if geometry is None else as_part(geometry)
     deviations = np.full(len(part.points), np.nan)
     for inspection in found:

@@ -9,7 +9,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from minzone.batch.jobs import Check, Job
+from minzone.batch.jobs import Job
+from minzone.checks import Check
 from minzone.errors import OptionError
 from minzone.reading.dispatch import READERS, STANDARD_INPUT
 from minzone.report.files import check_outputs

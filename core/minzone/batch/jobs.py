@@ -2,46 +2,14 @@
 
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
-from typing import Any
+from dataclasses import dataclass
 
-from minzone import __version__
-from minzone.api import inspect_subject
 from minzone.batch.identity import identity
 from minzone.batch.threads import one_blas_thread
+from minzone.checks import Check, CheckedPart
 from minzone.errors import CountError, MinzoneError
 from minzone.inspection import Inspection
-from minzone.inspection.records import Record, plain, published
-from minzone.options import Options
-from minzone.sources import Subject, load
-from minzone.support.criteria import CRITERIA, Characteristic
-
-
-@dataclass(frozen=True)
-class Check:
-    """`name` is None for the one check of a command line."""
-
-    name: str | None
-    characteristic: Characteristic
-    options: Options
-
-    def failure(self, source: str, message: str) -> Record:
-        """The result for a part that could not be measured: every key, and null where nothing is known."""
-        known: Record = {
-            "source": source,
-            "version": __version__,
-            "check": self.name,
-            "characteristic": self.characteristic,
-            "criterion": self.options.criterion,
-            "size": self.options.size,
-            "certified": False,
-            "verdict": "error",
-            "warnings": [],
-            "fits": dict.fromkeys(CRITERIA),
-            "settings": plain(self.options.settings()),
-            "sections": [],
-        }
-        return dict.fromkeys(published(fields(Inspection))) | known | {"error": message}
+from minzone.inspection.records import Record
 
 
 @dataclass(frozen=True)
@@ -65,39 +33,13 @@ class Job:
         return [check.failure(self.name, f"{self.name}: {cause}") for check in self.checks]
 
 
-class Reader:
-    """Reads a source once for all the checks that read it the same way."""
-
-    def __init__(self, source: Any) -> None:
-        self._source = source
-        self._subjects: dict[object, Subject | MinzoneError] = {}
-
-    def subject(self, options: Options) -> Subject:
-        units = options.units if options.polar or options.pitch else None
-        way = (
-            options.columns,
-            options.polar,
-            options.pitch,
-            units,
-            options.polar and options.nominal_diameter,
-        )
-        if way not in self._subjects:
-            try:
-                self._subjects[way] = load(self._source, replace(options, units=units))
-            except MinzoneError as error:
-                self._subjects[way] = error
-        if isinstance(subject := self._subjects[way], MinzoneError):
-            raise subject
-        return subject.with_units(options.units)
-
-
 def outcomes(job: Job) -> list[Inspection | Record]:
     """For each check in turn, its inspections or its failure."""
     if job.problem:
         return [*job.failure(job.problem)]
     with one_blas_thread():
-        reader = Reader(job.path)
-        return [outcome for check in job.checks for outcome in _checked(job, check, reader)]
+        part = CheckedPart(job.path, job.checks, job.name)
+        return [outcome for check in job.checks for outcome in _checked(job, check, part)]
 
 
 def records(job: Job) -> list[Record]:
@@ -113,11 +55,9 @@ def as_records(found: list[Inspection | Record]) -> list[Record]:
     return [outcome.to_dict() if isinstance(outcome, Inspection) else outcome for outcome in found]
 
 
-def _checked(job: Job, check: Check, reader: Reader) -> Iterator[Inspection | Record]:
+def _checked(job: Job, check: Check, part: CheckedPart) -> Iterator[Inspection | Record]:
     try:
-        subject = reader.subject(check.options)
-        subject = replace(subject, part=replace(subject.part, name=job.name))
-        yield from inspect_subject(subject, check.characteristic, check.options, check.name)
+        yield from part.results(check)
     except MinzoneError as error:
         yield from error.found if isinstance(error, CountError) else ()
         yield check.failure(job.name, str(error).replace(job.path, job.name))

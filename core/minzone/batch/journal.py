@@ -12,7 +12,7 @@ import platformdirs
 from minzone.batch.identity import identity
 from minzone.batch.jobs import Job
 from minzone.errors import WriteError
-from minzone.inspection.records import Record, plain
+from minzone.inspection.records import Record
 from minzone.sources import file_hash
 
 _TRIES = 600
@@ -81,5 +81,5 @@ class Journal:
 
 
 def _key(job: Job) -> str:
-    checks = [(check.name, check.characteristic, plain(check.options.given())) for check in job.checks]
+    checks = [check.key() for check in job.checks]
     return hashlib.sha256(json.dumps([identity(), job.name, job.path, checks]).encode()).hexdigest()

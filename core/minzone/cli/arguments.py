@@ -38,6 +38,12 @@ def build_parser() -> ArgumentParser:
     for characteristic, shape in SHAPES.items():
         command = add_command(characteristic, f"measure how far a part is from a {shape}", "FILE...")
         _add_batch(command, applicable(characteristic, OPTIONS))
+    plan = add_command("plan", "write a plan for the features of a nominal part", "NOMINAL --output PLAN")
+    plan.add_argument("nominal", metavar="NOMINAL", help="a STEP file, a CAD mesh or one good scan")
+    plan.add_argument(
+        "--output", required=True, metavar="PLAN", help="the TOML file; a picture goes beside it"
+    )
+    _add_options(plan, ["units", "tolerance"])
     check = add_command("check", "run a plan's checks on each part", "PLAN FILE...")
     check.add_argument("plan", metavar="PLAN", help="a TOML file of named checks")
     _add_batch(check, ["units", "annotate", "magnify", "report"])

@@ -9,9 +9,10 @@ from typing import Any
 
 from minzone.batch.cluster import dask_executor
 from minzone.batch.inputs import make_jobs, passed_over
-from minzone.batch.jobs import Check
-from minzone.batch.plan import read_checks
+from minzone.batch.plan_file import read_checks
+from minzone.batch.planning import make_plan
 from minzone.batch.run import Batch
+from minzone.checks import Check
 from minzone.cli.demo import demo
 from minzone.cli.progress_bar import progress_bar
 from minzone.errors import ClusterError
@@ -31,6 +32,17 @@ def run(arguments: Namespace) -> int:
     given = {name: value for name, value in vars(arguments).items() if name in OPTIONS}
     if arguments.command == "demo":
         demo(Path(arguments.folder))
+    elif arguments.command == "plan":
+        names, picture = (
+            make_plan(arguments.nominal, arguments.output, **given).names,
+            Path(arguments.output).with_suffix(".png"),
+        )
+        print(
+            wording.printable(
+                f"Wrote {arguments.output} with {len(names)} check{'s' * (len(names) != 1)}, and {picture}, "
+                f"which shows their names"
+            )
+        )
     elif arguments.command == "view":
         show = plugins.installed(VIEWERS)["open3d"].load()
         show(arguments.file, characteristic=arguments.characteristic, **given)
@@ -54,7 +66,14 @@ def _measure(arguments: Namespace, given: dict[str, Any]) -> int:
         *filter(None, (report, arguments.csv, arguments.junit)),
         *(path for job in jobs for path in job.outputs),
     ]
-    check_outputs(outputs, [getattr(arguments, "plan", None), *(job.name for job in jobs)])
+    check_outputs(
+        outputs,
+        [
+            getattr(arguments, "plan", None),
+            checks[0].setup.path if checks[0].setup else None,
+            *(job.name for job in jobs),
+        ],
+    )
     if others := passed_over(arguments.files):
         _tell(f"warning: {len(others):,} file(s) of no known format were passed over, such as {others[0]}")
     with closing(Batch(jobs)) as batch:

@@ -19,12 +19,14 @@ class Elements:
     """Places with normals, joined by (2, m) `links`. Of a coarse mesh, they are its `triangles`.
 
     An element's `reach` holds its neighbours, and `noise` is the scatter between those. Both are 0 on a mesh.
+    One that `is_smooth` is as good as flat; one that curves gently still `has_a_normal`.
     """
 
     places: Floats
     normals: Floats
     areas: Floats
     is_smooth: Mask
+    has_a_normal: Mask
     links: Indices
     reaches: Floats
     noise: float
@@ -49,6 +51,7 @@ class Elements:
             unit(normals),
             areas,
             areas > 0,
+            areas > 0,
             links,
             np.zeros(len(faces)),
             0.0,
@@ -70,10 +73,18 @@ class Elements:
         (thickness, width, length), reaches = spreads.T, distances[:, -1]
         noise = float(np.median(thickness))
         is_smooth = (thickness < 2 * noise + THIN * width) & (width > length / 5)
+        has_a_normal = is_smooth | ((thickness < _ROUGHEST * width) & (width > length / 5))
         starts, columns = np.nonzero(distances[:, 1:] < SPARSE * reaches[near[:, 1:]])
         areas = np.pi * np.minimum(reaches, 3 * np.median(reaches)) ** 2 / NEIGHBOURS
         return cls(
-            places, normals, areas, is_smooth, np.array([starts, near[starts, columns + 1]]), reaches, noise
+            places,
+            normals,
+            areas,
+            is_smooth,
+            has_a_normal,
+            np.array([starts, near[starts, columns + 1]]),
+            reaches,
+            noise,
         )
 
     def patches(self, chosen: Mask, normal: Floats | None = None, slope: float = 0.0) -> Indices:

@@ -152,9 +152,9 @@ class Region:
         )
         reasons = {
             "departure": is_unclear[home[odd]],
-            "afloat": _afloat(own_feet, heights, odd, elements.noise),
+            "afloat": afloat(own_feet, heights, odd, elements.noise),
             "blend": blends,
-            "edge": is_burr[odd] | _by_the_edge(feet[members], own_feet[odd]),
+            "edge": is_burr[odd] | by_the_edge(feet[members], own_feet[odd]),
         }
         doubtful = {}
         for reason, applies in reasons.items():
@@ -201,17 +201,17 @@ class Region:
         return touched, toward
 
 
-def _afloat(feet: Floats, heights: Floats, odd: Indices, noise: float) -> Mask:
+def afloat(feet: Floats, heights: Floats, odd: Indices, noise: float) -> Mask:
     """Which of the odd points stand alone off a surface that was scanned all round them."""
     if len(feet) < FEWEST or not len(odd):
         return np.zeros(len(odd), dtype=bool)
     drops = (heights[odd, None] - heights[tree_of(feet).query(feet[odd], 8)[1]]) * np.sign(heights[odd, None])
     is_beneath = drops > np.maximum(MOST * np.abs(heights[odd, None]), 1.5 * SIGMAS * noise)
-    afloat: Mask = is_beneath.sum(axis=1) >= 6
-    return afloat
+    is_afloat: Mask = is_beneath.sum(axis=1) >= 6
+    return is_afloat
 
 
-def _by_the_edge(members: Floats, feet: Floats) -> Mask:
+def by_the_edge(members: Floats, feet: Floats) -> Mask:
     """Which feet have their neighbours on one side."""
     away, near = tree_of(members).query(feet, 2 * NEIGHBOURS)
     is_lopsided: Mask = lengths(members[near].mean(axis=1) - feet) > away[:, -1] / 3

@@ -9,8 +9,8 @@
 4. Cut (`sections`): a wall is tiled with sections, once what goes all the way round (`profile`) is out.
 """
 
-from minzone.features.choice import balls, walls
+from minzone.features.choice import balls, capped, walls, with_faces
 from minzone.features.feature import Feature, Opening, Patch
 from minzone.features.sections import cut, evenly, uncut
 
-__all__ = ["Feature", "Opening", "Patch", "balls", "cut", "evenly", "uncut", "walls"]
+__all__ = ["Feature", "Opening", "Patch", "balls", "capped", "cut", "evenly", "uncut", "walls", "with_faces"]

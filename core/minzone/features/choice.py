@@ -24,7 +24,7 @@ def balls(subject: Subject, options: Options) -> list[Feature]:
     """At least one, in order of x, then y, then z."""
     features = Wanted(subject, options).find(Ball, None) if options.searches else [whole.as_it_is(subject)]
     if options.cap is not None:
-        features = [_capped(subject.points, feature, options.cap) for feature in features]
+        features = [capped(subject.points, feature, options.cap) for feature in features]
     return [_with_faces_and_side(subject, feature, None) for feature in features]
 
 
@@ -42,7 +42,7 @@ def walls(subject: Subject, options: Options, only_walls: bool = False) -> list[
 
 
 def _with_faces_and_side(subject: Subject, feature: Feature, plane: Floats | None) -> Feature:
-    feature = _with_faces(subject, feature)
+    feature = with_faces(subject, feature)
     return replace(feature, is_internal=_is_internal(subject, feature, plane))
 
 
@@ -75,7 +75,7 @@ def _only_feature(subject: Subject, axis: Floats | None) -> Feature:
     )
 
 
-def _capped(points: Floats, feature: Feature, degrees: float) -> Feature:
+def capped(points: Floats, feature: Feature, degrees: float) -> Feature:
     """Only the cone of this full angle about the middle of what was scanned."""
     own = points[feature.indices]
     if len(own) < 4:
@@ -98,7 +98,7 @@ def _capped(points: Floats, feature: Feature, degrees: float) -> Feature:
     )
 
 
-def _with_faces(subject: Subject, feature: Feature) -> Feature:
+def with_faces(subject: Subject, feature: Feature) -> Feature:
     if subject.faces is None or feature.faces is not None:
         return feature
     is_own = np.zeros(len(subject.points), dtype=bool)

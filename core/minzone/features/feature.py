@@ -38,6 +38,7 @@ class Feature:
         hindrance: why it cannot be measured, though it is round.
         faces: its triangles, as rows of indices, or None.
         is_internal: whether the material is outside it, as around a bore; None where nothing tells.
+        datum: a point and the direction of the axis that it is judged about, if any.
         notes: what the user should be told about the choice.
     """
 
@@ -55,6 +56,7 @@ class Feature:
     is_internal: bool | None = None
     notes: tuple[str, ...] = ()
     normal: Floats | None = None
+    datum: tuple[Floats, Floats] | None = None
 
     @property
     def found(self) -> Round:
@@ -75,7 +77,7 @@ class Patch:
         points: (m, 3). Those of a slab have slid along the wall into its middle plane.
         indices: for each, the subject's point that it is or stands for.
         normal: of a section's plane, or of a face; or the direction in which a cylinder is held.
-        rough: the feature's rough shape.
+        rough, datum: the feature's rough shape, and its datum axis.
         thickness: what a section's points spanned along the normal.
         slope, curvature: of the outline along the normal, where a section crosses it.
         play: how much of the form may be left over from layer lines that were taken out.
@@ -92,4 +94,5 @@ class Patch:
     slope: float = 0.0
     curvature: float = 0.0
     rough: Round | None = None
+    datum: tuple[Floats, Floats] | None = None
     with_doubt: "Patch | None" = None

@@ -108,7 +108,7 @@ def _profile(points: Floats, feature: Feature, axis: Floats | None, options: Opt
     patch = uncut(points, feature, axis)
     if len(patch.points) < 4:
         return patch
-    if axis is None and feature.taken_as == "edge":
+    if axis is None and feature.taken_as in ("edge", "region"):
         axis = feature.found.axis
     if axis is None:
         axis = trace_axis(patch.points)

@@ -9,6 +9,7 @@ import numpy as np
 from minzone import __version__
 from minzone.errors import FeatureError, FitError, OptionError
 from minzone.features import Feature, Patch, evenly
+from minzone.fit import Fit
 from minzone.geometry.arrays import Floats, Indices
 from minzone.inspection import cautions
 from minzone.inspection.evaluation import Evaluation, Task, evaluate
@@ -25,16 +26,19 @@ from minzone.support.units import in_units
 _EXTREME = 1e60  # areas are squared on the way, which must stay in range
 
 
-def inspect(subject: Subject, characteristic: Characteristic, options: Options) -> list[Inspection]:
+def inspect(
+    subject: Subject, characteristic: Characteristic, options: Options, features: list[Feature] | None = None
+) -> list[Inspection]:
+    """Of the `features` that are given, or else of those that the options choose."""
     limits = Limits.of(options, subject.part.units)
-    subject = _cropped(subject, options)
+    subject = subject if features else cropped(subject, options)
     if (largest := _largest(subject.points)) and not 1 / _EXTREME < largest < _EXTREME:
         raise FitError(
             f"coordinates of about {largest:.3g} are too extreme to inspect; the file may be damaged"
         )
     if options.surface and subject.faces is None:
         raise OptionError("--surface judges the faces of a mesh, but these points have none")
-    features = SHAPE_OF[characteristic].features(subject, options)
+    features = features or SHAPE_OF[characteristic].features(subject, options)
     inspections: list[Inspection] = []
     for feature in features:
         progress.report("fitting", len(inspections), len(features))
@@ -42,11 +46,22 @@ def inspect(subject: Subject, characteristic: Characteristic, options: Options) 
     return inspections
 
 
+def least_squares_fit(
+    subject: Subject, feature: Feature, characteristic: Characteristic, options: Options
+) -> Fit:
+    """That of a feature's whole surface, which is what places it."""
+    options = replace(options, criterion="ls", filter=None, surface=False, diameter=None)
+    shape, judge = SHAPE_OF[characteristic], Judge(subject, feature, options, Limits(None, None, None))
+    (patch,), _ = shape.patches(subject.points, replace(feature, doubtful={}), options, judge.offset)
+    task = Task(shape, options, subject.part.resolution, None, judge.held_radius)
+    return evaluate(patch, task, in_full=False).trace.fit._grown(judge.offset)
+
+
 def _largest(points: Floats) -> float:
     return float(max(points.max(initial=0.0), -points.min(initial=0.0)))
 
 
-def _cropped(subject: Subject, options: Options) -> Subject:
+def cropped(subject: Subject, options: Options) -> Subject:
     if options.mask is not None:
         subject = subject.masked(options.mask)
     if options.box is not None:
@@ -103,6 +118,7 @@ def _inspected(
         region=region,
         sections=sections,
         deviations=_deviations(subject, evaluations),
+        _shape=shape,
         _part=subject.part,
         _options=options,
         _feature=subject.in_source(feature.indices),

@@ -11,7 +11,7 @@ from minzone.geometry.arrays import Floats, Indices
 from minzone.inspection.records import record
 from minzone.options import Options
 from minzone.part import Part
-from minzone.shapes import SHAPE_OF, Shape, Trace
+from minzone.shapes import Shape, Trace
 from minzone.shapes.shape import Kind
 from minzone.support.criteria import Characteristic, Criterion
 
@@ -50,6 +50,28 @@ class Region:
     openings: list[Opening]
     doubt: list[Doubt]
     left_out: Mapping[str, int]
+
+
+@dataclass(frozen=True, eq=False)
+class Alignment:
+    """How a scan was brought to its nominal. docs/nominals.md defines each attribute."""
+
+    transform: Floats
+    method: str
+    datums: list[str]
+    residual: float
+    scale: float
+    seen: float
+    poses: int
+
+
+@dataclass(frozen=True, eq=False)
+class AsDrawn:
+    """What the nominal says of a feature, in the scan's units and coordinates."""
+
+    center: Floats | None = None
+    diameter: float | None = None
+    distance: float | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -95,6 +117,8 @@ class Inspection(Measurement):
     With several sections, `form` and `fits` are those of the worst, and `diameter` and `center` the mean.
     `deviations` has one value for each point of the source, in its order: the distance from the fit
     chosen by `criterion`, positive outwards, and NaN where the point was not used.
+
+    A plan's feature that is absent or was not scanned has an `error` text, and None for its numbers.
     """
 
     source: str | None
@@ -115,6 +139,15 @@ class Inspection(Measurement):
     tolerance: float | None
     diameter_limits: tuple[float, float] | None = field(repr=False)
     uncertainty: float | None = field(repr=False)
+    true_position: float | None = field(default=None, repr=False)
+    position_tolerance: float | None = field(default=None, repr=False)
+    position_verdict: Verdict | None = field(default=None, repr=False)
+    distance: float | None = field(default=None, repr=False)
+    datum: list[str] | None = field(default=None, repr=False)
+    nominal: AsDrawn | None = field(default=None, repr=False)
+    alignment: Alignment | None = field(default=None, repr=False)
+    absent: bool = field(default=False, repr=False)
+    error: str | None = field(default=None, repr=False, metadata=_UNPUBLISHED)
     warnings: list[str]
     settings: Mapping[str, Any] = field(repr=False)
     region: Region = field(repr=False)
@@ -125,16 +158,13 @@ class Inspection(Measurement):
     _feature: Indices = field(repr=False, metadata=_UNPUBLISHED)
     _doubtful: Indices = field(repr=False, metadata=_UNPUBLISHED)
     _traces: list[Trace] = field(repr=False, metadata=_UNPUBLISHED)
-
-    @property
-    def _shape(self) -> Shape:
-        return SHAPE_OF[self.characteristic]
+    _shape: Shape = field(repr=False, metadata=_UNPUBLISHED)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `--json` prints it."""
-        return record(self)
+        return record(self) | ({"error": self.error} if self.error else {})
 
     def _repr_html_(self) -> str:
         # A notebook looks for this on the object, so here alone a layer calls on the one above it.
         page = import_module("minzone.report.page").page
-        return str(page([self.to_dict()], {0: self}, is_embedded=True))
+        return str(page([self.to_dict()], {} if self.error else {0: self}, is_embedded=True))

@@ -49,6 +49,10 @@ class Limits:
             least, most = (0.0, inf) if fit.criterion == "mz" else sorted((most, 2 * fit.bound))
         return self._judge((least - play, most + play), self.diameter, fit)
 
+    def judge_length(self, value: float, limit: float, fit: Fit) -> Verdict:
+        """Of a length that was worked out from this fit."""
+        return self._judge((value, value), (-inf, limit), fit)
+
     def _judge(self, possible: tuple[float, float], allowed: tuple[float, float], fit: Fit) -> Verdict:
         """Pass if all possible values are inside the limits by the uncertainty; fail if all are outside.
 

@@ -12,6 +12,8 @@ _MOST_NAMED = 6
 
 def describe(result: Record) -> str:
     """One result in full."""
+    if result.get("error"):
+        return wording.printable(wording.judged(result))
     names = [[label, result[label]] for label in ("source", "check") if result[label]]
     profile = ", ".join(" ".join(row) for row in tables.parameters(result))
     facts = names + tables.facts(result) + ([["profile", profile]] if profile else [])
@@ -42,12 +44,16 @@ def summarise(results: Iterable[Record]) -> str:
 
 
 def _notes(result: Record) -> list[tuple[str, str]]:
-    if result["verdict"] == "error":
-        return []
+    if result.get("error"):
+        return [("absent", "the scan shows a surface where the feature should be")] * bool(
+            result.get("absent")
+        )
     notes = [("applied", text) for text in wording.applied(result)]
     notes += [("columns", wording.columns(result))] * bool(result.get("columns"))
     if result["size_verdict"] in ("fail", "undecided"):
         notes.append(("diameter", wording.size_limits(result)))
+    if result.get("position_verdict") in ("fail", "undecided"):
+        notes.append(("position", wording.position(result)))
     return notes + [("warning", warning) for warning in result["warnings"]]
 
 

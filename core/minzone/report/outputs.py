@@ -29,7 +29,7 @@ def json_pieces(results: Iterable[Record]) -> Iterator[str]:
 def for_sheets(results: Iterable[Record]) -> list[int]:
     """The positions of the results that get a sheet of their own in a report."""
     ranked = (
-        (wording.urgency(one), position) for position, one in enumerate(results) if one["verdict"] != "error"
+        (wording.urgency(one), position) for position, one in enumerate(results) if not one.get("error")
     )
     return sorted(position for _, position in heapq.nsmallest(_MOST_SHEETS, ranked))
 

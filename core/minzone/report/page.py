@@ -29,7 +29,7 @@ def page(results: Iterable[Record], inspections: Mapping[int, Inspection], is_em
         verdicts.append(result["verdict"])
         rows.append(_row(position, result) | {"has_sheet": position in inspections})
         part = parts.setdefault(result["source"], len(parts) + 1)
-        if result["verdict"] != "error":
+        if not result.get("error"):
             name = result["check"] or result["characteristic"]
             series.setdefault((name, bool(result["units"])), []).append(
                 (part, {k: result[k] for k in _KEYS_OF_A_TREND})
@@ -54,9 +54,7 @@ def page(results: Iterable[Record], inspections: Mapping[int, Inspection], is_em
 
 
 def _row(position: int, result: Record) -> dict[str, Any]:
-    notes = (
-        [result["error"]] if result["verdict"] == "error" else [*wording.applied(result), *result["warnings"]]
-    )
+    notes = [result["error"]] if result.get("error") else [*wording.applied(result), *result["warnings"]]
     cells = tables.summary_row(result)
     return {
         "number": position + 1,

@@ -14,6 +14,7 @@ _MORE = ("certified", "diameter", "size", "kind", "points_read", "points_used", 
 _LATER = ("form_at_most", "points_doubtful")  # columns are only ever added at the end
 _VERDICTS = ("form_verdict", "size_verdict", "version")
 _OF_SHAPES = ("form_95", "taper", "straightness")
+_OF_PLACE = ("true_position", "position_tolerance", "position_verdict", "distance")
 _SPREAD = {
     "diameter_limits": ("diameter_min", "diameter_max"),
     "center": ("center_x", "center_y", "center_z"),
@@ -35,6 +36,7 @@ COLUMNS = (
     "normal_x",
     "normal_y",
     "normal_z",
+    *_OF_PLACE,
 )
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
@@ -49,11 +51,15 @@ def write_csv(path: str | os.PathLike[str], results: Iterable[Record]) -> None:
 
 def _cells(result: Record) -> list[object]:
     spread = [value for key, names in _SPREAD.items() for value in result[key] or [None] * len(names)]
-    applied = [] if result["verdict"] == "error" else wording.applied(result)
+    applied = [] if result.get("error") else wording.applied(result)
     columns = ",".join(map(str, result.get("columns") or ()))
     later = [*map(result.get, _LATER), columns, *map(result.get, _VERDICTS)]
     later.append(result["diameter"] and wording.judged_diameter(result))
-    later += [*map(result.get, _OF_SHAPES), *(result.get("normal") or [None] * 3)]
+    later += [
+        *map(result.get, _OF_SHAPES),
+        *(result.get("normal") or [None] * 3),
+        *map(result.get, _OF_PLACE),
+    ]
     notes = ["; ".join(applied), " | ".join(result["warnings"]), result.get("error"), result["sha256"]]
     return [*(result[key] for key in (*_PLAIN, *_MORE)), *spread, *notes, *later]
 

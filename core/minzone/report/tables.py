@@ -8,7 +8,6 @@ from typing import TypeAlias
 from minzone.inspection.records import Record
 from minzone.report import wording
 from minzone.report.wording import Lengths
-from minzone.shapes import SHAPE_OF
 from minzone.support.criteria import CRITERIA
 
 Rows: TypeAlias = list[list[str]]
@@ -36,6 +35,8 @@ def facts(result: Record) -> Rows:
             and f"{lengths.length(result['diameter'])}{kind}, {mean}by {CRITERIA[result['size']]}",
         ],
         ["limits", wording.size_limits(result)],
+        ["position", wording.position(result)],
+        ["aligned", wording.alignment(result)],
         ["centre", lengths.point(result["center"])],
         ["axis", wording.direction(result["axis"] or ())],
         ["normal", wording.direction(result.get("normal") or ())],
@@ -52,7 +53,7 @@ def facts(result: Record) -> Rows:
 def _points(result: Record) -> str:
     used = f"{result['points_used']:,} used of {result['points_read']:,}"
     used += f", {doubtful:,} more in doubt" if (doubtful := result.get("points_doubtful")) else ""
-    shape = SHAPE_OF[result["characteristic"]].noun
+    shape = wording.shape_of(result).noun
     return (
         used
         if result["coverage"] is None
@@ -100,12 +101,13 @@ def fits(result: Record) -> Rows:
     lengths = Lengths.of(result)
     keys = ["form", "diameter"] if result["diameter"] else ["form"]
     rows = [["fit", *keys, "centre x", "y", "z", "proof"]]
-    for criterion, name in CRITERIA.items():
+    for criterion in CRITERIA:
+        name = wording.fit_name(result, criterion)
         if fit := result["fits"][criterion]:
             rows.append(
                 [name, *map(lengths.number, (*map(fit.get, keys), *fit["center"])), wording.proof(fit)]
             )
-        elif result["diameter"]:
+        elif result["diameter"] and not result.get("datum"):
             rows.append([name, *"-" * 5, "left out"])
     return rows
 
@@ -115,7 +117,7 @@ def sections(result: Record) -> Rows:
     lengths, cuts = Lengths.of(result), result["sections"]
     if len(cuts) < 2 and all(cut["thickness"] < 0.02 * cut["diameter"] for cut in cuts):
         return []
-    is_judged = SHAPE_OF[result["characteristic"]].is_judged_by_sections
+    is_judged = wording.shape_of(result).is_judged_by_sections
     deciding = [cut["form"] for cut in cuts].index(result["form"]) if is_judged else None
     rows = [
         ["section", "position", "thickness", "points", "form" if is_judged else "roundness", "diameter", ""]
@@ -144,7 +146,7 @@ def summary_row(result: Record) -> list[str]:
         result["source"] or "",
         result["check"] or result["characteristic"],
     ]
-    if result["verdict"] == "error":
+    if result.get("error"):
         return [*names, *"-" * 5]
     lengths = Lengths.of(result)
     tolerance = "-" if result["tolerance"] is None else lengths.limit(result["tolerance"])

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import PurePath
 
 from minzone.inspection.records import Record
-from minzone.shapes import SHAPE_OF
-from minzone.support.criteria import CRITERIA
+from minzone.shapes import SHAPE_OF, Shape
+from minzone.support.criteria import CRITERIA, Characteristic, Criterion
 from minzone.support.units import convert, in_units
 
 _URGENCY = ("error", "fail", "undecided", "pass", None)
@@ -35,8 +35,24 @@ def size_of(result: Record) -> float:
     return float(result["diameter"] or 2 * result["region"]["radius"])
 
 
+def shape_of(result: Record) -> Shape:
+    """That of a distance is its own feature's."""
+    like: Characteristic = (
+        "flatness" if result.get("normal") else "cylindricity" if result["axis"] else "sphericity"
+    )
+    return SHAPE_OF.get(result["characteristic"], SHAPE_OF[like])
+
+
 def is_judged_by_sections(result: Record) -> bool:
-    return SHAPE_OF[result["characteristic"]].is_judged_by_sections and len(result["sections"]) > 1
+    return shape_of(result).is_judged_by_sections and len(result["sections"]) > 1
+
+
+def spelt(characteristic: str) -> str:
+    return characteristic.replace("_runout", " run-out")
+
+
+def fit_name(result: Record, criterion: Criterion) -> str:
+    return shape_of(result).zone_name if criterion == "mz" else CRITERIA[criterion]
 
 
 @dataclass(frozen=True)
@@ -117,6 +133,9 @@ def proof(fit: Record) -> str:
 def method(result: Record) -> str:
     """How the form was obtained: "minimum zone, proved"."""
     fit = result["fits"][result["criterion"]]
+    if datum := result.get("datum"):
+        how = "about the axis of" if result["distance"] is None else "between least-squares fits, to"
+        return f"{how} {' and '.join(datum)}"
     return CRITERIA[result["criterion"]] + ("" if fit["bound"] is None else f", {proof(fit)}")
 
 
@@ -126,7 +145,17 @@ def headline(result: Record) -> str:
     limit = "" if result["tolerance"] is None else f", tolerance {lengths.limit(result['tolerance'])}"
     how = {"fail": "out of limits", "undecided": "near a limit"}.get(result["size_verdict"])
     size = f"; diameter {lengths.length(judged_diameter(result))} {how}" if how else ""
-    return f"{result['characteristic']} {lengths.form(result['form'])}{_doubt(result)}{limit}{size}"
+    how = {"fail": "over", "undecided": "near"}.get(result.get("position_verdict") or "")
+    place = (
+        f"; position {lengths.length(result['true_position'])} {how} "
+        f"{lengths.limit(result['position_tolerance'])}"
+        if how
+        else ""
+    )
+    what = spelt(result["characteristic"]) + (
+        "" if result.get("distance") is None else f" {lengths.length(result['distance'])}, off by"
+    )
+    return f"{what} {lengths.form(result['form'])}{_doubt(result)}{limit}{size}{place}"
 
 
 def _doubt(result: Record) -> str:
@@ -145,6 +174,26 @@ def size_limits(result: Record) -> str:
     lengths, diameter = Lengths.of(result), judged_diameter(result)
     section = f", by a section of {lengths.length(diameter)}" if diameter != result["diameter"] else ""
     return f"{_as_chosen(least)} to {lengths.limit(most)}: {result['size_verdict']}{section}"
+
+
+def position(result: Record) -> str:
+    """Such as "0.031 mm, tolerance 0.1 mm: pass"; empty if there is none."""
+    if result.get("true_position") is None:
+        return ""
+    lengths, limit = Lengths.of(result), result["position_tolerance"]
+    return lengths.length(result["true_position"]) + (
+        "" if limit is None else f", tolerance {lengths.limit(limit)}: {result['position_verdict']}"
+    )
+
+
+def alignment(result: Record) -> str:
+    if not (found := result.get("alignment")):
+        return ""
+    how = f"by the datums {', '.join(found['datums'])}" if found["datums"] else "by best fit"
+    return (
+        f"{how}; residual {found['residual']:.2g} {unit_symbol(result['units'])}".strip()
+        + f"; {100 * found['seen']:.0f} % of the nominal was seen"
+    )
 
 
 def judged_diameter(result: Record) -> float:
@@ -217,7 +266,9 @@ def urgency(result: Record) -> tuple[int, float]:
 
 def judged(result: Record) -> str:
     """The headline, after the verdict if there is one."""
-    return (f"{result['verdict'].upper()}  " if result["verdict"] else "") + headline(result)
+    return (f"{result['verdict'].upper()}  " if result["verdict"] else "") + (
+        result.get("error") or headline(result)
+    )
 
 
 def in_one_line(result: Record) -> str:

@@ -6,6 +6,7 @@ The layers above ask a `Shape` for these, and never which shape it is.
 from minzone.shapes.circle import Circle
 from minzone.shapes.cylinder import Cylinder
 from minzone.shapes.plane import Plane
+from minzone.shapes.runout import CircularRunout, Coaxiality, TotalRunout
 from minzone.shapes.shape import Shape, Trace
 from minzone.shapes.sphere import Sphere
 from minzone.support.criteria import Characteristic
@@ -17,4 +18,7 @@ SHAPE_OF: dict[Characteristic, Shape] = {
     "roundness": Circle(),
     "cylindricity": Cylinder(),
     "flatness": Plane(),
+    "circular_runout": CircularRunout(),
+    "total_runout": TotalRunout(),
+    "coaxiality": Coaxiality(),
 }

@@ -47,6 +47,12 @@ class Cylinder(Round):
             replace(one, hindrance="only its edge was scanned") if one.is_profile else one for one in found
         ]
 
+    def adopted(self, subject: Subject, feature: Feature, options: Options) -> Feature:
+        feature = super().adopted(subject, feature, options)
+        return (
+            replace(feature, hindrance="only one ring of it was scanned") if feature.is_profile else feature
+        )
+
     def patches(
         self, points: Floats, feature: Feature, options: Options, offset: float
     ) -> tuple[list[Patch], int]:

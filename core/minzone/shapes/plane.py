@@ -24,6 +24,7 @@ class Plane(Shape):
     noun, kinds, unknowns, middle = "plane", ("face", "face"), 3, "normal"
     size_name, assumed_side = "distance from the middle to the edge", "on the side that the normal points to"
     against_noise = "form_95 leaves out its tails"
+    target = "face"
     chart = ("unrolled", "Height map")
 
     def features(self, subject: Subject, options: Options) -> list[Feature]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from minzone.conditioning import parameters
 from minzone.conditioning.gaussian import filtered
-from minzone.features import Feature, Patch, uncut
+from minzone.features import Feature, Patch, uncut, with_faces
 from minzone.fit import Fit, Fitter
 from minzone.geometry.arrays import Floats
 from minzone.geometry.axes import plane_axes, principal_axes
@@ -56,6 +56,8 @@ class Shape(ABC):
     unknowns: ClassVar[int]
     middle: ClassVar[str]  # what `middle_lines` show
     chart: ClassVar[tuple[Literal["globe", "polar", "unrolled"], str]]  # and its title
+    target: ClassVar[str] = "wall"  # what it is in a nominal
+    zone_name: ClassVar[str] = "minimum zone"
     size_name: ClassVar[str] = "radius"
     straight: ClassVar[str] = "plane"  # what it becomes as it grows
     assumed_side: ClassVar[str] = "outside a shaft or ball"  # of a probe
@@ -68,6 +70,10 @@ class Shape(ABC):
     @abstractmethod
     def features(self, subject: Subject, options: Options) -> list[Feature]:
         """Those that the options describe, or else the whole source. At least one."""
+
+    def adopted(self, subject: Subject, feature: Feature, options: Options) -> Feature:
+        """A feature that a nominal has bounded, with all that `features` would have said of it."""
+        return with_faces(subject, feature)
 
     def patches(
         self, points: Floats, feature: Feature, options: Options, offset: float

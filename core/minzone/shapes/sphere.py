@@ -25,10 +25,18 @@ _OBLIQUE = np.array([0.55, -0.7, 0.46])
 
 class Sphere(Round):
     noun, kinds, unknowns, middle = "sphere", ("ball", "socket"), 4, "centre"
+    target = "ball"
     chart = ("globe", "Deviation map")
 
     def features(self, subject: Subject, options: Options) -> list[Feature]:
         return features.balls(subject, options)
+
+    def adopted(self, subject: Subject, feature: Feature, options: Options) -> Feature:
+        return super().adopted(
+            subject,
+            feature if options.cap is None else features.capped(subject.points, feature, options.cap),
+            options,
+        )
 
     def fitter(self, points: Floats, patch: Patch) -> Fitter:
         return SphereFitter(points)

@@ -12,10 +12,26 @@ CRITERIA: dict[Criterion, str] = {
 }
 ENVELOPES: tuple[Criterion, ...] = ("mc", "mi")
 
-Characteristic: TypeAlias = Literal["sphericity", "roundness", "cylindricity", "flatness"]
+Characteristic: TypeAlias = Literal[
+    "sphericity",
+    "roundness",
+    "cylindricity",
+    "flatness",
+    "circular_runout",
+    "total_runout",
+    "coaxiality",
+    "distance",
+]
 SHAPES: dict[Characteristic, str] = {
     "sphericity": "sphere",
     "roundness": "circle",
     "cylindricity": "cylinder",
     "flatness": "plane",
+}
+# Those of plans, which are about a datum, and whose options each takes.
+RELATIONS: dict[Characteristic, Characteristic] = {
+    "circular_runout": "roundness",
+    "total_runout": "cylindricity",
+    "coaxiality": "roundness",
+    "distance": "sphericity",
 }

@@ -1,0 +1,15 @@
+"""A scan against its nominal: bringing it there from any pose, and taking each feature's points.
+
+1. `surface`: both are seen as samples with normals.
+2. `voting`: pairs of samples vote for poses. `refining` settles the likely ones, and `alignment` keeps those
+   that explain the scan best, or says why none does.
+3. `targets` are the nominal's balls, walls and faces, and `regions` finds each one's points in the aligned
+   scan.
+"""
+
+from minzone.nominal.alignment import Pose, align
+from minzone.nominal.model import Nominal
+from minzone.nominal.regions import Placed
+from minzone.nominal.targets import Target
+
+__all__ = ["Nominal", "Placed", "Pose", "Target", "align"]

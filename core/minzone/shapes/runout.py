@@ -1,0 +1,61 @@
+"""A wall about a datum axis: its run-out in the worst section or over all of it, and its coaxiality."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from minzone.features import Feature, Patch, uncut
+from minzone.features.numbers import SHORT
+from minzone.fit import Fitter
+from minzone.fit.datums import CoaxialityFitter, RunoutFitter, TotalRunoutFitter
+from minzone.geometry.arrays import Floats
+from minzone.options import Options
+from minzone.shapes.circle import Circle
+from minzone.shapes.cylinder import Cylinder
+
+
+def _about(patch: Patch, feature: Feature, shift: Floats | float = 0.0) -> Patch:
+    with_doubt = patch.with_doubt and _about(patch.with_doubt, feature, shift)
+    return replace(patch, points=patch.points + shift, datum=feature.datum, with_doubt=with_doubt)
+
+
+class CircularRunout(Circle):
+    zone_name = "about the datum"
+
+    def patches(
+        self, points: Floats, feature: Feature, options: Options, offset: float
+    ) -> tuple[list[Patch], int]:
+        """A leaning wall is farthest off at its ends, so the outer slabs slide along it to there."""
+        assert feature.datum is not None
+        direction, own = feature.datum[1], points[feature.indices]
+        patches, count = super().patches(points, feature, replace(options, axis=tuple(direction)), offset)
+        shifts = np.zeros((len(patches), 3))
+        if feature.shape and len(patches) > 1 and np.ptp(feature.shape.heights(own)) > SHORT:
+            along, heights = feature.shape.refit(own, rounds=4).axis, own @ direction
+            for number, end in ((0, heights.min()), (-1, heights.max())):
+                shifts[number] = along * (end - patches[number].points[0] @ direction) / (along @ direction)
+        return [_about(patch, feature, shift) for patch, shift in zip(patches, shifts, strict=True)], count
+
+    def fitter(self, points: Floats, patch: Patch) -> Fitter:
+        assert patch.datum is not None
+        return RunoutFitter(points, patch.datum)
+
+
+class Coaxiality(CircularRunout):
+    def fitter(self, points: Floats, patch: Patch) -> Fitter:
+        assert patch.datum is not None
+        return CoaxialityFitter(points, patch.datum)
+
+
+class TotalRunout(Cylinder):
+    zone_name = "about the datum"
+
+    def patches(
+        self, points: Floats, feature: Feature, options: Options, offset: float
+    ) -> tuple[list[Patch], int]:
+        assert feature.datum is not None
+        return [_about(uncut(points, feature, feature.datum[1]), feature)], 1
+
+    def fitter(self, points: Floats, patch: Patch) -> Fitter:
+        assert patch.datum is not None
+        return TotalRunoutFitter(points, patch.datum)
