@@ -53,7 +53,7 @@ def scan(rng, fault):
 
 
 class Step:
-    """The bracket as a solid with planar and cylindrical faces. Each entity that is added returns its name."""
+    """The bracket as a solid with flat and round faces. Adding an entity returns its name."""
 
     def __init__(self):
         self.lines = []

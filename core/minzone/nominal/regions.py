@@ -73,7 +73,9 @@ class Placed:
             target,
             feet,
             clearances,
-            is_other & (np.abs(deviations) < 2 * clearances + RIM * target.shape.radius + 2 * target.gap),
+            is_other
+            & (clearances > margin / 2)
+            & (np.abs(deviations) < 2 * clearances + RIM * target.shape.radius + 2 * target.gap),
         )
         is_kept = ~is_other & ~is_fixture & (clearances > margins)
         is_kept &= np.isinf(
@@ -105,7 +107,7 @@ class Placed:
 
     def _least_margin(self, target: Target) -> float:
         """Noise blurs an edge. A short wall keeps at least its middle half."""
-        widest = float(distances_to(target.rim, target.own[:SAMPLE], np.inf).max())
+        widest = float(distances_to(target.rim, target.own[:_STRETCHES], np.inf).max())
         return min(1.5 * SIGMAS * self.pose.residual + target.slack + CELL * target.shape.radius, widest / 2)
 
     def _actual(self, target: Target, points: Floats, others: "_Others") -> Round:
@@ -151,7 +153,7 @@ class Placed:
         intrudes = intrudes & (clearances < 2 * RIM * target.shape.radius)
         if len(target.rim) < _STRETCHES or intrudes.sum() < FEWEST:
             return np.zeros(len(feet))
-        count = int(np.clip(intrudes.sum() / 3, FEWEST, _STRETCHES))
+        count = int(np.clip(intrudes.sum() / 4, FEWEST, _STRETCHES))
         tree = tree_of(posts := target.rim[spread_indices(len(target.rim), count)])
         stretches, depths = tree.query(feet)[1], np.zeros(count)
         np.maximum.at(depths, stretches[intrudes], clearances[intrudes])

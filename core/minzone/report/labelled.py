@@ -14,6 +14,7 @@ from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.axes import oriented
 from minzone.geometry.directions import lengths, unit
 from minzone.geometry.mesh import area_normals
+from minzone.geometry.neighbours import tree_of
 from minzone.geometry.sampling import spread_indices
 from minzone.nominal import Nominal, Target
 from minzone.nominal.surface import Surface
@@ -113,13 +114,20 @@ class _View:
         positions = self.on_screen(points[spread_indices(len(points), 1500)])
         return positions[self._canvas.shows(positions, 6.0)]
 
+    @staticmethod
+    def _middle_of(pixels: Floats) -> Floats:
+        """One that has others all round it, which the middle of a face with a hole has not."""
+        pixels = np.unique(np.rint(pixels / 6) * 6, axis=0)
+        around = pixels[tree_of(pixels).query(pixels, [*range(1, len(pixels) // 6 + 2)])[1]].mean(axis=1)
+        best: Floats = pixels[
+            (lengths(around - pixels) + lengths(pixels - pixels.mean(axis=0)) / 10).argmin()
+        ]
+        return best
+
     def show(self, axes: Axes, marks: list[tuple[Mark, Floats]]) -> None:
         """Names stand in a column on each side, in the order of their features, so that few lines cross."""
         axes.imshow(self._canvas.colors.reshape(_PIXELS, _PIXELS, 3).astype(np.uint8))
-        anchors = np.reshape(
-            [seen[lengths(seen[:, :2] - np.median(seen[:, :2], axis=0)).argmin(), :2] for _, seen in marks],
-            (-1, 2),
-        )
+        anchors = np.reshape([self._middle_of(seen[:, :2]) for _, seen in marks], (-1, 2))
         by_x, half = np.argsort(anchors[:, 0]), self.tallness * _PIXELS / 2
         for side, column in zip((-1, 1), np.array_split(by_x, 2), strict=True):
             span = min(half - _ROW / 2, 1.5 * _ROW * (len(column) - 1))
