@@ -54,3 +54,8 @@ def o3d():
 @pytest.fixture(autouse=True)
 def _own_journal(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("MINZONE_JOURNAL", str(tmp_path_factory.mktemp("journal") / "journal.db"))
+
+
+@pytest.fixture(autouse=True)
+def a_terminal_of_80_columns(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")

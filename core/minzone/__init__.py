@@ -20,13 +20,14 @@ from minzone.errors import (
 
 if TYPE_CHECKING:
     from minzone import plots, slp, testing
-    from minzone.api import cylindricity, flatness, roundness, sphericity
+    from minzone.api import circularity, cylindricity, flatness, roundness, sphericity
     from minzone.batch import Plan, load_plan, make_plan
     from minzone.fit import Fit, fit_circle, fit_cylinder, fit_plane, fit_sphere
-    from minzone.inspection import Inspection, Section
+    from minzone.inspection import Section
     from minzone.part import Part
     from minzone.reading import read
     from minzone.report.outputs import save
+    from minzone.showing import Inspection
 
 __version__ = "0.2.0"
 
@@ -44,6 +45,7 @@ __all__ = [
     "Section",
     "UncertifiedWarning",
     "WriteError",
+    "circularity",
     "cylindricity",
     "fit_circle",
     "fit_cylinder",
@@ -63,13 +65,14 @@ __all__ = [
 
 _SUBMODULES = ("plots", "slp", "testing")
 _HOMES = {
-    "api": ("cylindricity", "flatness", "roundness", "sphericity"),
+    "api": ("circularity", "cylindricity", "flatness", "roundness", "sphericity"),
     "batch": ("Plan", "load_plan", "make_plan"),
     "fit": ("Fit", "fit_circle", "fit_cylinder", "fit_plane", "fit_sphere"),
-    "inspection": ("Inspection", "Section"),
+    "inspection": ("Section",),
     "part": ("Part",),
     "reading": ("read",),
     "report.outputs": ("save",),
+    "showing": ("Inspection",),
 }
 
 if not TYPE_CHECKING:  # so that a type checker still reports a misspelt name

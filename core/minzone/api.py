@@ -3,13 +3,16 @@
 import inspect as introspection
 import os
 from collections.abc import Callable
+from dataclasses import replace
+from pathlib import PurePath
 from typing import Any, Literal, ParamSpec, Protocol, cast, overload
 
 from minzone.errors import CountError, naming
-from minzone.inspection import Inspection, inspect
+from minzone.inspection import Finding, inspect
 from minzone.options import OPTIONS, Options, applicable, options_from
 from minzone.report.files import check_outputs
 from minzone.report.outputs import check_annotation, save
+from minzone.showing import Inspection, Inspections
 from minzone.sources import Subject, load
 from minzone.support.criteria import Characteristic
 
@@ -62,6 +65,9 @@ def roundness(source: Any, **options: Any) -> Inspection | list[Inspection]:
     return _inspected(source, "roundness", options)
 
 
+circularity = roundness
+
+
 @_takes_options
 def cylindricity(source: Any, **options: Any) -> Inspection | list[Inspection]:
     """The distance between two coaxial cylinders that hold a whole wall."""
@@ -96,8 +102,17 @@ def inspect_subject(subject: Subject, characteristic: Characteristic, options: O
     return delivered(inspections, options)
 
 
-def delivered(inspections: list[Inspection], options: Options) -> list[Inspection]:
+def filled_fields(options: Options, source: str | None) -> dict[str, str]:
+    """The user's fields, with the file's name in place of {stem}."""
+    stem = PurePath(source or "").stem
+    return {name: str(text).replace("{stem}", stem) for name, text in (options.fields or {}).items()}
+
+
+def delivered(found: list[Finding], options: Options) -> list[Inspection]:
     """Write the files that the options ask for, and hold the features to their `count`."""
+    inspections = Inspections.of_one_part(
+        replace(one, fields=filled_fields(options, one.source)) for one in found
+    )
     if options.annotate and any(not one.error for one in inspections):
         save(inspections, options.annotate, magnify=options.magnify)
     if options.report:

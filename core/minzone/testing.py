@@ -4,9 +4,10 @@ from typing import Any
 
 from minzone.api import inspect_source
 from minzone.errors import OptionError
-from minzone.inspection import Inspection
 from minzone.options import options_from
 from minzone.report import wording
+from minzone.report.measures import Lengths
+from minzone.showing import Inspection
 from minzone.support.criteria import Characteristic
 
 __all__ = ["assert_cylindricity", "assert_flatness", "assert_roundness", "assert_sphericity"]
@@ -53,13 +54,12 @@ def _assert_passes(
 
 def _explained(inspection: Inspection) -> str:
     result = inspection.to_dict()
-    lengths, fit = wording.Lengths.of(result), inspection.fits[inspection.criterion]
+    lengths, fit = Lengths.of(result), inspection.fits[inspection.criterion]
     assert fit is not None
     size = f"diameter {lengths.length(inspection.diameter)} " if inspection.diameter else ""
     lines = [
         (f"{inspection.source}: " if inspection.source else "") + wording.in_one_line(result),
         f"{size}about {lengths.point(inspection.center)}",
-        wording.size_limits(result) and f"limits {wording.size_limits(result)}",
     ]
     for word, deviation, contacts in (
         ("out", fit._span[1], fit.outer_contacts),

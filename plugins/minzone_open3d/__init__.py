@@ -2,37 +2,43 @@
 
 from typing import TYPE_CHECKING, Any
 
-from minzone.support.extras import require
-
 if TYPE_CHECKING:
     from minzone import Inspection
-    from minzone.annotation import Inspections
+    from minzone.hosting import Findings, Floats
 
-__all__ = ["annotate", "show"]
+__all__ = ["annotate", "labels", "show"]
 
 
-def annotate(geometry: Any, inspection: "Inspections", *, magnify: float | str = 1.0) -> list[Any]:
+def annotate(geometry: Any, inspection: "Findings", *, magnify: float | str = 1.0) -> list[Any]:
     """New Open3D geometries: `geometry` coloured by deviation, the contacts, the zone, the centre or axis.
 
-    `inspection` is that of `geometry`, or a list of them. `magnify` multiplies the deviations, since
-    microns cannot be seen at scale; "auto" picks a factor that shows them.
+    `inspection` is that of `geometry`, or a list of them, which adds their labels. `magnify` multiplies
+    the deviations, since microns cannot be seen at scale; "auto" picks a factor that shows them.
     """
+    from minzone.hosting import draw, lettering, require
+
     require("open3d", "open3d", "annotating for Open3D")
-    from minzone.annotation import draw
     from minzone_open3d.geometries import to_geometry
 
     drawing = draw(inspection, geometry=geometry, magnify=magnify)
-    return [to_geometry(figure) for figure in (drawing.part, *drawing.marks)]
+    return [to_geometry(figure) for figure in (drawing.part, *drawing.marks, *lettering(drawing))]
 
 
-def show(source: Any, inspection: "Inspections | None" = None, **options: Any) -> "list[Inspection]":
-    """Open a window on the coloured part, and return its last inspections when it is closed.
+def labels(inspection: "Findings") -> "list[tuple[Floats, str]]":
+    """The place and the text of each feature's label, as a visualizer's `add_3d_label` takes them."""
+    from minzone import hosting
+
+    return [(label.place, label.text) for label in hosting.labels(hosting.draw(inspection))]
+
+
+def show(source: Any, inspection: "Findings | None" = None, **options: Any) -> "list[Inspection]":
+    """Open a window on the coloured part, and return the inspections that it lists when it is closed.
 
     `source` is anything that `minzone.sphericity` takes. Without an `inspection` the part is first
     inspected with `options`; `characteristic="roundness"` among them chooses that.
     """
+    from minzone.hosting import Session, require
     from minzone_open3d.display import require_display
-    from minzone_open3d.session import Session
 
     require_display()
     require("open3d", "open3d", "the viewer")

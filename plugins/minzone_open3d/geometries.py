@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import open3d as o3d
 
-from minzone.annotation import Lines, Surface
+from minzone.hosting import Lines, Surface
 
 
 def to_geometry(figure: Surface | Lines) -> Any:

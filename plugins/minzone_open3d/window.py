@@ -1,6 +1,7 @@
 """The viewer's window: it passes the user's actions to a session, and shows what comes of them."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -8,12 +9,13 @@ from typing import Any
 from open3d.visualization import gui, rendering
 
 from minzone import MinzoneError
+from minzone.hosting import Session, Summary, labels, viewpoints
 from minzone_open3d.panel import Actions, Panel
-from minzone_open3d.session import Session
 from minzone_open3d.stage import FIELD_OF_VIEW, Stage
 
 _SIZE = (1200, 800)
-_PANEL_EMS = 22
+_PANEL_EMS = 24
+_SURROUNDINGS = 1.5
 _STILL = 4  # pixels that the mouse may move in a click
 
 
@@ -32,17 +34,13 @@ class Window:
         self.view = gui.SceneWidget()
         self.view.scene = rendering.Open3DScene(self.native.renderer)
         self.view.enable_scene_caching(True)  # or every move over the panel renders the part again
-        self.panel = Panel(
-            self.native.theme.font_size,
-            self._actions(),
-            f"{Path(session.part.name or 'part').stem}-annotated.ply",
-        )
-        drawing = session.drawing()
-        self.stage = Stage(self.view.scene, drawing)
-        self.panel.show(drawing)
-        target, eye, up = self.stage.camera()
-        self.view.setup_camera(FIELD_OF_VIEW, self.view.scene.bounding_box, target)
-        self.view.look_at(target, eye, up)
+        stem = Path(session.part.name or "part").stem
+        self.panel = Panel(self.native.theme.font_size, self._actions(), stem, session.options)
+        self._drawing, self._labels = session.drawing(), list[Any]()
+        self.stage = Stage(self.view.scene, self._drawing)
+        self._show()
+        self.view.setup_camera(FIELD_OF_VIEW, self.view.scene.bounding_box, (0, 0, 0))
+        self._go_to(None)
         self.view.set_on_mouse(self._on_mouse)
         self.native.add_child(self.view)
         self.native.add_child(self.panel.widget)
@@ -51,10 +49,12 @@ class Window:
     def _actions(self) -> Actions:
         session = self._session
         return Actions(
-            set_criterion=partial(self._change, session.set_criterion),
+            set_options=lambda **changes: self._change(partial(session.set_options, **changes)),
             set_magnification=partial(self._change, setattr, session, "magnify"),
             evaluate=partial(self._change, session.evaluate_picked),
             clear=partial(self._change, session.picked.fill, False),
+            go_to=self._go_to,
+            remove=partial(self._change, session.remove_selected),
             save=self._save,
         )
 
@@ -65,10 +65,36 @@ class Window:
             self.panel.status.text = done
         except MinzoneError as error:
             self.panel.status.text = str(error)
-        drawing = self._session.drawing()
-        self.stage.show(drawing)
-        self.panel.show(drawing)
+        self._drawing = self._session.drawing()
+        self.stage.show(self._drawing)
+        self._show()
         self._refresh()
+
+    def _show(self) -> None:
+        self.panel.show(Summary.of(self._drawing, self._session.selected), self._session.selected)
+        for label in self._labels:
+            self.view.remove_3d_label(label)
+        self._labels = []
+        for one in labels(self._drawing) if len(self._drawing.listed) > 1 else ():
+            self._labels.append(self.view.add_3d_label(self.stage.placed(one.place), str(one.number)))
+            self._labels[-1].color, self._labels[-1].scale = gui.Color(*(x / 255 for x in one.color)), 1.5
+
+    def _go_to(self, number: int | None) -> None:
+        """Look at a feature, or at the whole part."""
+        view = self.stage.first_view
+        if number is not None:
+            self._session.selected = number
+            self._show()
+            if not (feature := self._session.current).error:
+                view = viewpoints(self._drawing, feature)[0]
+                view = replace(view, reach=_SURROUNDINGS * view.reach)
+        self._target, eye, up = self.stage.camera(view)
+        self.view.look_at(self._target, eye, up)
+        self._resize_points()
+
+    def _resize_points(self) -> None:
+        self.stage.close_the_surface(self._target, self.view.frame.height or _SIZE[1])
+        self.view.force_redraw()
 
     def _refresh(self) -> None:
         self.stage.mark(self._session.picked)
@@ -88,6 +114,11 @@ class Window:
         elif event.type == gui.MouseEvent.Type.BUTTON_UP and self._pressed_at:
             self._on_release(self._pressed_at, pixel)
             self._pressed_at = None
+        if event.type in (
+            gui.MouseEvent.Type.WHEEL,
+            gui.MouseEvent.Type.BUTTON_UP,
+        ):  # once the camera has moved
+            gui.Application.instance.post_to_main_thread(self.native, self._resize_points)
         keeps_camera_still = self._is_picking and event.type != gui.MouseEvent.Type.WHEEL
         results = gui.Widget.EventCallbackResult
         return results.CONSUMED if keeps_camera_still else results.IGNORED

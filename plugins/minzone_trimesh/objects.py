@@ -8,9 +8,7 @@ from trimesh.path.entities import Arc, Line
 from trimesh.path.path import Path
 
 from minzone import Part, ReadError
-from minzone.reading.scenes import joined, placed
-from minzone.sources import as_part
-from minzone.support.units import unit_named
+from minzone.hosting import as_part, joined, placed, unit_named
 
 
 def to_part(geometry: object) -> Part:

@@ -8,14 +8,12 @@ import trimesh
 from trimesh.path import Path3D
 from trimesh.path.entities import Line
 
-from minzone.annotation import Drawing, Lines, Surface
-from minzone.report import wording
-from minzone.support.units import convert
+from minzone.hosting import Drawing, Lines, Surface, convert, in_one_line, labels, lettering
 
 
 def to_scene(drawing: Drawing) -> trimesh.Scene:
-    scene = trimesh.Scene()
-    for figure in (drawing.part, *drawing.marks):
+    scene = trimesh.Scene(metadata={"labels": _labels(drawing)})
+    for figure in (drawing.part, *drawing.marks, *lettering(drawing)):
         geometry = _geometry(figure)
         if drawing.units:
             geometry.units = {"um": "microns"}.get(drawing.units, drawing.units)
@@ -29,12 +27,18 @@ def write_glb(drawing: Drawing, stream: BinaryIO) -> None:
     to_metres = convert(1.0, drawing.units or "m", "m")
     placement = np.diag([to_metres] * 3 + [1.0])
     placement[:3, 3] = center * to_metres
-    results = [wording.in_one_line(inspection.to_dict()) for inspection in drawing.inspections]
-    scene = trimesh.Scene(metadata={"minzone": {"results": results, "magnify": drawing.magnify}})
-    for figure in (drawing.part.measured(), *drawing.marks):
+    results = [in_one_line(inspection.to_dict()) for inspection in drawing.inspections]
+    scene = trimesh.Scene(
+        metadata={"minzone": {"results": results, "magnify": drawing.magnify, "labels": _labels(drawing)}}
+    )
+    for figure in (drawing.part.measured(), *drawing.marks, *lettering(drawing)):
         geometry = _geometry(replace(figure, points=figure.points - center))
         scene.add_geometry(geometry, node_name=figure.name, geom_name=figure.name, transform=placement)
     stream.write(trimesh.exchange.gltf.export_glb(scene))
+
+
+def _labels(drawing: Drawing) -> list[dict[str, object]]:
+    return [{"text": label.text, "place": label.place.tolist()} for label in labels(drawing)]
 
 
 def _geometry(figure: Surface | Lines) -> trimesh.parent.Geometry:

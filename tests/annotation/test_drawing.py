@@ -3,6 +3,8 @@ import pytest
 
 import minzone
 from minzone.annotation import draw
+from minzone.annotation.colors import RAMP
+from minzone.geometry.directions import spiral
 from tests import scenes
 from tests.shapes import in_space, lobed_ring
 
@@ -48,3 +50,15 @@ def test_several_features_share_one_drawing():
 def test_another_object_is_refused():
     with pytest.raises(minzone.OptionError, match="inspect the object that you annotate"):
         draw(minzone.roundness(lobed_ring()), geometry=lobed_ring()[::-1])
+
+
+@pytest.mark.parametrize("factor", [0.9, 1.1])
+def test_one_outlier_does_not_take_the_colours_from_the_rest(factor):
+    points = spiral(3000) * [10, 10, 10.01]
+    clean = draw(minzone.sphericity(points, criterion="ls"))
+    points[700] *= factor
+    drawing = draw(found := minzone.sphericity(points))
+    assert drawing.scale.is_clipped
+    assert np.corrcoef(drawing.part.colors[:, 2], clean.part.colors[:, 2])[0, 1] > 0.95
+    assert drawing.part.colors[700].tolist() == RAMP[0 if factor < 1 else -1].tolist()
+    assert np.array_equal(drawing.deviations, found.deviations)

@@ -14,7 +14,7 @@ from pathlib import Path
 from open3d.visualization import gui
 from PIL import ImageGrab
 
-from minzone_open3d.session import Session
+from minzone.hosting import Session
 from minzone_open3d.window import Window
 
 FOLDER = Path(sys.argv[1])
@@ -73,6 +73,12 @@ def use():
         step("Magnify", "shown ×")
         press("Save")
         step("save", "Saved")
+        press("filter")
+        xdotool("type", "15")
+        xdotool("key", "Return")
+        step("filter", "15 UPR")
+        press("Save plan")
+        step("plan", "plan.toml")
     finally:
         (FOLDER / "steps.json").write_text(json.dumps(steps))
         os._exit(0)  # a software renderer would take minutes over the frames that it has queued

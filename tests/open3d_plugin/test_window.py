@@ -10,7 +10,7 @@ from PIL import Image
 
 import minzone
 from minzone.annotation.colors import RAMP
-from minzone_open3d.session import Session
+from minzone.hosting import Session
 
 
 def test_the_real_window(o3d, program, samples, tmp_path):
@@ -20,13 +20,16 @@ def test_the_real_window(o3d, program, samples, tmp_path):
         [program("xvfb-run"), "-a", "-s", "-screen 0 1200x800x24", *driver], check=True, timeout=240
     )
     steps = json.loads((tmp_path / "steps.json").read_text())
-    assert "PASS  sphericity 0.01263 mm" in steps["ctrl-click"]
+    assert "PASS  sphericity 0.0126 mm" in steps["ctrl-click"]
     assert "1 points picked" in steps["ctrl-click"]
     assert 4500 < int(steps["box and button"].split(" of 10,242")[0].split()[-1].replace(",", "")) < 5700
     assert "10,242 of 10,242" in steps["click"]
-    assert "0.01270 mm" in steps["Criterion"]
+    assert "0.0127 mm" in steps["Criterion"]
     assert "shown ×200" in steps["Magnify"]
     assert minzone.read(tmp_path / "ball-annotated.ply").points.shape == (10_242, 3)
+    (planned,) = minzone.load_plan(tmp_path / "ball-plan.toml").run(samples / "ball.ply")
+    assert (planned["criterion"], planned["settings"]["filter"], planned["tolerance"]) == ("ls", 15, 0.02)
+    assert f"sphericity {planned['form']:.4f} mm" in steps["filter"]
 
     pixels = np.asarray(Image.open(tmp_path / "first.png").convert("RGB"))[220:580:4, 250:610:4].reshape(
         -1, 1, 3
@@ -63,9 +66,31 @@ def test_a_click_takes_the_wall_there_and_a_miss_changes_nothing(samples):
     session.evaluate_at(np.array([3.0, 0, 8]))
     with pytest.raises(minzone.FeatureError, match="no ball, cylindrical wall or flat face"):
         session.evaluate_at(np.array([15.0, 15, 30]))
-    assert (session.characteristic, session.inspections[0].diameter) == (
+    assert (session.current.characteristic, session.current.diameter) == (
         "roundness",
         pytest.approx(6, abs=1e-3),
     )
     session.evaluate_at(np.array([15.0, 15, 0]))
-    assert session.characteristic == "flatness"
+    session.evaluate_at(np.array([-3.0, 0, 9]))  # the stem again, which is not listed twice
+    assert [one.characteristic for one in session.inspections] == ["sphericity", "roundness", "flatness"]
+
+
+def test_what_was_picked_is_saved_as_a_plan_that_measures_the_same(samples, tmp_path):
+    session = Session.start(source := samples / "ball_on_fixture.ply", tolerance="40um")
+    session.evaluate_at(np.array([3.0, 0, 8]))
+    session.toggle(np.flatnonzero(np.abs(session.part.points[:, 2]) < 0.2))
+    session.evaluate_picked("flatness")
+    session.set_options(outliers="5", filter="50")
+    session.save(str(tmp_path / "plan.toml"))
+    results = minzone.load_plan(tmp_path / "plan.toml").run(source)
+    assert [one["form"] for one in results] == pytest.approx(
+        [one.form for one in session.inspections], rel=0.02
+    )
+    with pytest.raises(minzone.OptionError, match="--filter"):
+        session.set_options(filter="fine")
+    session.set_options(filter="")
+    session.remove_selected()
+    assert [one.settings.get("outliers") for one in session.inspections if "filter" not in one.settings] == [
+        5,
+        5,
+    ]

@@ -18,6 +18,13 @@ OPENING: Color = (0, 135, 95)
 OUTER: Color = (125, 0, 25)
 INNER: Color = (15, 35, 115)
 CENTER: Color = (20, 20, 20)
+VERDICTS: dict[str | None, Color] = {
+    "pass": (27, 110, 60),
+    "fail": (179, 38, 30),
+    "error": (179, 38, 30),
+    "undecided": (154, 91, 0),
+    None: (77, 87, 102),
+}
 
 # Blue against orange survives every common colour blindness. Zero is pale yellow, since grey means unused.
 _STOPS = np.array([(40, 80, 165), (110, 170, 215), (250, 243, 195), (243, 145, 75), (180, 30, 40)])
@@ -29,9 +36,13 @@ RAMP: Colors = np.column_stack(
 
 @dataclass(frozen=True)
 class ColorScale:
-    """Blue at `-limit`, inside the reference, to red at `limit`, outside it."""
+    """Blue at `-limit`, inside the reference, to red at `limit`, outside it.
+
+    If it `is_clipped`, a few points lie beyond it, and the reference is the least-squares fit to the rest.
+    """
 
     limit: float
+    is_clipped: bool = False
 
     def __call__(self, deviations: Floats) -> Colors:
         levels = np.clip((deviations / self.limit + 1) * (_LEVELS / 2), 0, _LEVELS - 1)

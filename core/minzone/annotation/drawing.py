@@ -9,28 +9,31 @@ import numpy as np
 from minzone.annotation import colors, figures
 from minzone.annotation.colors import ColorScale
 from minzone.annotation.figures import Lines, Surface
+from minzone.annotation.shading import scale_of, shading
 from minzone.errors import OptionError
 from minzone.fit import Fit
 from minzone.geometry import curves
 from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.sampling import spread_indices
-from minzone.inspection import Inspection
+from minzone.inspection import Finding
 from minzone.options import values
 from minzone.part import Part
 from minzone.shapes import Trace
 from minzone.sources import as_part
 
-Inspections: TypeAlias = Inspection | Sequence[Inspection]
+Findings: TypeAlias = Finding | Sequence[Finding]
 
-_MARKER_SIZE = 0.035  # of the radius
+_MARKER_SIZE = 0.02  # of the radius
 _MOST_MARKERS = 12  # of each kind, for each fit: on a perfect shape every point is a contact
 _AUTO_HEIGHT = 0.15  # of the radius: how large "auto" makes the greatest deviation
-_SMALLEST_DEVIATION = 1e-10  # of the radius; less is rounding, and is drawn as zero
 
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
-    """`part` has the source's points in their order, moved only if `magnify` is not 1."""
+    """`part` has the source's points in their order, moved only if `magnify` is not 1.
+
+    `inspections` are those that were measured, and `listed` all of them, in the order of their numbers.
+    """
 
     part: Surface
     deviations: Floats
@@ -38,7 +41,8 @@ class Drawing:
     lines: list[Lines]
     scale: ColorScale
     magnify: float
-    inspections: list[Inspection]
+    inspections: list[Finding]
+    listed: list[Finding]
 
     @property
     def marks(self) -> list[Surface | Lines]:
@@ -50,45 +54,53 @@ class Drawing:
         return self.inspections[0].units
 
 
-def listed(inspections: Inspections) -> list[Inspection]:
+def listed(inspections: Findings) -> list[Finding]:
     given = list(inspections) if isinstance(inspections, Sequence) else [inspections]
-    if not given or not all(isinstance(inspection, Inspection) for inspection in given):
+    if not given or not all(isinstance(inspection, Finding) for inspection in given):
         raise OptionError("expected an Inspection, or a list of one or more")
     return given
 
 
-def draw(inspections: Inspections, *, geometry: Any = None, magnify: float | str = 1.0) -> Drawing:
+def draw(inspections: Findings, *, geometry: Any = None, magnify: float | str = 1.0) -> Drawing:
     """The drawing for one part's inspections. `geometry`, if given, must be what was inspected."""
     found = [one for one in listed(inspections) if not one.error]
     if not found:
         raise OptionError("there is nothing to draw: no feature was measured")
     part = found[0]._part if geometry is None else as_part(geometry)
-    deviations = np.full(len(part.points), np.nan)
+    deviations, shades, scales = np.full(len(part.points), np.nan), np.full(len(part.points), np.nan), []
     for inspection in found:
         _require_same_points(part, inspection._part)
-        np.copyto(deviations, inspection.deviations, where=~np.isnan(inspection.deviations))
+        used = np.flatnonzero(~np.isnan(inspection.deviations))
+        deviations[used] = inspection.deviations[used]
+        shades[used], own = shading(inspection, part.points[used], deviations[used])
+        scales.append(own)
     traces = [trace for inspection in found for trace in inspection._traces]
-    scale = scale_of(traces)
+    scale = ColorScale(max(one.limit for one in scales), any(one.is_clipped for one in scales))
     factor = values.named("magnify", values.magnification, magnify)
     if factor == "auto":
-        factor = _round_down(max(_AUTO_HEIGHT * min(trace.fit._size for trace in traces) / scale.limit, 1.0))
+        factor = _round_down(
+            max(_AUTO_HEIGHT * min(trace.fit._size for trace in traces) / scale_of(traces).limit, 1.0)
+        )
     points = part.points.copy() if factor == 1.0 else _magnified_part(part, found, factor)
-    surface = Surface("part", points, None if part.faces is None else part.faces.copy(), scale(deviations))
+    surface = Surface("part", points, None if part.faces is None else part.faces.copy(), scale(shades))
     for inspection in found:
         for rows, color in (
             (inspection._feature, colors.PASSED_OVER),
             (inspection._doubtful, colors.DOUBTFUL),
         ):
             surface.colors[rows[np.isnan(deviations[rows])]] = color
+    deciding = [max(one._traces, key=lambda trace: trace.fit.form) for one in found]
     lines = [*_zones(found, factor), _middles(found), *_openings(found)]
-    return Drawing(surface, deviations, list(_contacts(traces, factor)), lines, scale, factor, found)
-
-
-def scale_of(traces: Sequence[Trace]) -> ColorScale:
-    """The scale that just holds every deviation."""
-    fits = [trace.fit for trace in traces]
-    reaches = (abs(deviation) for fit in fits for deviation in fit._span)
-    return ColorScale(max(*reaches, _SMALLEST_DEVIATION * min(fit._size for fit in fits)))
+    return Drawing(
+        surface,
+        deviations,
+        list(_contacts(deciding, factor)),
+        lines,
+        scale,
+        factor,
+        found,
+        listed(inspections),
+    )
 
 
 def shown_contacts(fit: Fit, side: str) -> Indices:
@@ -123,7 +135,7 @@ def _magnified(fit: Fit, points: Floats, deviations: Floats, factor: float) -> F
     return moved
 
 
-def _magnified_part(part: Part, inspections: list[Inspection], factor: float) -> Floats:
+def _magnified_part(part: Part, inspections: list[Finding], factor: float) -> Floats:
     points = part.points.copy()
     for inspection in inspections:
         used = np.flatnonzero(~np.isnan(inspection.deviations))
@@ -134,7 +146,7 @@ def _magnified_part(part: Part, inspections: list[Inspection], factor: float) ->
     return points
 
 
-def _by_section(inspection: Inspection, used: Indices) -> list[Indices]:
+def _by_section(inspection: Finding, used: Indices) -> list[Indices]:
     """The used points, each with the listed section that is nearest to it."""
     if len(inspection._traces) == 1:
         return [used]
@@ -144,7 +156,7 @@ def _by_section(inspection: Inspection, used: Indices) -> list[Indices]:
     return [used[nearest == number] for number in range(len(positions))]
 
 
-def _zones(inspections: list[Inspection], factor: float) -> Iterator[Lines]:
+def _zones(inspections: list[Finding], factor: float) -> Iterator[Lines]:
     for number, (side, color) in enumerate((("inner", colors.INNER), ("outer", colors.OUTER))):
         traces = ((one._shape, trace) for one in inspections for trace in one._traces)
         lines = [
@@ -165,11 +177,11 @@ def _contacts(traces: list[Trace], factor: float) -> Iterator[Surface]:
         yield figures.markers(f"{side} contacts", np.vstack(places), np.array(sizes), color)
 
 
-def _openings(inspections: list[Inspection]) -> Iterator[Lines]:
+def _openings(inspections: list[Finding]) -> Iterator[Lines]:
     if rims := [opening._rim for one in inspections for opening in one.region.openings]:
         yield Lines.through("openings", [curves.outline(rim) for rim in rims], colors.OPENING)
 
 
-def _middles(inspections: list[Inspection]) -> Lines:
+def _middles(inspections: list[Finding]) -> Lines:
     lines = [line for one in inspections for line in one._shape.middle_lines(one._traces)]
     return Lines.through(inspections[0]._shape.middle, lines, colors.CENTER)

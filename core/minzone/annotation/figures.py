@@ -8,8 +8,11 @@ import numpy as np
 from minzone.annotation.colors import UNUSED, Color, Colors
 from minzone.geometry.arrays import Floats, Indices, finite_rows
 from minzone.geometry.directions import unit
+from minzone.geometry.neighbours import patch_axes, tree_of
+from minzone.geometry.sampling import spread_indices
 
 _LIGHT = np.array([0.27, -0.45, 0.85])
+_NORMALS = 40_000
 _OCTAHEDRON = np.vstack([np.eye(3), -np.eye(3)])
 _OCTAHEDRON_FACES = np.array(
     [(0, 1, 2), (1, 3, 2), (3, 4, 2), (4, 0, 2), (1, 0, 5), (3, 1, 5), (4, 3, 5), (0, 4, 5)]
@@ -70,6 +73,15 @@ class Lines:
     def segments(self) -> Indices:
         """(m, 2) indices."""
         return np.vstack([np.column_stack([path[:-1], path[1:]]) for path in self.paths])
+
+
+def lit_greys(points: Floats) -> Colors:
+    """For each point of a cloud, a grey that shows which way its surface faces."""
+    some = points[spread_indices(len(points), _NORMALS)]
+    tree = tree_of(some)
+    normals = patch_axes(some[tree.query(some, [*range(1, min(12, len(some)) + 1)])[1]])[1]
+    greys = UNUSED[0] * (0.7 + 0.55 * np.abs(normals @ _LIGHT))
+    return np.repeat(greys[tree.query(points)[1], None], 3, axis=1).astype(np.uint8)
 
 
 def markers(name: str, places: Floats, sizes: Floats, color: Color) -> Surface:

@@ -8,8 +8,9 @@ from minzone.batch.identity import identity
 from minzone.batch.threads import one_blas_thread
 from minzone.checks import Check, CheckedPart
 from minzone.errors import CountError, MinzoneError
-from minzone.inspection import Inspection
 from minzone.inspection.records import Record
+from minzone.inspection.verdict import worst
+from minzone.showing import Inspection
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,8 @@ def signed_records(job: Job) -> tuple[str, list[Record]]:
 
 
 def as_records(found: list[Inspection | Record]) -> list[Record]:
-    return [outcome.to_dict() if isinstance(outcome, Inspection) else outcome for outcome in found]
+    results = [outcome.to_dict() if isinstance(outcome, Inspection) else outcome for outcome in found]
+    return [result | {"part_verdict": worst(one["verdict"] for one in results)} for result in results]
 
 
 def _checked(job: Job, check: Check, part: CheckedPart) -> Iterator[Inspection | Record]:

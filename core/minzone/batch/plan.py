@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 from minzone.batch.inputs import make_jobs
@@ -12,8 +13,8 @@ from minzone.batch.plan_file import read_checks
 from minzone.batch.run import Batch
 from minzone.checks import Check, CheckedPart
 from minzone.errors import OptionError, naming
-from minzone.inspection import Inspection
 from minzone.options import values
+from minzone.showing import ByCheck, Inspection, Inspections
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,8 @@ class Plan:
         for name, check in zip(self.names, checks, strict=True):
             with naming(f"check {name!r}"):
                 found[name] = part.results(check)
-        return found
+        whole = iter(Inspections.of_one_part(one for each in found.values() for one in each))
+        return ByCheck({name: Inspections(islice(whole, len(each))) for name, each in found.items()})
 
     def run(
         self,

@@ -14,7 +14,7 @@ from minzone.options import OPTIONS, applicable, options_from, values
 from minzone.reading.text import decode
 from minzone.report.outputs import check_annotation
 from minzone.sources import file_hash
-from minzone.support.criteria import RELATIONS, SHAPES, Characteristic
+from minzone.support.criteria import ALIASES, RELATIONS, SHAPES, Characteristic
 
 FORMAT = 1
 _GARBLED = re.compile(r"[^\x00-\x7f]{3}|[ÂÃ][^\x00-\x7f]|\ufffd")
@@ -22,10 +22,11 @@ _DEFAULT_KEYS = [
     *(name for name, option in OPTIONS.items() if option.has_flag),
     "position_tolerance",
     "datum",
+    "characteristic",
 ]
-_CHECK_KEYS = ["name", "characteristic", "feature", "nominal_distance", *_DEFAULT_KEYS]
+_CHECK_KEYS = ["name", "feature", "nominal_distance", *_DEFAULT_KEYS]
 _CHARACTERISTICS: dict[str, Characteristic] = {name.replace("_", ""): name for name in (*SHAPES, *RELATIONS)}
-_CHARACTERISTICS["runout"] = "circular_runout"
+_CHARACTERISTICS |= {"runout": "circular_runout", **ALIASES}
 _FEATURES: dict[str, Characteristic] = {"ball": "sphericity", "wall": "cylindricity", "face": "flatness"}
 _NOT_ABOUT_A_DATUM = ("criterion", "size", "surface", "axis")
 _NOT_WITH_A_NOMINAL = ("box", "polar", "pitch")
@@ -36,7 +37,7 @@ def read_checks(path: str | os.PathLike[str], given: Mapping[str, Any]) -> tuple
     """`given` are options for the checks that the plan gives no value of its own."""
     with naming(os.fspath(path)):
         document = _known_keys(
-            _parsed(Path(path)), ["format", "nominal", "datums", "defaults", "check", "feature"]
+            _parsed(Path(path)), ["format", "nominal", "datums", "fields", "defaults", "check", "feature"]
         )
         if type(version := document.get("format")) is not int or version != FORMAT:
             found = "does not say its format" if version is None else f"has format {version!r}"
@@ -45,6 +46,13 @@ def read_checks(path: str | os.PathLike[str], given: Mapping[str, Any]) -> tuple
             )
         with naming("[defaults]"):
             own = _known_keys(document.get("defaults", {}), _DEFAULT_KEYS)
+        fields = (document.get("fields", {}), own.get("fields", {}), given.get("fields", {}))
+        if merged := {
+            name: text
+            for each in fields
+            for name, text in values.named("fields", values.fields, each).items()
+        }:
+            own["fields"] = merged
         tables, others = document.get("check"), document.get("feature", [])
         if not isinstance(tables, list) or not tables:
             raise OptionError("the plan has no checks; each starts with a line [[check]]")
@@ -132,8 +140,9 @@ def _check(table: Any, number: int, defaults: Mapping[str, Any]) -> Check:
         given = _known_keys(table, _CHECK_KEYS)
         if not isinstance(given.pop("name", None), str) or not name.strip():  # type: ignore[union-attr]
             raise OptionError('it needs a name, such as: name = "main bore"')
-        typed = given.pop("characteristic", None)
-        if not (characteristic := _CHARACTERISTICS.get(re.sub("[-_ ]", "", str(typed)))):
+        defaults = dict(defaults)
+        typed = given.pop("characteristic", defaults.pop("characteristic", None))
+        if not (characteristic := _CHARACTERISTICS.get(re.sub("[-_ ]", "", str(typed).lower()))):
             known = values.listing((f'"{one}"' for one in (*SHAPES, *RELATIONS)), "or")
             raise OptionError(f"characteristic must be {known}, not {typed!r}")
         is_relation, like = characteristic in RELATIONS, RELATIONS.get(characteristic, characteristic)

@@ -44,14 +44,7 @@ def make_plan(
         path.with_suffix(".png"),
     )
     check_outputs([path, picture], [os.fspath(source)] * is_file)
-    if (
-        path.is_file()
-        and (text := path.read_text("utf-8", "replace"))
-        and text != _sealed(text.rpartition(_SEAL)[0])
-    ):
-        raise WriteError(
-            f"{path}: this holds someone's work, and is not replaced; remove it, or choose another name"
-        )
+    _require_no_edits(path)
     model = Nominal(load(nominal, options))
     with naming(model.subject.part.name):
         limit = None if tolerance is None else in_units(options.tolerance, model.subject.part.units)
@@ -87,6 +80,39 @@ def make_plan(
         write_key(model, checked | faces, source.name, stream)
     write_text(path, _sealed("\n".join([*lines, "", ""])))
     return load_plan(path)
+
+
+def write_checks(
+    output: str, checks: list[dict[str, Any]], defaults: dict[str, Any], scan: str | None
+) -> None:
+    """A plan of these checks, whose places are those that the features have in a `scan`."""
+    check_outputs([path := Path(output)], [scan])
+    _require_no_edits(path)
+    lines = ["format = 1"]
+    if scan:
+        lines += [
+            "# For scans in other poses, take the # from the next line.",
+            f"# nominal = {_text(_relative(Path(scan), path.parent))}",
+        ]
+    for title, table in (("[defaults]", defaults), *(("[[check]]", check) for check in checks)):
+        lines += ["", title, *(f"{key} = {_value(value)}" for key, value in table.items())] * bool(table)
+    write_text(path, _sealed("\n".join([*lines, "", ""])))
+
+
+def _value(value: object) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_text(key)} = {_text(text)}" for key, text in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_value, value))}]"
+    return repr(float(f"{value:.9g}")) if isinstance(value, float) else _text(value)
+
+
+def _require_no_edits(path: Path) -> None:
+    text = path.read_text("utf-8", "replace") if path.is_file() else ""
+    if text and text != _sealed(text.rpartition(_SEAL)[0]):
+        raise WriteError(
+            f"{path}: this holds someone's work, and is not replaced; remove it, or choose another name"
+        )
 
 
 def _sealed(text: str) -> str:

@@ -10,9 +10,9 @@ from dataclasses import replace
 from minzone.batch import workers
 from minzone.batch.jobs import Job, as_records, outcomes, records
 from minzone.batch.journal import Journal
-from minzone.inspection import Inspection
 from minzone.inspection.records import Record
 from minzone.reading.dispatch import STANDARD_INPUT
+from minzone.showing import Inspection
 from minzone.support import progress
 
 

@@ -5,8 +5,9 @@ from functools import lru_cache
 from typing import Any
 
 from minzone import __version__
+from minzone.api import filled_fields
 from minzone.errors import OptionError, naming
-from minzone.inspection import Inspection
+from minzone.inspection import Finding
 from minzone.inspection.records import Record, plain
 from minzone.nominal import Nominal
 from minzone.options import Options
@@ -44,9 +45,9 @@ class Check:
             self.setup and self.setup.key(),
         ]
 
-    def unmeasured(self, source: str | None, message: str, **known: Any) -> Inspection:
+    def unmeasured(self, source: str | None, message: str, **known: Any) -> Finding:
         """The result for what could not be measured: every key, and None where nothing is known."""
-        blank: dict[str, Any] = dict.fromkeys(field.name for field in fields(Inspection)) | {
+        blank: dict[str, Any] = dict.fromkeys(field.name for field in fields(Finding)) | {
             "source": source,
             "version": __version__,
             "check": self.name,
@@ -61,8 +62,11 @@ class Check:
             "fits": dict.fromkeys(CRITERIA),
             "settings": plain(self.options.settings()),
             "sections": [],
+            "part_verdict": "error",
+            "fields": filled_fields(self.options, source),
+            "_options": self.options,
         }
-        return Inspection(**blank | known)
+        return Finding(**blank | known)
 
     def failure(self, source: str, message: str) -> Record:
         return self.unmeasured(source, message).to_dict()
@@ -98,7 +102,7 @@ class Setup:
 
     def nominal(self) -> Nominal:
         assert self.path is not None
-        choices = tuple(
+        choices: tuple[Any, ...] = tuple(
             (one.name, self.noun(one), one.options.near, one.options.nominal_diameter, one.options.all)
             for one in self.features
             if not one.feature

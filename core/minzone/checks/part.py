@@ -10,10 +10,11 @@ from minzone.checks.check import Check, Setup
 from minzone.checks.scene import Scene
 from minzone.errors import AlignmentError, MinzoneError, naming
 from minzone.features.survey import Survey
-from minzone.inspection import Inspection
+from minzone.inspection import Finding
 from minzone.inspection.verdict import worst
 from minzone.nominal import Placed, align
 from minzone.options import Options
+from minzone.showing import Inspection
 from minzone.sources import Subject, load
 from minzone.support import progress
 from minzone.support.units import convert
@@ -57,7 +58,7 @@ class CheckedPart:
         )
 
     @cached_property
-    def _against_the_nominal(self) -> list[list[Inspection]] | MinzoneError:
+    def _against_the_nominal(self) -> list[list[Finding]] | MinzoneError:
         setup = self._checks[0].setup
         assert setup is not None
         try:
@@ -86,7 +87,7 @@ def _scenes(subject: Subject, setup: Setup) -> list[Scene]:
         subject = subject.with_units(scales[scale])
     if scale != 1 and not (ours and theirs):
         how = (
-            f"it fits the nominal in {scales[scale]}"
+            f"it fits the nominal with {scales[scale]!r} as its units"
             if theirs
             else f"its lengths fit when multiplied by {scale:g}"
         )
@@ -101,14 +102,14 @@ def _scenes(subject: Subject, setup: Setup) -> list[Scene]:
     return [Scene(subject, setup, Placed(survey, nominal, pose), len(poses)) for pose in poses[:_MOST_POSES]]
 
 
-def _require_its_features(results: list[Inspection]) -> None:
+def _require_its_features(results: list[Finding]) -> None:
     """One absent feature is a fault. A part that lacks most is another part with the same outline."""
     absent, present = sum(one.absent for one in results), sum(not one.error for one in results)
     if absent > max(present, 2):
         raise AlignmentError(f"this is not the nominal's part: it lacks {absent} of its features")
 
 
-def _agreed(by_pose: list[list[list[Inspection]]]) -> list[list[Inspection]]:
+def _agreed(by_pose: list[list[list[Finding]]]) -> list[list[Finding]]:
     """The first pose's results. If the part's verdict depends on the pose, those that do are undecided."""
     if len(by_pose) == 1:
         return by_pose[0]
@@ -120,7 +121,7 @@ def _agreed(by_pose: list[list[list[Inspection]]]) -> list[list[Inspection]]:
         "so features that are alike may have each other's names"
     )
 
-    def noted(result: Inspection, does_differ: bool) -> Inspection:
+    def noted(result: Finding, does_differ: bool) -> Finding:
         if not does_differ:
             return replace(result, warnings=[*result.warnings, note])
         ending = (

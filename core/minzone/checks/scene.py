@@ -17,13 +17,14 @@ from minzone.geometry import motions
 from minzone.geometry.arrays import Floats
 from minzone.geometry.directions import lengths, unit
 from minzone.geometry.sampling import spread_indices
-from minzone.inspection import Inspection, inspect
+from minzone.inspection import Finding, inspect
 from minzone.inspection.pipeline import cropped, least_squares_fit
 from minzone.inspection.result import Alignment, AsDrawn
 from minzone.inspection.verdict import Limits, worst
 from minzone.nominal import Placed, Target
 from minzone.nominal.model import KINDS
 from minzone.options import Options
+from minzone.options.sizes import Size
 from minzone.shapes import SHAPE_OF
 from minzone.sources import Subject
 from minzone.support.criteria import RELATIONS, Characteristic
@@ -40,18 +41,20 @@ class Scene:
         self._features: dict[Target, Feature | FeatureError] = {}
         self._datums: dict[str, Located] = {}
 
-    def results(self, check: Check) -> list[Inspection]:
+    def results(self, check: Check) -> list[Finding]:
         """With a nominal, one for each of its features, whether or not it could be measured."""
         if self._placed is None:
             subject, features = self._searched(self._setup.of_feature(check), self._measured_as(check))
-            return [self._result(check, subject, feature, None) for feature in features]
-        return [self._against(check, target) for target in self._targets(check)]
+            found = [self._result(check, subject, feature, None) for feature in features]
+        else:
+            found = [self._against(check, target) for target in self._targets(check)]
+        return [replace(one, feature=number) for number, one in enumerate(found, start=1)]
 
     def _targets(self, check: Check) -> list[Target]:
         assert self._placed is not None
         return self._placed.nominal.by_name[self._setup.of_feature(check).name or ""]
 
-    def _against(self, check: Check, target: Target) -> Inspection:
+    def _against(self, check: Check, target: Target) -> Finding:
         try:
             feature = SHAPE_OF[self._measured_as(check)].adopted(
                 self._subject, self._feature(target), check.options
@@ -88,8 +91,10 @@ class Scene:
 
     def _length(self, typed: Any) -> Any:
         """A plan's bare numbers are in the nominal's units."""
-        if isinstance(typed, tuple):
-            return tuple(map(self._length, typed))
+        if isinstance(typed, Size):
+            limits = Size(map(self._length, typed))
+            limits.nominal = self._length(typed.nominal)
+            return limits
         is_bare = typed is not None and Length.parse(typed).unit is None
         return typed / self._placed.pose.scale if is_bare and self._placed else typed
 
@@ -99,7 +104,7 @@ class Scene:
             changes["axis"] = tuple(np.array(check.options.axis) @ self._placed.pose.motion[:3, :3])
         return replace(check.options, **changes)
 
-    def _result(self, check: Check, subject: Subject, feature: Feature, target: Target | None) -> Inspection:
+    def _result(self, check: Check, subject: Subject, feature: Feature, target: Target | None) -> Finding:
         options, characteristic = self._options(check), self._measured_as(check)
         if characteristic in RELATIONS:
             feature = replace(feature, datum=self._datum_axis(check))
@@ -179,9 +184,7 @@ class Scene:
             "nominal": AsDrawn(center, target.diameter and target.diameter / pose.scale),
         }
 
-    def _with_position(
-        self, result: Inspection, check: Check, found: Located, target: Target | None
-    ) -> Inspection:
+    def _with_position(self, result: Finding, check: Check, found: Located, target: Target | None) -> Finding:
         if target and self._placed:
             result = replace(
                 result, **self._as_drawn(target), warnings=[*result.warnings, *self._placed.pose.notes]
@@ -202,7 +205,7 @@ class Scene:
             )
             position, result = (
                 2 * float(lengths(found.holds @ (found.center - place))),
-                replace(result, nominal=AsDrawn(place)),
+                replace(result, nominal=replace(result.nominal or AsDrawn(), center=place)),
             )
         else:
             return result
@@ -216,9 +219,7 @@ class Scene:
             position_verdict=_judged(result, position, limit),
         )
 
-    def _as_a_distance(
-        self, result: Inspection, check: Check, found: Located, target: Target | None
-    ) -> Inspection:
+    def _as_a_distance(self, result: Finding, check: Check, found: Located, target: Target | None) -> Finding:
         """Its form is how far the distance is from its nominal."""
         if check.nominal_distance is not None:
             drawn = in_units(self._length(check.nominal_distance), result.units)
@@ -256,7 +257,7 @@ def _with_a_shape(feature: Feature, points: Floats, options: Options) -> Feature
     )
 
 
-def _judged(result: Inspection, value: float, limit: float) -> Any:
+def _judged(result: Finding, value: float, limit: float) -> Any:
     """What cannot be measured well is placed no better."""
     verdict = Limits(None, None, result.uncertainty).judge_length(value, limit, result._traces[0].fit)
     return "undecided" if result.form_at_most is None else verdict

@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from minzone.cli.arguments import build_parser
+from minzone.cli.arguments import parsed
 from minzone.errors import MinzoneError
 
 _ERROR = 2
@@ -15,7 +15,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console may have no µ, or a file's name
-    arguments = build_parser().parse_args(argv)
+    arguments = parsed(argv)
     try:
         from minzone.cli import commands  # only now, so that --help waits for no library
 

@@ -1,13 +1,15 @@
 """The command line's grammar, built from the declared options."""
 
 import re
-from argparse import SUPPRESS, ArgumentParser
-from collections.abc import Iterable
+import sys
+from argparse import SUPPRESS, ArgumentParser, Namespace
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from minzone import __version__
 from minzone.options import OPTIONS, applicable, flag
-from minzone.support.criteria import SHAPES
+from minzone.options.sizes import is_as_drawn
+from minzone.support.criteria import ALIASES, SHAPES
 
 _EPILOG = (
     "Lengths are in the part's units, or carry a suffix (20um). "
@@ -24,6 +26,37 @@ class _Parser(ArgumentParser):
         self._negative_number_matcher = re.compile(r"-\.?\d")
 
 
+def parsed(argv: Sequence[str] | None) -> Namespace:
+    arguments = build_parser().parse_args(_spread(list(sys.argv[1:] if argv is None else argv)))
+    for name in ("command", "characteristic"):
+        if (word := getattr(arguments, name, None)) in ALIASES:
+            setattr(arguments, name, ALIASES[word])
+    if getattr(arguments, "diameter", [None])[-1] == "":
+        arguments.diameter = arguments.diameter[0]
+    return arguments
+
+
+def _spread(words: list[str]) -> list[str]:
+    """argparse wants a word for each of a flag's values, where people type 1,2,3 or 20±0.02."""
+    counts = {flag(name): len(option.names.split()) for name, option in OPTIONS.items()}
+    spread: list[str] = []
+    while words and words[0] != "--":
+        name, has_value, value = (word := words.pop(0)).partition("=")
+        if counts.get(name, 0) < 2:
+            spread.append(word)
+            continue
+        words[:0] = [value] * bool(has_value)
+        taken = (
+            next((n for n in (1, 2, 3) if is_as_drawn(" ".join(words[:n]))), 0) if name == "--diameter" else 0
+        )
+        if taken:
+            words[:taken] = ["".join(words[:taken]), ""]
+        elif words and words[0].count(",") + 1 == counts[name] > 2:
+            words[:1] = [piece.strip() for piece in words[0].split(",")]
+        spread.append(name)
+    return spread + words
+
+
 def build_parser() -> ArgumentParser:
     parser = _Parser(prog="minzone", description="How round is this part? With a proof of the answer.")
     parser.add_argument("--version", action="version", version=f"minzone {__version__}")
@@ -31,8 +64,14 @@ def build_parser() -> ArgumentParser:
 
     def add_command(name: str, summary: str, operands: str) -> ArgumentParser:
         usage = f"minzone {name} {operands} [options]"
+        aliases = [alias for alias, meant in ALIASES.items() if meant == name]
         return commands.add_parser(
-            name, help=summary, description=f"{summary.capitalize()}.", usage=usage, prog=f"minzone {name}"
+            name,
+            aliases=aliases,
+            help=summary,
+            description=f"{summary.capitalize()}.",
+            usage=usage,
+            prog=f"minzone {name}",
         )
 
     for characteristic, shape in SHAPES.items():
@@ -46,10 +85,12 @@ def build_parser() -> ArgumentParser:
     _add_options(plan, ["units", "tolerance"])
     check = add_command("check", "run a plan's checks on each part", "PLAN FILE...")
     check.add_argument("plan", metavar="PLAN", help="a TOML file of named checks")
-    _add_batch(check, ["units", "annotate", "magnify", "report"])
+    _add_batch(check, ["units", "annotate", "magnify", "report", "report_units", "fields"])
     view = add_command("view", "open a window on a part", "FILE")
     view.add_argument("file", metavar="FILE", help="a mesh, point cloud or table")
-    view.add_argument("--characteristic", choices=list(SHAPES), help="what to show (default: what suits)")
+    view.add_argument(
+        "--characteristic", choices=[*SHAPES, *ALIASES], help="what to show (default: what suits)"
+    )
     _add_options(view, [name for name in OPTIONS if name not in ("annotate", "report")])
     demo = add_command("demo", "measure the sample parts, and leave a report and pictures", "[FOLDER]")
     demo.add_argument(
@@ -81,7 +122,9 @@ def _add_options(command: ArgumentParser, names: Iterable[str]) -> dict[str, Any
         takes: dict[str, Any] = {"nargs": len(words), "metavar": words}
         if len(words) < 2:
             takes = {"metavar": words[0]} if words else {"action": "store_true"}
+        if option.repeats:
+            takes["action"] = "append"
         if option.group not in groups:
             groups[option.group] = command.add_argument_group(option.group)
-        groups[option.group].add_argument(flag(name), default=SUPPRESS, help=option.help, **takes)
+        groups[option.group].add_argument(flag(name), dest=name, default=SUPPRESS, help=option.help, **takes)
     return groups

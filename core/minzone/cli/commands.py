@@ -16,11 +16,12 @@ from minzone.checks import Check
 from minzone.cli.demo import demo
 from minzone.cli.progress_bar import progress_bar
 from minzone.errors import ClusterError
+from minzone.inspection.verdict import worst
 from minzone.options import OPTIONS, options_from, values
 from minzone.report import console, wording
 from minzone.report.files import check_outputs
 from minzone.report.junit import write_junit
-from minzone.report.outputs import for_sheets, json_pieces, write_report
+from minzone.report.outputs import json_pieces, write_report
 from minzone.report.spreadsheet import write_csv
 from minzone.support import plugins
 
@@ -37,10 +38,10 @@ def run(arguments: Namespace) -> int:
             make_plan(arguments.nominal, arguments.output, **given).names,
             Path(arguments.output).with_suffix(".png"),
         )
+        checks = wording.counted(len(names), "check")
         print(
-            wording.printable(
-                f"Wrote {arguments.output} with {len(names)} check{'s' * (len(names) != 1)}, and {picture}, "
-                f"which shows their names"
+            console.wrapped(
+                "", f"Wrote {arguments.output} with {checks}, and {picture}, which shows their names"
             )
         )
     elif arguments.command == "view":
@@ -76,13 +77,19 @@ def _measure(arguments: Namespace, given: dict[str, Any]) -> int:
     )
     if others := passed_over(arguments.files):
         _tell(f"warning: {len(others):,} file(s) of no known format were passed over, such as {others[0]}")
+    unit = next(
+        filter(None, [given.get("report_units"), *(one.options.report_units for one in checks)]), None
+    )
+    unit = unit and values.unit(unit)
     with closing(Batch(jobs)) as batch:
         _run(batch, processes, arguments)
         try:
-            _write_files(batch, arguments, report)
+            _write_files(batch, arguments, report, unit)
         finally:
-            _print(batch, arguments.json)  # the results must not be lost with a file that cannot be written
-        return _STATUSES[wording.overall(result["verdict"] for result in batch)]
+            _print(
+                batch, arguments.json, unit
+            )  # the results must not be lost with a file that cannot be written
+        return _STATUSES[worst(result["verdict"] for result in batch)]
 
 
 def _run(batch: Batch, processes: int, arguments: Namespace) -> None:
@@ -107,23 +114,25 @@ def _run(batch: Batch, processes: int, arguments: Namespace) -> None:
         _tell(f"warning: this run cannot be resumed: {batch.journal.problem}")
 
 
-def _write_files(batch: Batch, arguments: Namespace, report: str | None) -> None:
+def _write_files(batch: Batch, arguments: Namespace, report: str | None, unit: str | None) -> None:
     if arguments.csv:
         write_csv(arguments.csv, batch)
     if arguments.junit:
         write_junit(arguments.junit, batch)
     if report:
-        write_report(report, batch, batch.inspections(for_sheets(batch)))
+        write_report(report, batch, batch.inspections, unit)
 
 
-def _print(batch: Batch, as_json: bool) -> None:
+def _print(batch: Batch, as_json: bool, unit: str | None) -> None:
     first = list(islice(batch, 2))
     if as_json:
         sys.stdout.writelines(json_pieces(batch))
     elif len(first) > 1:
-        print(console.summarise(batch), flush=True)
+        print(console.summarise(batch, unit), flush=True)
+        if sys.stdout.isatty() and sys.stderr.isatty():
+            return  # the errors are on the screen already
     elif first[0]["verdict"] != "error":
-        print(console.describe(first[0]))
+        print(console.describe(first[0], unit))
     said = None
     for result in batch.measured():
         if result["verdict"] == "error" and result["error"] != said:

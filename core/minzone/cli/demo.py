@@ -6,7 +6,7 @@ from minzone.api import roundness, sphericity
 from minzone.batch import make_plan
 from minzone.errors import WriteError
 from minzone.report import console
-from minzone.report.outputs import for_sheets, save, write_report
+from minzone.report.outputs import save
 
 
 def samples() -> Path:
@@ -40,19 +40,15 @@ def demo(folder: Path) -> None:
     save(ball, folder / "ball.png", magnify="auto")
     save(ball, folder / "ball-annotated.ply")
     _from_a_nominal(parts, folder)
-    print(
-        f"\nWrote bracket.toml, bracket.png, bracket.html, report.html, ball.png and ball-annotated.ply to "
-        f"{folder}\nThe samples are in {parts}"
-    )
+    written = "bracket.toml, bracket.png, bracket.html, report.html, ball.png and ball-annotated.ply"
+    print("\n" + console.wrapped("", f"Wrote {written} to {folder}") + f"\nThe samples are in {parts}")
 
 
 def _from_a_nominal(parts: Path, folder: Path) -> None:
-    print("\nA plan from the bracket's nominal, on three scans, of which two are made to fail:\n", flush=True)
+    print("\nA plan from the bracket's nominal, on three scans; two are made to fail:\n", flush=True)
     plan = make_plan(parts / "bracket.stl", folder / "bracket.toml", units="mm", tolerance="20um")
     scans = sorted((parts / "bracket_scans").iterdir())
     inspections = [one for scan in scans for each in plan.inspect(scan).values() for one in each]
     results = [one.to_dict() | {"source": Path(one.source or "").name} for one in inspections]
     print(console.summarise(results))
-    write_report(
-        folder / "bracket.html", results, {number: inspections[number] for number in for_sheets(results)}
-    )
+    save(inspections, folder / "bracket.html")

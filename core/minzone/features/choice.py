@@ -8,7 +8,7 @@ from minzone.errors import FeatureError
 from minzone.features import whole
 from minzone.features.feature import Feature
 from minzone.features.flat import plane_if_one_profile
-from minzone.features.numbers import SAMPLE, THIN
+from minzone.features.numbers import ROUGHEST, SAMPLE, SECTION, THIN
 from minzone.features.rough import Ball, Wall
 from minzone.features.search import Search
 from minzone.features.wanted import Wanted
@@ -22,7 +22,9 @@ from minzone.sources import Subject
 
 def balls(subject: Subject, options: Options) -> list[Feature]:
     """At least one, in order of x, then y, then z."""
-    features = Wanted(subject, options).find(Ball, None) if options.searches else [whole.as_it_is(subject)]
+    features = (
+        Wanted(subject, options).find(Ball, None) if options.searches else [_only_ball(subject, options)]
+    )
     if options.cap is not None:
         features = [capped(subject.points, feature, options.cap) for feature in features]
     return [_with_faces_and_side(subject, feature, None) for feature in features]
@@ -44,6 +46,26 @@ def walls(subject: Subject, options: Options, only_walls: bool = False) -> list[
 def _with_faces_and_side(subject: Subject, feature: Feature, plane: Floats | None) -> Feature:
     feature = with_faces(subject, feature)
     return replace(feature, is_internal=_is_internal(subject, feature, plane))
+
+
+def _only_ball(subject: Subject, options: Options) -> Feature:
+    """The source as it is, unless it is plainly a scene. Points that the user chose are never doubted."""
+    points, is_chosen = subject.points, options.mask is not None or options.box is not None
+    if is_chosen or len(points) < SECTION or (scatter := whole.scatter_about_a_ball(points)) < THIN:
+        return whole.as_it_is(subject)
+    search = Search(points, subject.faces, Ball)
+    shares = [(len(one.indices) + len(one.doubtful_indices)) / len(points) for one in search]
+    if not shares and scatter > ROUGHEST:
+        raise FeatureError(
+            f"this is not one ball, and holds none{search.nearest_miss()}. If it is one, cut it out with "
+            "--box; for a bore or shaft, use roundness"
+        )
+    if shares and max(shares) < (0.5 if options.outliers else 0.9):
+        holds = f"{len(shares)} ball{'s' * (len(shares) > 1)}"
+        raise FeatureError(
+            f"this is not one round feature (it holds {holds}): choose one with --near X Y Z, or take --all"
+        )
+    return whole.as_it_is(subject)
 
 
 def _only_feature(subject: Subject, axis: Floats | None) -> Feature:

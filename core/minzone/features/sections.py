@@ -183,7 +183,7 @@ def _wall_sections(
 def _slabs(heights: Floats, around: Floats, options: Options) -> list[Indices]:
     """As many slabs as have enough points all the way round, and at the least those that are to be listed."""
     order, count = np.lexsort((around, heights)), len(heights)
-    size = max(SECTION, POINTS_A_WAVE * (options.filter or 0), count / MOST_SECTIONS)
+    size = max(SECTION, POINTS_A_WAVE * (options.band[1] or 0), count / MOST_SECTIONS)
     listed = min(options.sections or LISTED, count // (FEWEST if options.sections else LISTED * FEWEST))
     wanted = max(int(count / size), listed, 1)
     even = np.array_split(order, wanted)

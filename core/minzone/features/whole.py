@@ -28,6 +28,8 @@ from minzone.geometry.axes import principal_axes
 from minzone.geometry.directions import lengths, unit
 from minzone.geometry.mesh import area_normals, fair_sample
 from minzone.geometry.robust import bulk
+from minzone.geometry.sampling import spread_indices
+from minzone.solver.algebraic import algebraic_center
 from minzone.sources import Subject
 
 
@@ -79,6 +81,17 @@ def as_ball(points: Floats, faces: Indices | None) -> tuple[Feature, float]:
     places = sample if faces is None else points[faces[:SAMPLE]].mean(axis=1)
     scatter = _scatter(ball, places) if len(points) >= FEWEST else np.inf
     return Feature(np.arange(len(points)), ball, faces=faces), scatter
+
+
+def scatter_about_a_ball(points: Floats) -> float:
+    """A quick look: the RMS, in radii, of a few points without any strays."""
+    some = points[spread_indices(len(points), SECTION)]
+    for _ in range(2):
+        distances = lengths(some - algebraic_center(some))
+        if (scatter := float(distances.std() / (distances.mean() or 1.0))) < THIN:
+            break
+        some = bulk(some)
+    return scatter
 
 
 def is_the_part(points: Floats, feature: Feature) -> bool:

@@ -22,19 +22,20 @@ from minzone.solver.newton import newton
 from minzone.solver.screen import Screen
 from minzone.solver.work import Work
 from minzone.support.criteria import CRITERIA, Criterion
+from minzone.support.units import roughly
 
 NOT_ASKED_FOR = (inf, -inf)  # stakes that nothing is within
 FLATNESS = {0: "all coincide", 1: "are collinear (on one line)", 2: "are coplanar (in one plane)"}  # by rank
 
 
-def unproved_message(fit: Fit) -> str | None:
+def unproved_message(fit: Fit, units: str | None = None) -> str | None:
     """What to tell the user if the fit should have a proof and has none."""
     if fit.bound is None or fit.certified:
         return None
     gap = abs((fit.form if fit.criterion == "mz" else fit.radius) - fit.bound)
     return (
         f"the {CRITERIA[fit.criterion]} fit is not proved: the search reached {fit._stopped_by}, "
-        f"and the optimum may be better by up to {gap:.3g}"
+        f"and the optimum may be better by up to {roughly(gap, units, 3)}"
     )
 
 

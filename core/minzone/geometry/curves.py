@@ -4,10 +4,8 @@ import numpy as np
 
 from minzone.geometry.arrays import Floats
 from minzone.geometry.axes import plane_axes, principal_axes
-from minzone.geometry.directions import angles, lengths
 
 _CIRCLE_POINTS = 180
-_OUTLINE_POINTS = 48
 
 
 def circle(center: Floats, radius: float, normal: Floats) -> Floats:
@@ -17,12 +15,12 @@ def circle(center: Floats, radius: float, normal: Floats) -> Floats:
 
 
 def outline(points: Floats) -> Floats:
-    """A closed line through the outermost of the points in each direction about their middle."""
+    """A closed line round points that lie near a plane: through the farthest in each direction."""
     flat = (points - points.mean(axis=0)) @ principal_axes(points)[:2].T
-    sectors = (angles(flat / (flat.std(axis=0) + 1e-300)) * (_OUTLINE_POINTS / (2 * np.pi))).astype(np.intp)
-    order = np.lexsort((-lengths(flat), sectors))
-    outermost = order[np.unique(sectors[order], return_index=True)[1]]
-    return points[np.append(outermost, outermost[0])]
+    ways = circle(np.zeros(3), 1.0, np.eye(3)[2])[:, : flat.shape[1]]
+    farthest = (flat @ ways.T).argmax(axis=0)
+    line: Floats = points[np.append(farthest[np.diff(farthest, prepend=-1) != 0], farthest[0])]
+    return line
 
 
 def cross(center: Floats, size: float) -> list[Floats]:

@@ -8,6 +8,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from minzone.geometry.arrays import Floats, Indices, Mask
+from minzone.geometry.sampling import spread_indices
 
 _STRIDES = np.array([1, 2053, 1_299_709])  # primes, so that few cubes share a slot
 
@@ -15,6 +16,13 @@ _STRIDES = np.array([1, 2053, 1_299_709])  # primes, so that few cubes share a s
 def tree_of(points: Floats) -> Any:
     """SciPy's k-d tree, built the quick way: ours are searched too briefly to repay balancing."""
     return cKDTree(points, balanced_tree=False)
+
+
+def spacing_of(points: Floats) -> float:
+    """The side of the square that a point has to itself, where a surface is thinly scanned."""
+    count = min(9, len(points))
+    reaches = tree_of(points).query(points[spread_indices(len(points), 500)], [count])[0]
+    return float(np.percentile(reaches, 75) * np.sqrt(np.pi / count))
 
 
 def distances_to(targets: Floats, places: Floats, limit: float) -> Floats:

@@ -1,6 +1,6 @@
 """A part in, a verdict out."""
 
 from minzone.inspection.pipeline import inspect
-from minzone.inspection.result import Inspection, Section
+from minzone.inspection.result import Finding, Section
 
-__all__ = ["Inspection", "Section", "inspect"]
+__all__ = ["Finding", "Section", "inspect"]

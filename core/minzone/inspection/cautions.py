@@ -19,6 +19,7 @@ from minzone.inspection.result import Measurement, Region
 from minzone.options import Options
 from minzone.sources import Subject
 from minzone.support.criteria import ENVELOPES
+from minzone.support.units import roughly, rounded, with_unit
 
 _COARSE_FACETS = 0.02  # their sag over the radius
 _THICK = 0.1  # a single profile's thickness over its diameter
@@ -29,6 +30,8 @@ _MOSTLY = 0.5
 _NOTABLY = 1.1  # the form with the doubtful points, over that without
 _ROUNDING = 1e-13  # of the coordinates: a form below this is no form, and needs no explaining
 _COARSE = 0.1  # the file's step over the form
+_ABSURD, _GENEROUS = 0.15, 0.01  # a tolerance over the feature's size
+_FAR_BEYOND = 100  # and a generous one over the form
 _DOUBTS = {
     "edge": "by the scan's edge",
     "blend": "where it rounds off into another surface",
@@ -47,15 +50,16 @@ def all_of(
     region: Region,
 ) -> list[str]:
     """Every warning for one feature, each once. Of those listed, `evaluations` are judged, `cuts` cut."""
-    subject, feature, options = judge.subject, judge.feature, judge.options
+    subject, feature, options, units = judge.subject, judge.feature, judge.options, judge.subject.part.units
     warnings = [
         *feature.notes,
-        *_about_region(feature, region, result, options),
+        *_about_the_limit(judge.limits.tolerance, result.form, 2 * region.radius, units),
+        *_about_region(feature, region, result, options, units),
         *_about_shape(worst),
-        *(warning for evaluation in evaluations for warning in _about_fits(evaluation, options)),
+        *(warning for evaluation in evaluations for warning in _about_fits(evaluation, options, units)),
         *worst.shape.cautions(list(worst.fits.values()), options),
         *(() if options.surface else _about_facets(subject, feature, worst)),
-        *_about_sections(feature, cuts, result, options),
+        *_about_sections(feature, cuts, result, options, units),
         *_about_probe(feature, worst, options),
         *_about_conditioning(worst, worst if worst in cuts or not cuts else cuts[0], result, judge),
         *_about_source(subject, result.form),
@@ -63,15 +67,26 @@ def all_of(
     return list(dict.fromkeys(warnings))
 
 
-def _about_region(feature: Feature, region: Region, result: Measurement, options: Options) -> Iterator[str]:
+def _about_the_limit(tolerance: float | None, form: float, size: float, units: str | None) -> Iterator[str]:
+    if tolerance and (tolerance > _ABSURD * size or tolerance > max(_GENEROUS * size, _FAR_BEYOND * form)):
+        yield (
+            f"the tolerance is far too large for the part: {roughly(tolerance, units, 4)} on a feature "
+            f"that is {roughly(size, units, 3)} across. A bare number is in the scan's units; for microns, "
+            "write 20um"
+        )
+
+
+def _about_region(
+    feature: Feature, region: Region, result: Measurement, options: Options, units: str | None
+) -> Iterator[str]:
     if feature.hindrance:
         yield f"this was found, but cannot be measured: {feature.hindrance}. The numbers are only a guide"
     for opening in (one for one in region.openings if one.inwards != bool(feature.is_internal)):
-        place = _place(opening.center, region)
+        place = _place(opening.center, region, units)
         yield f"a hole, slot or other surface breaks the feature near {place}, and was left out"
     if feature.taken_as == "edge":
         yield "no wall was scanned, so this is the hole's edge in its face" + (
-            f"; the spacing of the points leaves its form uncertain by {feature.play:.2g}"
+            f"; the spacing of the points leaves its form uncertain by {roughly(feature.play, units)}"
             if feature.play
             else ""
         )
@@ -79,7 +94,7 @@ def _about_region(feature: Feature, region: Region, result: Measurement, options
     matters = result.form_verdict != "pass" if result.form_verdict else at_most > _NOTABLY * result.form
     if region.doubt and at_most > result.form and (matters or options.doubtful != "undecided"):
         places = (
-            f"{one.points:,} {_DOUBTS[one.reason]}, the worst at {_place(one.place, region)}"
+            f"{one.points:,} {_DOUBTS[one.reason]}, the worst at {_place(one.place, region, units)}"
             for one in region.doubt
         )
         reasons = {one.reason for one in region.doubt}
@@ -91,12 +106,14 @@ def _about_region(feature: Feature, region: Region, result: Measurement, options
             "--doubtful ignore or count decides without or with them",
         ]
         advice = f". To settle it: {'; '.join(filter(None, ways))}" if options.doubtful == "undecided" else ""
-        yield f"with the doubtful points the form is {at_most:.3g}: {'; '.join(places)}{advice}"
+        yield (
+            f"with the doubtful points the form is {roughly(at_most, units, 3)}: {'; '.join(places)}{advice}"
+        )
 
 
-def _place(point: Floats, region: Region) -> str:
+def _place(point: Floats, region: Region, units: str | None) -> str:
     decimals = max(2 - floor(log10(region.radius)), 0)
-    return " ".join(f"{round(x, decimals) + 0.0:.{decimals}f}" for x in point)
+    return with_unit(" ".join(f"{round(x, decimals) + 0.0:.{decimals}f}" for x in point), units)
 
 
 def _about_shape(evaluation: Evaluation) -> Iterator[str]:
@@ -110,7 +127,7 @@ def _about_shape(evaluation: Evaluation) -> Iterator[str]:
         )
 
 
-def _about_fits(evaluation: Evaluation, options: Options) -> Iterator[str]:
+def _about_fits(evaluation: Evaluation, options: Options, units: str | None) -> Iterator[str]:
     if not evaluation.surrounds_center:
         consequence = (
             "are not gauge sizes" if {options.criterion, options.size} & set(ENVELOPES) else "are left out"
@@ -119,7 +136,7 @@ def _about_fits(evaluation: Evaluation, options: Options) -> Iterator[str]:
             f"the points cover too little of the {evaluation.shape.noun} to surround its centre, so the "
             f"size is less certain and the circumscribed and inscribed fits {consequence}"
         )
-    yield from filter(None, map(unproved_message, evaluation.fits.values()))
+    yield from filter(None, (unproved_message(fit, units) for fit in evaluation.fits.values()))
 
 
 def _about_facets(subject: Subject, feature: Feature, evaluation: Evaluation) -> Iterator[str]:
@@ -132,23 +149,25 @@ def _about_facets(subject: Subject, feature: Feature, evaluation: Evaluation) ->
     ends, middles = fit.deviations(corners), fit.deviations((corners + np.roll(corners, 1, axis=1)) / 2)
     sag = float(((ends + np.roll(ends, 1, axis=1)) / 2 - middles).max())
     if sag > max(_COARSE_FACETS * fit._size, fit.form):
-        yield f"only the vertices were judged; the facets between them sag by {sag:.2g} (see --surface)"
+        depth = roughly(sag, subject.part.units)
+        yield f"only the vertices were judged; the facets between them sag by {depth} (see --surface)"
 
 
 def _about_sections(
-    feature: Feature, evaluations: list[Evaluation], result: Measurement, options: Options
+    feature: Feature, evaluations: list[Evaluation], result: Measurement, options: Options, units: str | None
 ) -> Iterator[str]:
     if len(evaluations) < (options.sections or 0):
         yield f"the points allow only {len(evaluations)} of the {options.sections} sections"
     if result.form_verdict == "undecided" and (
         play := max((one.measured.play for one in evaluations), default=0.0)
     ):
-        yield f"layer lines or ridges were taken out, and up to {play:.2g} of the form may be left from them"
+        left = roughly(play, units)
+        yield f"layer lines or ridges were taken out, and up to {left} of the form may be left from them"
     thickness = max((one.measured.thickness for one in evaluations), default=0.0)
     if feature.is_profile and thickness > _THICK * (result.diameter or 0.0):
         yield (
-            f"the profile spans {thickness:.3g} along its axis and was projected onto one plane, "
-            "so any taper or tilt counts as roundness"
+            f"the profile spans {roughly(thickness, units, 3)} along its axis and was projected onto one "
+            "plane, so any taper or tilt counts as roundness"
         )
 
 
@@ -170,26 +189,26 @@ def _about_conditioning(
     options, tolerance = judge.options, judge.limits.tolerance
     dropped = result.outliers.count if result.outliers else 0
     if (share := dropped / (dropped + result.points_used)) > _MANY_OUTLIERS:
-        yield f"{100 * share:.2g} % of the points were dropped as outliers; so many may be real form"
+        yield f"{rounded(100 * share, 2)} % of the points were dropped as outliers; so many may be real form"
     count, noise = len(evaluation.points), result.noise or 0.0
-    if options.filter is not None:
+    if (cutoff := options.band[1]) is not None:
         fit = filtered.trace.fit
         directions = filtered.shape.directions(fit, filtered.points)
         dimension = directions.shape[1] - 1
         spacing = ((result.coverage or 1.0) * 2 * dimension * np.pi / len(directions)) ** (
             1 / dimension
         )  # radians
-        if (per_wave := 2 * np.pi / options.filter / spacing) < _POINTS_A_WAVE * (1 - 1e-3):
+        if (per_wave := 2 * np.pi / cutoff / spacing) < _POINTS_A_WAVE * (1 - 1e-3):
             yield (
-                f"the filter has only {per_wave:.2g} points an undulation, and needs {_POINTS_A_WAVE}; "
-                "measure more points, or lower the cut-off"
+                f"the filter has only {rounded(per_wave, 2)} points an undulation, and needs "
+                f"{_POINTS_A_WAVE}; measure more points, or lower the cut-off"
             )
-        elif dimension == 1 and (wide := _wide_spaces(directions, options.filter)) >= 3:
+        elif dimension == 1 and (wide := _wide_spaces(directions, cutoff)) >= 3:
             yield f"the points are so uneven that short waves leak through the filter, in {wide} wide spaces"
         contacts = np.concatenate([fit.inner_contacts, fit.outer_contacts])
-        if is_beside_a_gap(directions, contacts, options.filter):
+        if is_beside_a_gap(directions, contacts, cutoff):
             yield "the form is decided beside a gap or an edge, where the filter sees only one side"
-        averaged = max((2 * np.pi**0.5 * sigma_for(options.filter) / spacing) ** dimension, 1.0)
+        averaged = max((2 * np.pi**0.5 * sigma_for(cutoff) / spacing) ** dimension, 1.0)
         noise, count = noise / averaged**0.5, max(int(count / averaged), 2)
     # The expected range of so many normal values, by Blom's formula.
     spread = 2 * noise * NormalDist().inv_cdf((count - 0.375) / (count + 0.25))
@@ -201,7 +220,8 @@ def _about_conditioning(
         and result.form > _ROUNDING * np.abs([*result.center, 2 * evaluation.trace.fit._size]).max()
     ):
         advice = "a lower cut-off leaves less of it" if options.filter else evaluation.shape.against_noise
-        yield f"noise alone would span about {spread:.2g}, so it could explain most of the form; {advice}"
+        span = roughly(spread, judge.subject.part.units)
+        yield f"noise alone would span about {span}, so it could explain most of the form; {advice}"
 
 
 def _wide_spaces(directions: Floats, cutoff: float) -> int:
@@ -215,13 +235,14 @@ def _about_source(subject: Subject, form: float) -> Iterator[str]:
     yield from subject.part.notes
     if count := subject.invalid_points:
         yield f"{count:,} invalid points (no reading: NaN, a placeholder or the origin) were left out"
-    step = subject.part.resolution
+    step, units = subject.part.resolution, subject.part.units
     if (subject.part.name or "").lower().endswith((".step", ".stp")):
-        yield f"a STEP file is the design, not a measurement: this is a mesh of it, within {step:.2g}"
+        within = roughly(step, units)
+        yield f"a STEP file is the design, not a measurement: this is a mesh of it, within {within}"
     elif step > _COARSE * form > 0.0:
         yield (
-            f"the source stores coordinates in steps of {step:.2g}, so rounding may be much of the form of "
-            f"{form:.2g}; save it with more digits, or nearer the origin"
+            f"the source stores coordinates in steps of {roughly(step, units)}, so rounding may be much of "
+            "the form; save it with more digits, or nearer the origin"
         )
 
 

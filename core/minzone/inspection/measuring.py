@@ -112,7 +112,16 @@ class Judge:
         )
         if "ls" not in fits:
             return measurement
-        return _described(measurement, evaluation, bool(self.is_internal), subject.part.resolution)
+        return _described(measurement, evaluation, bool(self.is_internal), subject.part.resolution, offset)
+
+    def two_point(self, evaluations: list[Evaluation]) -> tuple[float, float] | None:
+        """Over all of these sections."""
+        ends: list[float] = []
+        for one in evaluations:
+            fit = one.fits.get("ls") or one.trace.fit
+            found = one.shape.two_point(fit, one.points, fit.deviations(one.points))
+            ends += [end + 2 * self._offset_of(one) for end in found or ()]
+        return (min(ends), max(ends)) if ends else None
 
     def combined(
         self, evaluations: list[Evaluation], listed: list[Measurement], deciding: Measurement
@@ -132,6 +141,9 @@ class Judge:
             form_verdict=form_verdict,
             size_verdict=size_verdict,
             outliers=self._outliers(evaluations),
+            two_point_diameters=self.two_point(evaluations)
+            if len(evaluations) > 1
+            else deciding.two_point_diameters,
         )
 
     def _outliers(self, evaluations: list[Evaluation]) -> Outliers | None:
@@ -150,7 +162,7 @@ def _published(fit: Fit, subject: Subject, probe_offset: float) -> Fit:
 
 
 def _described(
-    measurement: Measurement, evaluation: Evaluation, is_internal: bool, resolution: float
+    measurement: Measurement, evaluation: Evaluation, is_internal: bool, resolution: float, offset: float
 ) -> Measurement:
     """With the parameters, all of which are taken from the least-squares fit."""
     shape, fit, points = evaluation.shape, evaluation.fits["ls"], evaluation.points
@@ -168,8 +180,10 @@ def _described(
     )
     if evaluation.measured.facets is not None:
         return measurement  # the rest would describe the facets' corners, and not what was judged
+    across = shape.two_point(fit, points, deviations)
     measurement = replace(
         measurement,
+        two_point_diameters=across and (across[0] + 2 * offset, across[1] + 2 * offset),
         form_95=parameters.shell_holding(deviations, 0.95),
         rms=float(np.sqrt(np.mean((deviations / fit._size) ** 2))) * fit._size,
         noise=shape.noise(fit, unfiltered),

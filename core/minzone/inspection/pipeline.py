@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from minzone.geometry.arrays import Floats, Indices
 from minzone.inspection import cautions
 from minzone.inspection.evaluation import Evaluation, Task, evaluate
 from minzone.inspection.measuring import Judge
-from minzone.inspection.result import Doubt, Inspection, Measurement, Region, Section
+from minzone.inspection.result import AsDrawn, Doubt, Finding, Measurement, Region, Section
 from minzone.inspection.verdict import Limits
 from minzone.options import Options
 from minzone.shapes import SHAPE_OF, Trace
@@ -28,7 +28,7 @@ _EXTREME = 1e60  # areas are squared on the way, which must stay in range
 
 def inspect(
     subject: Subject, characteristic: Characteristic, options: Options, features: list[Feature] | None = None
-) -> list[Inspection]:
+) -> list[Finding]:
     """Of the `features` that are given, or else of those that the options choose."""
     limits = Limits.of(options, subject.part.units)
     subject = subject if features else cropped(subject, options)
@@ -39,10 +39,11 @@ def inspect(
     if options.surface and subject.faces is None:
         raise OptionError("--surface judges the faces of a mesh, but these points have none")
     features = features or SHAPE_OF[characteristic].features(subject, options)
-    inspections: list[Inspection] = []
+    inspections: list[Finding] = []
     for feature in features:
         progress.report("fitting", len(inspections), len(features))
-        inspections.append(_inspected(subject, feature, characteristic, options, limits))
+        found = _inspected(subject, feature, characteristic, options, limits)
+        inspections.append(replace(found, feature=len(inspections) + 1))
     return inspections
 
 
@@ -65,8 +66,11 @@ def cropped(subject: Subject, options: Options) -> Subject:
     if options.mask is not None:
         subject = subject.masked(options.mask)
     if options.box is not None:
-        low, high = np.reshape([in_units(typed, subject.part.units) for typed in options.box], (2, 3))
-        inside = ((subject.points >= low) & (subject.points <= high)).all(axis=1)
+        low, high, *axes = np.reshape(
+            [in_units(x, subject.part.units) for x in cast(Any, options.box)], (-1, 3)
+        )
+        along = subject.points @ np.array(axes) if axes else subject.points
+        inside = ((along >= low) & (along <= high)).all(axis=1)
         if len(inside) and not inside.any():
             spans = zip("xyz", subject.points.min(axis=0), subject.points.max(axis=0), strict=True)
             extent = ", ".join(f"{name} {least:.6g} to {most:.6g}" for name, least, most in spans)
@@ -77,7 +81,7 @@ def cropped(subject: Subject, options: Options) -> Subject:
 
 def _inspected(
     subject: Subject, feature: Feature, characteristic: Characteristic, options: Options, limits: Limits
-) -> Inspection:
+) -> Finding:
     shape, judge = SHAPE_OF[characteristic], Judge(subject, feature, options, limits)
     patches, count = shape.patches(subject.points, feature, options, judge.offset)
     evaluated = partial(
@@ -96,7 +100,7 @@ def _inspected(
         cuts, sections = listed, _sections(measurements, [patches[number] for number in numbers], worst)
     doubtful = np.concatenate([evaluation.doubtful for evaluation in evaluations])
     region = _region(subject, feature, worst, overall, doubtful)
-    return Inspection(
+    return Finding(
         **vars(overall) | particulars,
         source=subject.part.name,
         sha256=subject.sha256,
@@ -113,6 +117,7 @@ def _inspected(
         tolerance=limits.tolerance,
         diameter_limits=limits.diameter,
         uncertainty=limits.uncertainty,
+        nominal=_as_drawn(options, subject.part.units),
         warnings=cautions.all_of(judge, listed, worst, cuts, overall, region),
         settings=options.settings(),
         region=region,
@@ -127,6 +132,11 @@ def _inspected(
     )
 
 
+def _as_drawn(options: Options, units: str | None) -> AsDrawn | None:
+    typed = getattr(options.diameter, "nominal", None)
+    return None if typed is None else AsDrawn(diameter=in_units(typed, units))
+
+
 def _described_by_sections(
     whole: Evaluation, judge: Judge
 ) -> tuple[list[Evaluation], list[Section], dict[str, Any]]:
@@ -139,12 +149,17 @@ def _described_by_sections(
     try:
         patches, count = shape.sections(whole.measured, fit, options)
         fits = [shape.section.fitter(patch.points, patch).fit("ls") for patch in patches]
+        plain = [
+            Evaluation(shape.section, patch, patch.points, {}, Trace(patch.points, fit), False)
+            for patch, fit in zip(patches, fits, strict=True)
+        ]
         patches = [patches[number] for number in evenly(patches, count)]
         cuts = [evaluate(patch, Task(shape.section, options, 0.0, None), in_full=True) for patch in patches]
     except (FitError, FeatureError):  # a few scattered hits make no sections
-        patches, fits, cuts = [], [], []
+        patches, fits, plain, cuts = [], [], [], []
     sections = _sections([judge.measure(cut) for cut in cuts], patches, whole)
-    return cuts, sections, shape.particulars(Trace(whole.points, fit), fits)
+    across = {"two_point_diameters": judge.two_point(plain)}
+    return cuts, sections, shape.particulars(Trace(whole.points, fit), fits) | across
 
 
 def _to_list(evaluations: list[Evaluation], numbers: list[int], judge: Judge) -> tuple[list[int], int]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from importlib import import_module
 from typing import Any, Literal, TypeAlias
 
 from minzone.features import Opening
@@ -98,6 +97,7 @@ class Measurement:
     ovality: float | None = field(default=None, repr=False)
     lobes: int | None = field(default=None, repr=False)
     harmonics: list[float] | None = field(default=None, repr=False)
+    two_point_diameters: tuple[float, float] | None = field(default=None, repr=False)
     outliers: Outliers | None = field(repr=False)
     fits: Mapping[Criterion, Fit | None] = field(repr=False)
 
@@ -111,20 +111,16 @@ class Section(Measurement):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Inspection(Measurement):
-    """The result for one feature. Its attributes are the keys of the JSON result; see docs/results.md.
-
-    With several sections, `form` and `fits` are those of the worst, and `diameter` and `center` the mean.
-    `deviations` has one value for each point of the source, in its order: the distance from the fit
-    chosen by `criterion`, positive outwards, and NaN where the point was not used.
-
-    A plan's feature that is absent or was not scanned has an `error` text, and None for its numbers.
-    """
+class Finding(Measurement):
+    """All that was found about one feature. `minzone.Inspection` is this, with ways to show itself."""
 
     source: str | None
     sha256: str | None = field(repr=False)
     version: str = field(repr=False)
     check: str | None = field(default=None, repr=False)
+    feature: int | None = field(default=1, repr=False)
+    part_verdict: Verdict | None = field(default=None, repr=False)
+    fields: Mapping[str, str] | None = field(default=None, repr=False)
     characteristic: Characteristic
     columns: list[str | int] | None = field(default=None, repr=False)
     criterion: Criterion
@@ -163,8 +159,3 @@ class Inspection(Measurement):
     def to_dict(self) -> dict[str, Any]:
         """The result as `--json` prints it."""
         return record(self) | ({"error": self.error} if self.error else {})
-
-    def _repr_html_(self) -> str:
-        # A notebook looks for this on the object, so here alone a layer calls on the one above it.
-        page = import_module("minzone.report.page").page
-        return str(page([self.to_dict()], {} if self.error else {0: self}, is_embedded=True))

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from math import inf
+from typing import Any
 
 from minzone.fit import Fit
 from minzone.inspection.result import Verdict
@@ -10,7 +11,7 @@ from minzone.options import Options
 from minzone.solver.accuracy import accuracy
 from minzone.support.units import in_units
 
-_WORST_FIRST: tuple[Verdict, ...] = ("fail", "undecided", "pass")
+URGENCY = ("error", "fail", "undecided", "pass", None)
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,6 @@ def possible_forms(fit: Fit) -> tuple[float, float]:
     return (fit.bound, fit.form) if fit.criterion == "mz" else (0.0, inf)
 
 
-def worst(verdicts: Iterable[Verdict | None]) -> Verdict | None:
-    given = set(verdicts)
-    return next((verdict for verdict in _WORST_FIRST if verdict in given), None)
+def worst(verdicts: Iterable[Any]) -> Any:
+    """The verdict that speaks for several, of which some may be "error"."""
+    return min(verdicts, key=URGENCY.index, default=None)

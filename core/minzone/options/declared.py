@@ -3,19 +3,26 @@
 import os
 from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, cast, get_args
 
 from minzone.errors import OptionError
-from minzone.options import values
+from minzone.options import sizes, values
 from minzone.options.values import Parser, flag, listing
 from minzone.support.criteria import CRITERIA, ENVELOPES, SHAPES, Characteristic, Criterion
 from minzone.support.units import in_units
 
 if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
+    from numpy.typing import ArrayLike, NDArray
 
 LengthLike: TypeAlias = float | str  # in the part's units, or with a suffix: "20um"
 Doubtful: TypeAlias = Literal["undecided", "ignore", "count"]
+Vector: TypeAlias = "Sequence[LengthLike] | NDArray[Any]"
+
+
+class BoundingBox(Protocol):
+    """One of Open3D's, upright or turned."""
+
+    def get_box_points(self) -> Any: ...
 
 
 @dataclass(frozen=True)
@@ -28,6 +35,7 @@ class Option:
     help: str
     only_for: tuple[Characteristic, ...] = tuple(SHAPES)
     has_flag: bool = True
+    repeats: bool = False
 
 
 def _option(group: str, parse: Parser, names: str, help: str, **more: Any) -> dict[str, Option]:
@@ -46,10 +54,10 @@ _ROUND = ("sphericity", *_WALLS)
 class Options:
     # fmt: off
     criterion: Criterion = field(default="mz", metadata=_option(
-        _FIT, values.one_of(CRITERIA), _CRITERION,
+        _FIT, values.criterion, _CRITERION,
         "the fit that gives the form: minimum zone (default), circumscribed, inscribed or least squares"))
     size: Criterion = field(default="ls", metadata=_option(
-        _FIT, values.one_of(CRITERIA), _CRITERION,
+        _FIT, values.criterion, _CRITERION,
         "the fit that gives the diameter and centre (default: least squares)", only_for=_ROUND))
     fixed_diameter: LengthLike | None = field(default=None, metadata=_option(
         _FIT, values.positive_length, "D", "hold the least-squares fit at this size",
@@ -58,15 +66,15 @@ class Options:
         _FIT, values.switch, "", "judge the facets of a mesh, not only its vertices"))
     tolerance: LengthLike | None = field(default=None, metadata=_option(
         _LIMITS, values.length, "T", "the largest form that passes"))
-    diameter: Sequence[LengthLike] | None = field(default=None, metadata=_option(
-        _LIMITS, values.lows_then_highs(2, values.length), "MIN MAX",
-        "the smallest and largest diameter that pass", only_for=_ROUND))
+    diameter: "Vector | None" = field(default=None, metadata=_option(
+        _LIMITS, sizes.size, "MIN MAX",
+        "the smallest and largest diameter that pass; or as drawn, such as 20+-0.02", only_for=_ROUND))
     uncertainty: LengthLike | None = field(default=None, metadata=_option(
         _LIMITS, values.length, "U", "leave a result undecided if it is within U of a limit"))
     doubtful: Doubtful = field(default="undecided", metadata=_option(
         _LIMITS, values.one_of(_DOUBTFUL), "|".join(_DOUBTFUL),
         "what doubtful points do to the verdict: leave it undecided (default), nothing, or count in full"))
-    near: Sequence[LengthLike] | None = field(default=None, metadata=_option(
+    near: "Vector | None" = field(default=None, metadata=_option(
         _FEATURE, values.several(3, values.coordinate), "X Y Z", "take the feature at this point"))
     all: bool = field(default=False, metadata=_option(
         _FEATURE, values.switch, "", "find every such feature, and give a result for each"))
@@ -76,13 +84,13 @@ class Options:
         _FEATURE, values.positive_length, "D",
         "look only for features of about this size; with --polar, the size that readings deviate from",
         only_for=_ROUND))
-    box: Sequence[LengthLike] | None = field(default=None, metadata=_option(
-        _FEATURE, values.lows_then_highs(6, values.coordinate), "XMIN YMIN ZMIN XMAX YMAX ZMAX",
+    box: "Vector | BoundingBox | None" = field(default=None, metadata=_option(
+        _FEATURE, values.box, "XMIN YMIN ZMIN XMAX YMAX ZMAX",
         "use only the points in this box"))
     mask: "ArrayLike | None" = field(default=None, metadata=_option(
         _FEATURE, values.selection, "", "use only these points: True or False for each, or their indices",
         has_flag=False))
-    axis: Sequence[float] | None = field(default=None, metadata=_option(
+    axis: "Vector | None" = field(default=None, metadata=_option(
         _FEATURE, values.direction, "X Y Z", "the axis's direction (default: found from the points)",
         only_for=_WALLS))
     sections: int | None = field(default=None, metadata=_option(
@@ -94,9 +102,10 @@ class Options:
         only_for=("sphericity",)))
     outliers: float | None = field(default=None, metadata=_option(
         _CONDITIONING, values.within(1, 1000), "K", "drop points beyond K robust standard deviations"))
-    filter: float | None = field(default=None, metadata=_option(
-        _CONDITIONING, values.within(2, 15_000), "UPR",
-        "the Gaussian filter's cut-off, in undulations a revolution", only_for=_ROUND))
+    filter: float | str | Sequence[float] | None = field(default=None, metadata=_option(
+        _CONDITIONING, values.cutoffs, "UPR",
+        "the Gaussian filter's cut-off in undulations per revolution, or a band such as 15-150",
+        only_for=_ROUND))
     probe_radius: LengthLike | None = field(default=None, metadata=_option(
         _CONDITIONING, values.length, "R", "the points are the centres of a touch probe of this radius"))
     internal: bool = field(default=False, metadata=_option(
@@ -118,6 +127,12 @@ class Options:
         _OUTPUT, values.magnification, "M|auto", "draw the annotation's deviations M times as large"))
     report: str | os.PathLike[str] | None = field(default=None, metadata=_option(
         _OUTPUT, values.file(".html", ".htm"), "FILE", "write a report as one HTML page"))
+    report_units: str | None = field(default=None, metadata=_option(
+        _OUTPUT, values.unit, "mm|um|in|uin",
+        "the unit that people are shown (default: mm, or in for inches)"))
+    fields: Mapping[str, object] | None = field(default=None, metadata=_option(
+        _OUTPUT, values.fields, "NAME=TEXT",
+        "a field of the part's sheet, such as operator=Kim or serial={stem}; give any number", repeats=True))
     # fmt: on
 
     def __post_init__(self) -> None:
@@ -131,6 +146,13 @@ class Options:
     def searches(self) -> bool:
         """Whether a feature is to be found, and not the whole source taken."""
         return self.all or self.near is not None or (self.nominal_diameter is not None and not self.polar)
+
+    @property
+    def band(self) -> tuple[float | None, float | None]:
+        """The filter's lower and upper cut-off."""
+        return cast(
+            "tuple[float, float]", self.filter if isinstance(self.filter, tuple) else (None, self.filter)
+        )
 
     def probe_offset(self, units: str | None, is_internal: bool | None = None) -> float:
         """From the radius of the probe's path to that of the surface."""

@@ -2,18 +2,20 @@
 
 import math
 import os
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable, Iterable, Mapping
 from difflib import get_close_matches
 from typing import Any, TypeAlias
 
 from minzone.errors import OptionError
+from minzone.support.criteria import CRITERIA
 from minzone.support.units import MILLIMETRES_PER, Length, unit_named
 
 Parser: TypeAlias = Callable[[Any], Any]
 
 
 def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+    return "--field" if name == "fields" else "--" + name.replace("_", "-")  # that one is given for each
 
 
 def named(name: str, parse: Parser, value: object) -> Any:
@@ -36,6 +38,12 @@ def one_of(choices: Iterable[str]) -> Parser:
         return value.lower()
 
     return parse
+
+
+def criterion(value: object) -> str:
+    """Also as instruments and ISO write it, with letters for the shape: MZC, LSCI, MCS, MICY, LSPL."""
+    found = re.fullmatch(f"({'|'.join(CRITERIA)})(c|s|ci|cy|pl)", str(value).lower())
+    return str(one_of(CRITERIA)(found[1] if found else value))
 
 
 def unit(value: object) -> str:
@@ -65,6 +73,17 @@ def within(least: float, most: float) -> Parser:
         return number(value)
 
     return parse
+
+
+def cutoffs(value: Any) -> float | tuple[float, float]:
+    """A filter's cut-off, or the two of a band. Instruments write 1-50 or 2-50 for no lower one."""
+    is_text = isinstance(value, str)
+    listed = re.split(r"(?<=[\d.])\s*[-–,]\s*", value) if is_text else value
+    *low, high = list(listed) or [None] if isinstance(listed, Iterable) else [value]
+    upper = float(within(2, 15_000)(high))
+    if len(low) > 1 or (low and not 0 <= number(low[0]) < upper):
+        raise OptionError(f"takes a cut-off or a band, such as 50 or 15-150; not {value!r}")
+    return (number(low[0]), upper) if low and number(low[0]) > 2 else upper
 
 
 def count(value: object) -> int:
@@ -97,6 +116,8 @@ def positive_length(value: object) -> float | str:
 def several(how_many: int, parse_one: Parser) -> Parser:
     def parse(values: Any) -> tuple[Any, ...]:
         listed = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
+        if isinstance(values, str) and how_many > 2:  # one comma may be a decimal one
+            listed = values.split(",")
         if len(listed) != how_many:
             raise OptionError(f"takes {how_many} values, not {values!r}")
         return tuple(parse_one(value) for value in listed)
@@ -122,6 +143,39 @@ def lows_then_highs(how_many: int, parse_one: Parser) -> Parser:
         return parsed
 
     return parse
+
+
+def box(value: Any) -> tuple[Any, ...]:
+    """The low corner and the high one; and for a turned box, the nine components of its axes."""
+    if (
+        hasattr(value, "extent")
+        and (turn := getattr(value, "R", getattr(value, "rotation", None))) is not None
+    ):
+        axes, center, sides = (_numbers(each) for each in (turn, value.center, value.extent))
+        middle = [sum(center[row] * axes[3 * row + column] for row in range(3)) for column in range(3)]
+        return *(
+            at + way * side / 2 for way in (-1, 1) for at, side in zip(middle, sides, strict=True)
+        ), *axes
+    if hasattr(value, "min_bound"):
+        value = [*_numbers(value.min_bound), *_numbers(value.max_bound)]
+    axes = list(value[6:]) if isinstance(value, tuple) and len(value) == 15 else []
+    return *lows_then_highs(6, coordinate)(value[:6] if axes else value), *map(number, axes)
+
+
+def _numbers(array: Any) -> list[float]:
+    return [float(one) for one in (array.cpu().numpy() if hasattr(array, "cpu") else array).ravel()]
+
+
+def fields(value: Any) -> dict[str, str]:
+    """Names and their texts: a mapping, or texts such as "serial=A17"."""
+    given = [value] if isinstance(value, str) or not isinstance(value, Iterable) else value
+    pairs = value.items() if isinstance(value, Mapping) else (str(one).split("=", 1) for one in given)
+    found = {}
+    for name, *text in pairs:
+        if not text or not str(name).strip() or isinstance(text[0], dict | list):
+            raise OptionError(f"takes a name and its text, such as operator=Kim; not {name!r}")
+        found[str(name).strip()] = str(text[0]).strip()
+    return found
 
 
 def direction(values: object) -> tuple[float, ...]:

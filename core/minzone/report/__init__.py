@@ -1,1 +1,1 @@
-"""Inspections in, files and text out."""
+"""Findings in, files and text out."""

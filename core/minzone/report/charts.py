@@ -1,6 +1,5 @@
-"""The polar chart, the harmonics, the histogram and the trend."""
+"""The polar chart, the harmonics and the histogram."""
 
-from collections.abc import Sequence
 from typing import cast
 
 import numpy as np
@@ -10,32 +9,25 @@ from matplotlib.projections.polar import PolarAxes
 from matplotlib.ticker import MaxNLocator
 
 from minzone.annotation import colors
-from minzone.annotation.drawing import scale_of, shown_contacts
+from minzone.annotation.drawing import shown_contacts
+from minzone.annotation.shading import scale_of, shading
 from minzone.errors import OptionError
 from minzone.geometry.arrays import Floats
 from minzone.geometry.directions import angles
-from minzone.inspection import Inspection
-from minzone.inspection.records import Record
+from minzone.inspection import Finding
 from minzone.report import plotting
-from minzone.report.wording import DeviationUnit
-from minzone.support.units import convert
+from minzone.support.units import rounded
 
 _SECTORS = 1440
 _FEW = 120  # points that are worth a dot each
 _INK, _MUTED = "#222222", "#8a97a8"
-_VERDICT_STYLES = {
-    "fail": ("X", "#b3261e"),
-    "undecided": ("D", "#c77700"),
-    "pass": ("o", "#1b6e3c"),
-    None: ("o", _INK),
-}
 
 
-def polar_chart(inspection: Inspection, section: int | None = None) -> Figure:
+def polar_chart(inspection: Finding, section: int | None = None) -> Figure:
     """The magnified profile between its zone circles, with the contacts. By default, of the worst section."""
     trace = inspection._traces[_section_number(inspection, section)]
     fit, limit = trace.fit, scale_of([trace]).limit
-    unit = DeviationUnit.of(inspection.units, limit)
+    unit = plotting.deviation_unit(inspection, limit)
     around, values = (
         angles(inspection._shape.directions(fit, trace.points)),
         fit.deviations(trace.points) * unit.factor,
@@ -52,22 +44,22 @@ def polar_chart(inspection: Inspection, section: int | None = None) -> Figure:
         axes.plot(around[contacts], values[contacts], **plotting.contact_style(side))
     span = max(high - low, limit * unit.factor)
     division = _radial_scale(axes, low, span, labels_at=_calmest(around, values))
-    scale = f"{division:.3g} {unit.symbol}".strip()
-    figure.text(0.5, 0.545, f"{scale}\na division", ha="center", va="center", size=9, color="0.3")
+    scale = f"{rounded(division, 3)} {unit.symbol}".strip()
+    figure.text(0.5, 0.545, f"{scale}\nper division", ha="center", va="center", size=9, color="0.3")
     figure.legend(
         handles=plotting.contact_keys(), loc="outside lower center", ncols=2, frameon=False, fontsize=8
     )
     return figure
 
 
-def harmonics_chart(inspection: Inspection, section: int | None = None) -> Figure:
-    """The amplitude of each number of undulations a revolution. By default, of the worst section."""
+def harmonics_chart(inspection: Finding, section: int | None = None) -> Figure:
+    """The amplitude of each number of undulations per revolution. By default, of the worst section."""
     measured = inspection.sections[_section_number(inspection, section)]
     if measured.harmonics is None:
         raise OptionError("this profile has no harmonics: they need points all the way round")
-    unit = DeviationUnit.of(inspection.units, max(measured.harmonics))
+    unit = plotting.deviation_unit(inspection, max(measured.harmonics))
     orders = np.arange(2, min(len(measured.harmonics), max(31, 2 * (measured.lobes or 0))))
-    figure, axes = _plain_chart("undulations a revolution", unit.label("amplitude"))
+    figure, axes = _plain_chart("undulations per revolution", unit.label("amplitude"))
     shades = [plotting.rgb(colors.OUTER) if order == measured.lobes else _MUTED for order in orders]
     axes.bar(orders, np.take(measured.harmonics, orders) * unit.factor, color=shades)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
@@ -75,15 +67,19 @@ def harmonics_chart(inspection: Inspection, section: int | None = None) -> Figur
     return figure
 
 
-def histogram(inspection: Inspection) -> Figure:
+def histogram(inspection: Finding) -> Figure:
     """How many points have each deviation, in the colours of the annotation."""
-    scale, deviations = scale_of(inspection._traces), inspection.deviations[~np.isnan(inspection.deviations)]
-    unit = DeviationUnit.of(inspection.units, scale.limit)
+    used = ~np.isnan(inspection.deviations)
+    deviations, scale = shading(inspection, inspection._part.points[used], inspection.deviations[used])
+    deviations = np.clip(deviations, -scale.limit, scale.limit) if scale.is_clipped else deviations
+    unit = plotting.deviation_unit(inspection, scale.limit)
     bins = int(np.clip(len(deviations) ** 0.5, 9, 61))
     reach = max(scale.limit, float(np.abs(deviations).max()))
     counts, edges = np.histogram(deviations, bins, (-reach, reach))
     middles = (edges[:-1] + edges[1:]) / 2
-    figure, axes = _plain_chart(unit.label("deviation"), "points")
+    figure, axes = _plain_chart(
+        unit.label(plotting.scale_name(scale)) + " (the ends hold all beyond)" * scale.is_clipped, "points"
+    )
     width = 2 * reach / bins * unit.factor
     axes.bar(
         middles * unit.factor, counts, width, color=scale(middles) / 255, edgecolor="0.55", linewidth=0.3
@@ -92,31 +88,7 @@ def histogram(inspection: Inspection) -> Figure:
     return figure
 
 
-def trend_chart(parts: Sequence[tuple[int, Record]]) -> Figure:
-    """One check's form over the parts: each result with its part's number. All must agree on having units."""
-    units = parts[0][1]["units"]
-
-    def in_one_unit(result: Record, key: str) -> float:
-        return convert(result[key], result["units"], units) if units else float(result[key])
-
-    unit = DeviationUnit.of(units, max(in_one_unit(result, "form") for _, result in parts))
-    figure, axes = _plain_chart("part", unit.label(parts[0][1]["characteristic"]), width=9.0)
-    for verdict, (marker, color) in _VERDICT_STYLES.items():
-        if dots := [
-            (n, in_one_unit(one, "form") * unit.factor) for n, one in parts if one["verdict"] == verdict
-        ]:
-            size = 6 if len(parts) < _FEW else 3
-            axes.plot(*np.transpose(dots), marker, color=color, markersize=size, label=verdict or "measured")
-    if parts[0][1]["tolerance"] is not None:
-        level = in_one_unit(parts[0][1], "tolerance") * unit.factor
-        axes.axhline(level, color=_INK, linewidth=0.8, linestyle="--", label="tolerance")
-    axes.set_ylim(0, axes.get_ylim()[1] * 1.1)
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    figure.legend(loc="outside right center", frameon=False, fontsize=8)
-    return figure
-
-
-def _section_number(inspection: Inspection, section: int | None) -> int:
+def _section_number(inspection: Finding, section: int | None) -> int:
     count = len(inspection.sections)
     if not inspection._shape.is_judged_by_sections:
         raise OptionError(
@@ -129,14 +101,12 @@ def _section_number(inspection: Inspection, section: int | None) -> int:
     return section
 
 
-def _plain_chart(across: str, up: str, width: float = 4.4) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(width, 2.3), layout="constrained")
+def _plain_chart(across: str, up: str) -> tuple[Figure, Axes]:
+    figure = Figure(figsize=(4.4, 2.3), layout="constrained")
     axes = figure.add_subplot()
     axes.set_xlabel(across, size=9)
     axes.set_ylabel(up, size=9)
-    axes.tick_params(labelsize=8)
-    axes.ticklabel_format(scilimits=(-3, 6), useOffset=False)
-    axes.spines[["top", "right"]].set_visible(False)
+    plotting.plain_axes(axes)
     return figure, axes
 
 
@@ -146,9 +116,7 @@ def _radial_scale(axes: PolarAxes, low: float, span: float, labels_at: float) ->
     axes.set_rorigin(low - 2.2 * span)
     levels = MaxNLocator(4).tick_values(low, low + span)
     ticks = [tick for tick in levels if -span / 4 < tick - low < span * 5 / 4]
-    axes.set_yticks(
-        ticks, [f"{round(tick / span, 9) * span + 0.0:.3g}" for tick in ticks], size=7, color="0.3"
-    )
+    axes.set_yticks(ticks, [rounded(round(tick / span, 9) * span, 3) for tick in ticks], size=7, color="0.3")
     axes.set_rlabel_position(labels_at)
     axes.tick_params(axis="x", labelsize=8, colors="0.4")
     axes.grid(linewidth=0.4, color="0.85")

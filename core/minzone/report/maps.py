@@ -6,49 +6,55 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MultipleLocator
 
 from minzone.annotation import ColorScale
-from minzone.annotation.drawing import scale_of, shown_contacts
+from minzone.annotation.drawing import shown_contacts
+from minzone.annotation.shading import shading
 from minzone.errors import OptionError
 from minzone.geometry.arrays import Floats
 from minzone.geometry.neighbours import tree_of
 from minzone.geometry.sampling import spread_indices
-from minzone.inspection import Inspection
-from minzone.report import plotting, wording
+from minzone.inspection import Finding
+from minzone.report import plotting
+from minzone.report.measures import sensible_unit
 from minzone.report.sphere_map import globe
+from minzone.support.units import convert, symbol
 
 _PIXELS = 420  # along the longer side
 _FEW = 400  # points that are shown as dots
 _LONGEST = 8.0  # a face that is longer than this beside its width is stretched across
 
 
-def deviation_map(inspection: Inspection) -> Figure:
+def deviation_map(inspection: Finding) -> Figure:
     """A ball on an equal-area map, a wall unrolled, or a face from above, with the contacts."""
     if (chart := inspection._shape.chart[0]) == "polar":
         raise OptionError(f"this map is of a surface; for {inspection.characteristic} there is polar_chart")
     return globe(inspection) if chart == "globe" else _unrolled(inspection)
 
 
-def _unrolled(inspection: Inspection) -> Figure:
-    trace, symbol = inspection._traces[0], wording.unit_symbol(inspection.units)
+def _unrolled(inspection: Finding) -> Figure:
+    trace, units = inspection._traces[0], inspection.units
+    unit = units and (inspection._options.report_units or sensible_unit(units, inspection.diameter))
     places, across, up, period = inspection._shape.unrolled(trace.fit, trace.points)
+    places[:, bool(period) :] *= convert(1.0, units, unit) if units and unit else 1.0
     if period:
         places[:, 0] = _in_one_piece(places[:, 0], period)
-    spans, scale = np.ptp(places, axis=0) + 1e-300, scale_of([trace])
+    spans = np.ptp(places, axis=0) + 1e-300
+    deviations, scale = shading(inspection, trace.points, trace.fit.deviations(trace.points))
     is_to_scale = not period and 1 / _LONGEST < spans[0] / spans[1] < _LONGEST
     tallness = float(spans[1] / spans[0]) if is_to_scale else 0.42
     width = min(6.6, 3.3 / tallness)
     figure = Figure(figsize=(max(1.7 + width, 4), max(1.0 + width * tallness, 2.8)), layout="constrained")
     axes, bar = figure.subplots(1, 2, width_ratios=[width, 0.15])
-    _paint(axes, places, trace.fit.deviations(trace.points), scale, tallness)
+    _paint(axes, places, deviations, scale, tallness)
     for side in ("inner", "outer"):
         axes.plot(*places[shown_contacts(trace.fit, side)].T, clip_on=False, **plotting.contact_style(side))
     axes.set_aspect("equal" if is_to_scale else "auto")
-    axes.set_xlabel(across if period else ", ".join(filter(None, [across, symbol])), size=9)
-    axes.set_ylabel(", ".join(filter(None, [up, symbol])), size=9)
+    axes.set_xlabel(across if period else ", ".join(filter(None, [across, symbol(unit)])), size=9)
+    axes.set_ylabel(", ".join(filter(None, [up, symbol(unit)])), size=9)
     axes.tick_params(labelsize=8)
-    axes.ticklabel_format(useOffset=False)
+    axes.ticklabel_format(style="plain", useOffset=False)
     if period and spans[0] > period / 2:
         axes.xaxis.set_major_locator(MultipleLocator(period / 8))
-    plotting.color_bar(bar, scale, inspection.units)
+    plotting.color_bar(bar, scale, inspection)
     figure.legend(
         handles=plotting.contact_keys(with_limits=False),
         loc="outside lower center",

@@ -1,21 +1,20 @@
 """The files that can be written for one part's inspections, by suffix."""
 
-import heapq
 import json
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
-from minzone.annotation import Inspections, draw, listed
+from minzone.annotation import Findings, draw, listed
 from minzone.errors import OptionError
-from minzone.inspection import Inspection
+from minzone.inspection import Finding
 from minzone.inspection.records import FORMAT, Record
-from minzone.report import wording
 from minzone.report.files import check_outputs, write_text, writing
+from minzone.report.run import Run
+from minzone.report.selection import pictured
 from minzone.support import plugins
 
 WRITERS = "minzone.writers"
-_MOST_SHEETS = 20
 
 
 def json_pieces(results: Iterable[Record]) -> Iterator[str]:
@@ -26,20 +25,25 @@ def json_pieces(results: Iterable[Record]) -> Iterator[str]:
     yield "\n]}\n"
 
 
-def for_sheets(results: Iterable[Record]) -> list[int]:
-    """The positions of the results that get a sheet of their own in a report."""
-    ranked = (
-        (wording.urgency(one), position) for position, one in enumerate(results) if not one.get("error")
-    )
-    return sorted(position for _, position in heapq.nsmallest(_MOST_SHEETS, ranked))
-
-
 def write_report(
-    path: str | os.PathLike[str], results: Iterable[Record], sheets: Mapping[int, Inspection]
+    path: str | os.PathLike[str],
+    results: Iterable[Record],
+    inspections: Callable[[set[int]], Mapping[int, Finding]],
+    unit: str | None,
 ) -> None:
+    """`inspections` is asked for those that are to be drawn, by their positions among the results."""
     from minzone.report.page import page  # Matplotlib is slow to load, and most runs need none
 
-    write_text(path, page(results, sheets))
+    run = Run(results, unit)
+    write_text(path, page(run, inspections(pictured(run))))
+
+
+def embedded(inspections: Sequence[Finding], with_charts: bool = True) -> str:
+    """The report without a page around it."""
+    from minzone.report.page import page
+
+    run = Run((one.to_dict() for one in inspections), inspections[0]._options.report_units)
+    return page(run, dict(enumerate(inspections)) if with_charts else {}, is_embedded=True)
 
 
 def check_annotation(path: str | os.PathLike[str], magnify: float | str) -> None:
@@ -56,7 +60,7 @@ def _refuse_magnifying(magnify: float | str) -> None:
         raise OptionError("--magnify applies only to a .png or a .glb; other files keep the true coordinates")
 
 
-def save(inspection: Inspections, path: str | os.PathLike[str], *, magnify: float | str = 1.0) -> None:
+def save(inspection: Findings, path: str | os.PathLike[str], *, magnify: float | str = 1.0) -> None:
     """Write an inspection, or a list of one part's, as the suffix says.
 
     .html is the report and .json the results; .ply, .glb and .png are the annotated part. `magnify`
@@ -71,7 +75,10 @@ def save(inspection: Inspections, path: str | os.PathLike[str], *, magnify: floa
         if suffix == "json":
             write_text(path, "".join(json_pieces(results)))
         else:
-            write_report(path, results, {position: found[position] for position in for_sheets(results)})
+            unit = found[0]._options.report_units
+            write_report(
+                path, results, lambda wanted: {position: found[position] for position in wanted}, unit
+            )
         return
     check_annotation(path, magnify)
     drawing = draw(found, magnify=magnify)

@@ -1,6 +1,8 @@
-"""The annotated part as a PNG, with a colour bar and the result. It needs no display."""
+"""The annotated part as a picture: all of it with its features numbered, and the worst one close up."""
 
+import textwrap
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import BinaryIO
 
 import numpy as np
@@ -9,34 +11,66 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from minzone.annotation import Drawing, Surface, colors
-from minzone.annotation.viewpoint import Viewpoint, viewpoints
-from minzone.geometry.arrays import Floats
+from minzone.annotation import Drawing, Surface, colors, draw
+from minzone.annotation.viewpoint import Viewpoint, is_the_whole_part, outline, overviews, viewpoints
+from minzone.inspection import Finding
 from minzone.report import plotting, wording
-from minzone.report.raster import Canvas
+from minzone.report.labels import labels, results_of, worst_of
+from minzone.report.views import Callout, View
 
-_PIXELS = 800
 _HIDDEN = 0.16  # the opacity of what lies behind the part
 _FEW_MARKERS = 12
-_TITLE_ROOM = 1080  # letters times their size in points
-_SKIN = 6.0  # pixels by which a line may sink into the part and still count as on it
+_TITLE, _SUBTITLE = 84, 140  # letters on a line
 
 
 def write_png(drawing: Drawing, stream: BinaryIO) -> None:
     figure = Figure(figsize=(10, 6), dpi=160)
-    for left, viewpoint in zip((0.005, 0.44), viewpoints(drawing), strict=True):
-        _show(figure.add_axes((left, 0.09, 0.432, 0.72)), drawing, viewpoint)
-    plotting.color_bar(figure.add_axes((0.89, 0.16, 0.018, 0.58)), drawing.scale, drawing.units)
-    title, subtitle = wording.caption([inspection.to_dict() for inspection in drawing.inspections])
-    magnified = "" if drawing.magnify == 1 else f"  ·  deviations magnified ×{drawing.magnify:g}"
-    figure.text(0.03, 0.92, title, size=min(16, _TITLE_ROOM / len(title)), weight="bold", parse_math=False)
-    figure.text(
-        0.03, 0.895, subtitle + magnified, size=10, color="0.3", va="top", wrap=True, parse_math=False
+    _panels(figure, drawing, 0.09, 0.72)
+    title, notes = wording.caption(results_of(drawing))
+    notes += [f"deviations magnified ×{drawing.magnify:g}"] * (drawing.magnify != 1)
+    title, subtitle = (
+        textwrap.fill(wording.printable(text), width, max_lines=2, placeholder=" …")
+        for text, width in ((title, _TITLE), ("  ·  ".join(notes), _SUBTITLE))
     )
-    keys = [*plotting.contact_keys(), *_region_keys(drawing)]
-    figure.legend(handles=keys, loc="lower center", ncols=len(keys), frameon=False, fontsize=9)
+    figure.text(0.03, 0.9, title, size=13, weight="bold", va="bottom", parse_math=False)
+    figure.text(0.03, 0.885, subtitle, size=9, color="0.3", va="top", parse_math=False)
     with plotting.any_script():
         figure.savefig(stream, format="png")
+
+
+def part_picture(drawing: Drawing) -> Figure:
+    """The same for a part's sheet, which has its own title."""
+    figure = Figure(figsize=(10, 4))
+    _panels(figure, drawing, 0.13, 0.86)
+    return figure
+
+
+def _panels(figure: Figure, drawing: Drawing, bottom: float, height: float) -> None:
+    number, worst = worst_of(drawing)
+    if is_the_whole_part(drawing.listed):
+        for left, viewpoint in zip((0.005, 0.44), viewpoints(drawing, worst), strict=True):
+            _show_feature(figure.add_axes((left, bottom, 0.432, height)), drawing, drawing.part, viewpoint)
+    else:
+        _show_part(figure.add_axes((0.005, bottom, 0.56, height)), drawing)
+        name = " ".join(
+            filter(None, [f"no. {number}", worst.check and f"({textwrap.shorten(worst.check, 30)})"])
+        )
+        rank = ", the worst" + " of those measured" * (len(drawing.listed) > len(drawing.inspections))
+        viewpoint = replace(
+            viewpoints(drawing, worst)[0], name=name + ", the worst" * (len(drawing.inspections) > 1)
+        )
+        alone = draw(worst, magnify=drawing.magnify)
+        _show_feature(
+            figure.add_axes((0.575, bottom + 0.03, 0.3, height - 0.06)),
+            alone,
+            _only(drawing.part, worst),
+            viewpoint,
+        )
+    plotting.color_bar(
+        figure.add_axes((0.885, bottom + 0.1 * height, 0.015, 0.8 * height)), drawing.scale, worst
+    )
+    keys = [*plotting.contact_keys(), *_region_keys(drawing)]
+    figure.legend(handles=keys, loc="lower center", ncols=len(keys), frameon=False, fontsize=8)
 
 
 def _region_keys(drawing: Drawing) -> Iterator[Line2D]:
@@ -47,42 +81,63 @@ def _region_keys(drawing: Drawing) -> Iterator[Line2D]:
         yield Line2D([], [], label="opening", color=plotting.rgb(colors.OPENING))
 
 
-def _show(axes: Axes, drawing: Drawing, viewpoint: Viewpoint) -> None:
-    canvas = _rendered(drawing.part.measured(), viewpoint)
-    axes.imshow(canvas.image(), interpolation="nearest")
+def _only(part: Surface, inspection: Finding) -> Surface:
+    """The feature without what would hide it."""
+    is_own = ~np.isnan(inspection.deviations)
+    is_own[np.concatenate([inspection._feature, inspection._doubtful])] = True
+    return replace(part, points=np.where(is_own[:, None], part.points, np.nan)).measured()
+
+
+def _painted(view: View, part: Surface) -> View:
+    for surface in part.for_display():
+        view.paint(surface)
+    if part.faces is not None:  # dots keep an edge-on wall in sight
+        dots = part.measured()
+        is_used = (dots.colors != colors.UNUSED).any(axis=1)
+        view.canvas.add_points(view.on_screen(dots.points[is_used]), dots.colors[is_used], 1)
+    return view
+
+
+def _show_part(axes: Axes, drawing: Drawing) -> None:
+    callouts = []
+    for label in labels(drawing):
+        color, is_fault = plotting.rgb(label.color), label.verdict not in ("pass", None)
+        balloon = {"boxstyle": "round,pad=0.3", "fc": color if is_fault else "white", "ec": color, "lw": 0.9}
+        style = {"size": 8, "weight": "bold", "color": "white" if is_fault else color, "bbox": balloon}
+        callouts.append(Callout(str(label.number), label.points, style))
+    above, below = (View.holding(outline(drawing), each) for each in overviews(drawing))
+    view = _painted(above, drawing.part)
+    if (seen := _share_seen(view, callouts)) < 0.4 and _share_seen(
+        _painted(below, drawing.part), callouts
+    ) > 1.5 * seen:
+        view = below
+    view.label(axes, callouts)
+    view.show(axes, view.canvas.image(), margin=0.08)
+
+
+def _share_seen(view: View, callouts: list[Callout]) -> float:
+    return float(np.mean([len(view.visible(one.points)) / min(len(one.points), 1500) for one in callouts]))
+
+
+def _show_feature(axes: Axes, drawing: Drawing, part: Surface, viewpoint: Viewpoint) -> None:
+    view = _painted(View(viewpoint), part)
     for lines in drawing.lines:
-        ends = _on_screen(lines.points, viewpoint)[lines.segments]
-        opacities = np.where(canvas.shows(ends.mean(axis=1), _SKIN), 0.9, _HIDDEN)
-        shades = [(*plotting.rgb(lines.color), opacity) for opacity in opacities]
+        ends = lines.points[lines.segments]
+        shades = [
+            (*plotting.rgb(lines.color), 0.8 if is_seen else _HIDDEN)
+            for is_seen in view.shows(ends.mean(axis=1))
+        ]
+        width = 1.6 if lines.color == colors.OPENING else 0.5
         axes.add_collection(
-            LineCollection(
-                list(ends[:, :, :2]), colors=shades, linewidths=1.6 if lines.color == colors.OPENING else 0.7
-            ),
-            autolim=False,
+            LineCollection(list(view.on_screen(ends)[:, :, :2]), colors=shades, linewidths=width)
         )
     for side, markers in zip(("inner", "outer"), drawing.contacts, strict=True):
-        places = _on_screen(markers.points, viewpoint).reshape(-1, 6, 3).mean(axis=1)
-        visible = canvas.shows(places, 3 * _SKIN)
-        style = plotting.contact_style(side, crowded=len(places) > _FEW_MARKERS)
+        places = markers.points.reshape(-1, 6, 3).mean(axis=1)
+        visible, style = (
+            view.shows(places, 3),
+            plotting.contact_style(side, crowded=len(places) > _FEW_MARKERS),
+        )
         for chosen, opacity in ((~visible, 2 * _HIDDEN), (visible, 1.0)):
-            axes.plot(*places[chosen, :2].T, alpha=opacity, scalex=False, scaley=False, **style)
-    axes.set_title(viewpoint.name, size=9, color="0.45", y=-0.06)
-    axes.set_axis_off()
-
-
-def _rendered(part: Surface, viewpoint: Viewpoint) -> Canvas:
-    canvas, positions = Canvas.blank(_PIXELS), _on_screen(part.points, viewpoint)
-    for surface in part.for_display():
-        if surface.faces is not None:
-            canvas.add_triangles(_on_screen(surface.points, viewpoint), surface.colors, surface.faces)
-    in_view = int((np.abs(positions[:, :2] - _PIXELS / 2).max(axis=1) < _PIXELS / 2).sum())
-    # Discs that about close the surface; on a mesh, dots that keep an edge-on wall in sight.
-    radius = 1 if part.faces is not None else int(np.clip(0.9 * _PIXELS / np.sqrt(max(in_view, 1)), 1, 9))
-    canvas.add_points(positions, part.colors, radius)
-    return canvas
-
-
-def _on_screen(points: Floats, viewpoint: Viewpoint) -> Floats:
-    seen = (points - viewpoint.target) @ viewpoint.axes.T * (_PIXELS / 2 / viewpoint.reach)
-    positions: Floats = seen * [1, -1, -1] + [_PIXELS / 2, _PIXELS / 2, 0]
-    return positions
+            axes.plot(*view.on_screen(places[chosen])[:, :2].T, alpha=opacity, **style)
+    view.show(axes, view.canvas.image())
+    axes.set_title(wording.printable(viewpoint.name), size=9, color="0.35", y=-0.07, parse_math=False)

@@ -11,7 +11,8 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.lines import Line2D
 
 from minzone.annotation import ColorScale, colors
-from minzone.report.wording import DeviationUnit
+from minzone.inspection import Finding
+from minzone.report.measures import DeviationUnit
 
 COLORMAP = ListedColormap(colors.RAMP / 255)
 
@@ -20,19 +21,43 @@ def rgb(color: colors.Color) -> tuple[float, float, float]:
     return color[0] / 255, color[1] / 255, color[2] / 255
 
 
-def color_bar(axes: Axes, scale: ColorScale, units: str | None) -> None:
-    unit = DeviationUnit.of(units, scale.limit)
-    limit = scale.limit * unit.factor
-    Colorbar(axes, cmap=COLORMAP, norm=Normalize(-limit, limit), label=unit.label("deviation"))
-    axes.ticklabel_format(axis="y", scilimits=(-2, 4))
+def deviation_unit(inspection: Finding, largest: float) -> DeviationUnit:
+    return DeviationUnit.of(inspection.units, largest, inspection._options.report_units)
+
+
+def plain_axes(axes: Axes) -> None:
+    axes.tick_params(labelsize=8)
+    axes.ticklabel_format(style="plain", useOffset=False)
+    axes.spines[["top", "right"]].set_visible(False)
+
+
+def scale_name(scale: ColorScale) -> str:
+    return "deviation from least squares" if scale.is_clipped else "deviation"
+
+
+def color_bar(axes: Axes, scale: ColorScale, inspection: Finding) -> None:
+    unit = deviation_unit(inspection, scale.limit)
+    limit, label = scale.limit * unit.factor, unit.label(scale_name(scale))
+    bar = Colorbar(
+        axes, cmap=COLORMAP, norm=Normalize(-limit, limit), extend="both" if scale.is_clipped else "neither"
+    )
+    bar.set_label(label + "\na few points lie beyond the scale" * scale.is_clipped, size=9)
+    axes.tick_params(labelsize=8)
+    axes.ticklabel_format(axis="y", style="plain", useOffset=False)
 
 
 def contact_style(side: str, crowded: bool = False) -> dict[str, Any]:
-    """Triangles that point outwards or inwards, so that colour is not the only sign."""
+    """Triangles that point outwards or inwards, so that colour is not the only sign. Hollow, to hide none."""
     color = rgb(colors.OUTER if side == "outer" else colors.INNER)
     marker = "^" if side == "outer" else "v"
-    size = 4.5 if crowded else 9
-    return {"linestyle": "", "marker": marker, "color": color, "ms": size, "mec": "white", "mew": size / 10}
+    return {
+        "linestyle": "",
+        "marker": marker,
+        "color": color,
+        "ms": 7 if crowded else 11,
+        "mfc": "none",
+        "mew": 1.1,
+    }
 
 
 def contact_keys(with_limits: bool = True) -> list[Line2D]:

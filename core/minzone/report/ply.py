@@ -15,7 +15,7 @@ _PLY_TYPES = {"<f8": "double", "u1": "uchar"}
 def write_ply(drawing: Drawing, stream: BinaryIO) -> None:
     part, comments = drawing.part, ["annotated by minzone"]
     for inspection in drawing.inspections:
-        line = wording.printable(wording.in_one_line(inspection.to_dict()))
+        line = wording.printable(wording.in_one_line(inspection.to_dict(), inspection._options.report_units))
         comments.append(line.replace("µ", "u").replace("σ", "sigma").replace("°", " deg"))
     # CloudCompare loads a property as a scalar field only if its name starts with "scalar_".
     more = [("scalar_deviation", "<f8", drawing.deviations)]

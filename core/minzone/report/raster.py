@@ -29,9 +29,14 @@ class Canvas:
     def add_points(self, positions: Floats, colors: Colors, radius: int) -> None:
         """Each point as a disc."""
         offsets = np.argwhere(np.ones((2 * radius + 1,) * 2)) - radius
-        for offset in offsets[(offsets**2).sum(axis=1) <= radius * (radius + 0.5)]:
-            columns, rows = (np.rint(np.clip(positions[:, :2], -1e6, 1e6)).astype(np.intp) + offset).T
-            self._add(columns, rows, positions[:, 2] + float(np.hypot(*offset)), colors)
+        offsets = offsets[(offsets**2).sum(axis=1) <= radius * (radius + 0.5)]
+        pixels = np.rint(np.clip(positions[:, :2], -1e6, 1e6)).astype(np.intp)
+        for some in np.array_split(
+            offsets, min(len(offsets) * len(pixels) // _FRAGMENTS_AT_ONCE + 1, len(offsets))
+        ):
+            columns, rows = (some[:, None] + pixels).reshape(-1, 2).T
+            depths = np.hypot(*some.T)[:, None] + positions[:, 2]
+            self._add(columns, rows, depths.ravel(), np.tile(colors, (len(some), 1)))
 
     def add_triangles(self, positions: Floats, colors: Colors, faces: Indices) -> None:
         """With depth and colour interpolated between the corners."""

@@ -6,11 +6,12 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from minzone.annotation import ColorScale
-from minzone.annotation.drawing import scale_of, shown_contacts
+from minzone.annotation.drawing import shown_contacts
+from minzone.annotation.shading import shading
 from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.axes import plane_axes
 from minzone.geometry.directions import lengths, unit
-from minzone.inspection import Inspection
+from minzone.inspection import Finding
 from minzone.report import plotting
 
 _CELLS = 150  # across a disc
@@ -19,11 +20,12 @@ _ONE_DISC_UP_TO = np.cos(np.radians(110))
 _DISC_POINTS = 250.0  # a disc's width, in typographic points
 
 
-def globe(inspection: Inspection) -> Figure:
+def globe(inspection: Finding) -> Figure:
     """Lambert's projection of each half of a ball, or of a cap as a whole, with the contacts."""
     trace = inspection._traces[0]
-    directions, deviations = unit(trace.points - trace.fit.center), trace.fit.deviations(trace.points)
-    scale, pole = scale_of([trace]), unit(directions.mean(axis=0))
+    deviations, scale = shading(inspection, trace.points, trace.fit.deviations(trace.points))
+    directions = unit(trace.points - trace.fit.center)
+    pole = unit(directions.mean(axis=0))
     if pole.any() and (directions @ pole).min() > _ONE_DISC_UP_TO:
         x, y, z = np.round(pole, 2) + 0.0
         views = [(f"seen from ({x:g}, {y:g}, {z:g})", pole, np.ones(len(directions), dtype=bool))]
@@ -40,7 +42,7 @@ def globe(inspection: Inspection) -> Figure:
             contacts = shown_contacts(trace.fit, side)
             axes.plot(*places[contacts[is_shown[contacts]]].T / reach, **plotting.contact_style(side))
         _graticule(axes, reach, title)
-    plotting.color_bar(bar, scale, inspection.units)
+    plotting.color_bar(bar, scale, inspection)
     keys = plotting.contact_keys(with_limits=False)
     figure.legend(handles=keys, loc="outside lower center", ncols=2, frameon=False, fontsize=8)
     return figure

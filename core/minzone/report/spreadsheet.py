@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from minzone.inspection.records import Record
 from minzone.report import wording
 from minzone.report.files import writing
+from minzone.report.quantities import judged_diameter
 
 _PLAIN = ("source", "check", "characteristic", "verdict", "form", "tolerance", "units", "criterion", "bound")
 _MORE = ("certified", "diameter", "size", "kind", "points_read", "points_used", "uncertainty")
@@ -15,6 +16,7 @@ _LATER = ("form_at_most", "points_doubtful")  # columns are only ever added at t
 _VERDICTS = ("form_verdict", "size_verdict", "version")
 _OF_SHAPES = ("form_95", "taper", "straightness")
 _OF_PLACE = ("true_position", "position_tolerance", "position_verdict", "distance")
+_OF_THE_PART = ("feature", "part_verdict")
 _SPREAD = {
     "diameter_limits": ("diameter_min", "diameter_max"),
     "center": ("center_x", "center_y", "center_z"),
@@ -37,6 +39,11 @@ COLUMNS = (
     "normal_y",
     "normal_z",
     *_OF_PLACE,
+    *_OF_THE_PART,
+    "two_point_min",
+    "two_point_max",
+    "nominal_diameter",
+    "fields",
 )
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
@@ -54,11 +61,14 @@ def _cells(result: Record) -> list[object]:
     applied = [] if result.get("error") else wording.applied(result)
     columns = ",".join(map(str, result.get("columns") or ()))
     later = [*map(result.get, _LATER), columns, *map(result.get, _VERDICTS)]
-    later.append(result["diameter"] and wording.judged_diameter(result))
+    later.append(result["diameter"] and judged_diameter(result))
     later += [
         *map(result.get, _OF_SHAPES),
         *(result.get("normal") or [None] * 3),
-        *map(result.get, _OF_PLACE),
+        *map(result.get, (*_OF_PLACE, *_OF_THE_PART)),
+        *(result.get("two_point_diameters") or [None] * 2),
+        (result.get("nominal") or {}).get("diameter"),
+        "; ".join(f"{name}={text}" for name, text in (result.get("fields") or {}).items()),
     ]
     notes = ["; ".join(applied), " | ".join(result["warnings"]), result.get("error"), result["sha256"]]
     return [*(result[key] for key in (*_PLAIN, *_MORE)), *spread, *notes, *later]

@@ -1,18 +1,15 @@
 """Results as rows of text, for the console and the page alike. A table's first row is its headings."""
 
-import math
-from collections import Counter
-from collections.abc import Iterable
 from typing import TypeAlias
 
 from minzone.inspection.records import Record
 from minzone.report import wording
-from minzone.report.wording import Lengths
+from minzone.report.measures import Lengths
+from minzone.report.quantities import is_judged_by_sections, shape_of
 from minzone.support.criteria import CRITERIA
 
 Rows: TypeAlias = list[list[str]]
 
-SUMMARY_HEADINGS = ["verdict", "source", "check", "form", "tolerance", "diameter", "centre", "proof"]
 _LEFT_OUT = {
     "beyond_ends": "past its ends",
     "second_skin": "of a second skin",
@@ -24,9 +21,9 @@ _LEFT_OUT = {
 
 def facts(result: Record) -> Rows:
     """A label and a value in each row."""
-    lengths = Lengths.of(result)
+    lengths = Lengths.of_sizes(result)
     kind = f" ({result['kind']})" if result["kind"] else ""
-    mean = "the sections' mean, " if wording.is_judged_by_sections(result) else ""
+    mean = "the sections' mean, " if is_judged_by_sections(result) else ""
     rows = [
         ["method", wording.method(result)],
         [
@@ -34,8 +31,7 @@ def facts(result: Record) -> Rows:
             result["diameter"]
             and f"{lengths.length(result['diameter'])}{kind}, {mean}by {CRITERIA[result['size']]}",
         ],
-        ["limits", wording.size_limits(result)],
-        ["position", wording.position(result)],
+        ["two-point", _two_point(result)],
         ["aligned", wording.alignment(result)],
         ["centre", lengths.point(result["center"])],
         ["axis", wording.direction(result["axis"] or ())],
@@ -50,10 +46,18 @@ def facts(result: Record) -> Rows:
     return [row for row in rows if row[1]]
 
 
+def _two_point(result: Record) -> str:
+    if not (ends := result.get("two_point_diameters")):
+        return ""
+    lengths = Lengths.of_sizes(result)
+    least, most = ends
+    return f"{lengths.number(least)} to {lengths.length(most)}; Dmax - Dmin {lengths.length(most - least)}"
+
+
 def _points(result: Record) -> str:
     used = f"{result['points_used']:,} used of {result['points_read']:,}"
     used += f", {doubtful:,} more in doubt" if (doubtful := result.get("points_doubtful")) else ""
-    shape = wording.shape_of(result).noun
+    shape = shape_of(result).noun
     return (
         used
         if result["coverage"] is None
@@ -67,16 +71,11 @@ def _left_out(result: Record) -> str:
 
 
 def _openings(result: Record) -> str:
-    roughly = _roughly(result)
+    roughly = Lengths.of_places(result)
     return "; ".join(
-        f"{roughly.number(one['width'])} wide at {' '.join(map(roughly.number, one['center']))}"
+        f"{roughly.length(one['width'])} wide at {roughly.point(one['center'])}"
         for one in (result["region"]["openings"] if result.get("region") else ())
     )
-
-
-def _roughly(result: Record) -> Lengths:
-    """Enough digits to find a place by."""
-    return Lengths(None, max(2 - math.floor(math.log10(wording.size_of(result))), 0))
 
 
 def parameters(result: Record) -> Rows:
@@ -88,9 +87,9 @@ def parameters(result: Record) -> Rows:
         "form_95": "95 % shell",
         "rms": "RMS",
         "noise": "noise",
-        "ovality": "ovality",
+        "taper": "taper",
+        "straightness": "straightness",
     }
-    names |= {"taper": "taper", "straightness": "straightness"}
     rows = [[name, lengths.number(result[key])] for key, name in names.items() if result.get(key) is not None]
     if lobes := result["lobes"]:
         rows.append(["lobes", f"{lobes} (amplitude {lengths.number(result['harmonics'][lobes])})"])
@@ -98,15 +97,14 @@ def parameters(result: Record) -> Rows:
 
 
 def fits(result: Record) -> Rows:
-    lengths = Lengths.of(result)
+    lengths, sizes = Lengths.of(result), Lengths.of_sizes(result)
     keys = ["form", "diameter"] if result["diameter"] else ["form"]
     rows = [["fit", *keys, "centre x", "y", "z", "proof"]]
     for criterion in CRITERIA:
         name = wording.fit_name(result, criterion)
         if fit := result["fits"][criterion]:
-            rows.append(
-                [name, *map(lengths.number, (*map(fit.get, keys), *fit["center"])), wording.proof(fit)]
-            )
+            places = map(sizes.number, (*map(fit.get, keys[1:]), *fit["center"]))
+            rows.append([name, lengths.number(fit["form"]), *places, wording.proof(fit)])
         elif result["diameter"] and not result.get("datum"):
             rows.append([name, *"-" * 5, "left out"])
     return rows
@@ -115,57 +113,25 @@ def fits(result: Record) -> Rows:
 def sections(result: Record) -> Rows:
     """Empty for a sphere, and for one section that is as good as flat."""
     lengths, cuts = Lengths.of(result), result["sections"]
+    sizes, places = Lengths.of_sizes(result), Lengths.of_places(result)
     if len(cuts) < 2 and all(cut["thickness"] < 0.02 * cut["diameter"] for cut in cuts):
         return []
-    is_judged = wording.shape_of(result).is_judged_by_sections
+    is_judged = shape_of(result).is_judged_by_sections
     deciding = [cut["form"] for cut in cuts].index(result["form"]) if is_judged else None
     rows = [
         ["section", "position", "thickness", "points", "form" if is_judged else "roundness", "diameter", ""]
     ]
     for number, cut in enumerate(cuts):
-        place, form, diameter = (lengths.number(cut[key]) for key in ("position", "form", "diameter"))
         notes = ", ".join(filter(None, [cut["verdict"], "worst" if number == deciding else None]))
         rows.append(
             [
                 str(number + 1),
-                place,
-                lengths.number(cut["thickness"]),
+                places.number(cut["position"]),
+                places.number(cut["thickness"]),
                 f"{cut['points_used']:,}",
-                form,
-                diameter,
+                lengths.number(cut["form"]),
+                sizes.number(cut["diameter"]),
                 notes,
             ]
         )
     return rows
-
-
-def summary_row(result: Record) -> list[str]:
-    """One result under `SUMMARY_HEADINGS`."""
-    names = [
-        (result["verdict"] or "-").upper(),
-        result["source"] or "",
-        result["check"] or result["characteristic"],
-    ]
-    if result.get("error"):
-        return [*names, *"-" * 5]
-    lengths = Lengths.of(result)
-    tolerance = "-" if result["tolerance"] is None else lengths.limit(result["tolerance"])
-    diameter = lengths.length(wording.judged_diameter(result)) if result["diameter"] else "-"
-    diameter += " !" * (result["size_verdict"] in ("fail", "undecided"))
-    center = " ".join(map(_roughly(result).number, result["center"]))
-    proof = wording.proof(result["fits"][result["criterion"]])
-    return [*names, lengths.length(result["form"]), tolerance, diameter, center, proof]
-
-
-def tally(verdicts: Iterable[str | None]) -> str:
-    """Such as "12 results: 10 pass, 2 fail"."""
-    counts = Counter(verdicts)
-    names = {
-        "pass": "pass",
-        "fail": "fail",
-        "undecided": "undecided",
-        "error": "error",
-        None: "without a limit",
-    }
-    parts = ", ".join(f"{counts[verdict]:,} {name}" for verdict, name in names.items() if counts[verdict])
-    return f"{counts.total():,} result{'s' * (counts.total() != 1)}: {parts}"

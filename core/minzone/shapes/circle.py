@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from minzone import features
-from minzone.conditioning import parameters
+from minzone.conditioning import parameters, two_point
 from minzone.conditioning.outliers import least_median_residuals
 from minzone.features import Feature, Patch
 from minzone.fit import Fit, Fitter
@@ -13,6 +13,7 @@ from minzone.fit.spheres import CircleFitter
 from minzone.geometry import curves
 from minzone.geometry.arrays import Floats
 from minzone.geometry.axes import plane_axes
+from minzone.geometry.sampling import SAMPLE_SIZE
 from minzone.options import Options
 from minzone.shapes.shape import Round, Trace
 from minzone.sources import Subject
@@ -44,6 +45,11 @@ class Circle(Round):
     def noise(self, fit: Fit, points: Floats) -> float | None:
         directions = self.directions(fit, points)
         return parameters.noise(directions, directions, fit.deviations(points))
+
+    def two_point(self, fit: Fit, points: Floats, deviations: Floats) -> tuple[float, float] | None:
+        rows = two_point.telling_rows(deviations, SAMPLE_SIZE)
+        sums = two_point.across_a_circle(self.directions(fit, points[rows]), deviations[rows])
+        return two_point.least_and_greatest(fit.diameter, sums)
 
     def harmonics(self, fit: Fit, points: Floats, deviations: Floats, covered: float) -> list[float] | None:
         return parameters.harmonics(self.directions(fit, points), deviations, covered)

@@ -6,7 +6,7 @@ import numpy as np
 
 from minzone.features import Feature, Patch, uncut
 from minzone.features.numbers import SHORT
-from minzone.fit import Fitter
+from minzone.fit import Fit, Fitter
 from minzone.fit.datums import CoaxialityFitter, RunoutFitter, TotalRunoutFitter
 from minzone.geometry.arrays import Floats
 from minzone.options import Options
@@ -39,6 +39,9 @@ class CircularRunout(Circle):
     def fitter(self, points: Floats, patch: Patch) -> Fitter:
         assert patch.datum is not None
         return RunoutFitter(points, patch.datum)
+
+    def two_point(self, fit: Fit, points: Floats, deviations: Floats) -> None:
+        """Its fits may be about the datum, and a chord through that is no diameter."""
 
 
 class Coaxiality(CircularRunout):

@@ -115,11 +115,13 @@ class Shape(ABC):
 
     def smoothed(self, patch: Patch, options: Options) -> Floats:
         """The filtered points. It is about the least-squares fit, so that eccentricity is no wave."""
-        assert options.filter is not None
-        fit = self.fitter(patch.points, patch).fit("ls")
-        deviations = fit.deviations(patch.points)
-        changes = filtered(self.directions(fit, patch.points), deviations, options.filter) - deviations
-        moved: Floats = patch.points + fit._outward(patch.points) * changes[:, None]
+        (low, high), fit = options.band, self.fitter(patch.points, patch).fit("ls")
+        assert high is not None
+        directions, deviations = self.directions(fit, patch.points), fit.deviations(patch.points)
+        kept = filtered(directions, deviations, high)
+        if low is not None:
+            kept = kept - filtered(directions, kept, low)
+        moved: Floats = patch.points + fit._outward(patch.points) * (kept - deviations)[:, None]
         return moved
 
     # Describing
@@ -137,6 +139,10 @@ class Shape(ABC):
         return parameters.noise(
             (points - fit.center - outward * deviations[:, None]) / fit._size, outward, deviations
         )
+
+    def two_point(self, fit: Fit, points: Floats, deviations: Floats) -> tuple[float, float] | None:
+        """The least and greatest distance across, if it has points that are opposite each other."""
+        return None
 
     def harmonics(self, fit: Fit, points: Floats, deviations: Floats, covered: float) -> list[float] | None:
         return None

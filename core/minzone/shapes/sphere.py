@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from minzone import features
+from minzone.conditioning import two_point
 from minzone.conditioning.outliers import least_median_residuals
 from minzone.features import Feature, Patch
 from minzone.fit import Fit, Fitter
@@ -43,6 +44,11 @@ class Sphere(Round):
 
     def rough_residuals(self, points: Floats, patch: Patch) -> Floats:
         return least_median_residuals(points)
+
+    def two_point(self, fit: Fit, points: Floats, deviations: Floats) -> tuple[float, float] | None:
+        rows = two_point.telling_rows(deviations, 4 * SAMPLE_SIZE)
+        sums = two_point.across_a_sphere(self.directions(fit, points[rows]), deviations[rows])
+        return two_point.least_and_greatest(fit.diameter, sums)
 
     def unlikeness(self, zone: Fit, fit: Fit, sample: Floats) -> str | None:
         arms = fit._arms(sample)

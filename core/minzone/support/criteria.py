@@ -28,6 +28,7 @@ SHAPES: dict[Characteristic, str] = {
     "cylindricity": "cylinder",
     "flatness": "plane",
 }
+ALIASES: dict[str, Characteristic] = {"circularity": "roundness"}  # as ASME Y14.5 has it
 # Those of plans, which are about a datum, and whose options each takes.
 RELATIONS: dict[Characteristic, Characteristic] = {
     "circular_runout": "roundness",

@@ -3,10 +3,20 @@
 import math
 import re
 from dataclasses import dataclass
+from decimal import Decimal
 
 from minzone.errors import OptionError
 
-MILLIMETRES_PER = {"nm": 1e-6, "um": 1e-3, "mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4, "ft": 304.8}
+MILLIMETRES_PER = {
+    "nm": 1e-6,
+    "um": 1e-3,
+    "mm": 1.0,
+    "cm": 10.0,
+    "m": 1000.0,
+    "uin": 25.4e-6,
+    "in": 25.4,
+    "ft": 304.8,
+}
 
 _SPELLINGS = {
     "nm": ("nanometre", "nanometer"),
@@ -14,6 +24,7 @@ _SPELLINGS = {
     "mm": ("millimetre", "millimeter"),
     "cm": ("centimetre", "centimeter"),
     "m": ("metre", "meter"),
+    "uin": ("µin", "μin", "uinch", "µinch", "μinch", "microinch", "microinches", 'u"', 'µ"', 'μ"'),
     "in": ("inch", "inches", '"'),
     "ft": ("foot", "feet"),
 }
@@ -36,6 +47,29 @@ def unit_named(name: str) -> str | None:
 def convert(value: float, unit: str, target: str) -> float:
     """`value`, given in `unit`, in the unit `target`."""
     return value if unit == target else value * MILLIMETRES_PER[unit] / MILLIMETRES_PER[target]
+
+
+def symbol(units: str | None) -> str:
+    return {"um": "µm", "uin": "µin"}.get(units or "", units or "")
+
+
+def rounded(value: float, digits: int) -> str:
+    """To so many digits, and without an exponent unless it is absurdly large or small.
+
+    >>> rounded(0.000012345, 2), rounded(1234.5, 2)
+    ('0.000012', '1200')
+    """
+    text = f"{value + 0.0:.{digits}g}"
+    return f"{Decimal(text):f}" if 1e-12 <= abs(value) < 1e15 else text
+
+
+def with_unit(number: str, units: str | None) -> str:
+    return f"{number} {symbol(units)}".rstrip()
+
+
+def roughly(value: float, units: str | None, digits: int = 2) -> str:
+    """A length for a sentence."""
+    return with_unit(rounded(value, digits), units)
 
 
 @dataclass(frozen=True)
