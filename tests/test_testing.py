@@ -9,8 +9,8 @@ def test_a_failure_says_the_form_the_limit_and_where():
     assert_roundness(lobed_ring(), "21um", units="mm")
     with pytest.raises(AssertionError) as failure:
         assert_roundness(lobed_ring(), "19um", units="mm")
-    assert "roundness 0.02000 mm (20.00 µm), tolerance 0.019 mm" in str(failure.value)
-    assert "farthest out, by 0.01000 mm: point 0 at 10.01000  0.00000  0.00000" in str(failure.value)
+    assert "roundness 0.0200 mm (20.0 µm), tolerance 0.019 mm" in str(failure.value)
+    assert "farthest out, by 0.0100 mm: point 0 at 10.0100  0.0000  0.0000" in str(failure.value)
 
 
 def test_undecided_is_not_a_pass():

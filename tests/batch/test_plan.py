@@ -1,7 +1,7 @@
 import pytest
 
 import minzone
-from minzone.batch import jobs
+from minzone.checks import part
 from tests.shapes import lobed_ring
 
 CHECK = 'format = 1\n[[check]]\nname = "bore"\ncharacteristic = "roundness"\n'
@@ -19,8 +19,8 @@ def test_each_check_runs_on_each_part_in_order(plan, parts):
 
 
 def test_a_part_is_read_once(plan, parts, monkeypatch):
-    reads, load = [], jobs.load
-    monkeypatch.setattr(jobs, "load", lambda source, options: reads.append(source) or load(source, options))
+    reads, load = [], part.load
+    monkeypatch.setattr(part, "load", lambda source, options: reads.append(source) or load(source, options))
     plan.write_text(
         plan.read_text()
         .replace('[defaults]\nunits = "mm"', "")

@@ -38,12 +38,12 @@ def test_structured_light_scan(run, reference):
 
 def test_verdict_and_form_come_first_then_the_four_fits(run, ring):
     lines = run("roundness", ring, "--units", "mm", "--tolerance", "25um").out.splitlines()
-    assert lines[0] == "PASS  roundness 0.02000 mm (20.00 µm), tolerance 0.025 mm"
+    assert lines[0] == "PASS  roundness 0.0200 mm (20.0 µm), tolerance 0.025 mm"
     assert [line.split()[2:4] for line in lines[-4:]] == [
-        ["0.02000", "20.00000"],
-        ["0.02000", "20.02000"],
-        ["0.02000", "19.98000"],
-        ["0.02000", "20.00000"],
+        ["0.0200", "20.0000"],
+        ["0.0200", "20.0200"],
+        ["0.0200", "19.9800"],
+        ["0.0200", "20.0000"],
     ]
 
 
@@ -56,7 +56,7 @@ def test_an_unproved_fit_shows_its_gap(run, tmp_path, monkeypatch):
     np.savetxt(path := tmp_path / "rough.xyz", np.random.default_rng(4).normal(size=(14, 3)))
     outcome = run("sphericity", path)
     assert "minimum zone, not proved, gap " in outcome.out
-    assert "work limit" in outcome.out
+    assert "work limit" in " ".join(outcome.out.split())
 
 
 @pytest.mark.parametrize(
@@ -98,7 +98,7 @@ def test_standard_input_and_a_console_without_unicode(ring):
     done = subprocess.run(
         command, input=ring.read_bytes(), capture_output=True, env=os.environ | {"PYTHONIOENCODING": "ascii"}
     )
-    assert done.stdout.startswith(b"roundness 0.02000 mm")
+    assert done.stdout.startswith(b"roundness 0.0200 mm")
 
 
 def test_help_waits_for_no_library():

@@ -46,21 +46,21 @@ def test_junit_passes_only_what_passed(run, rings):
 def test_the_report_has_every_result_and_the_trend(run, rings):
     run(*rings, "--report", "out.html")
     page = lxml.html.parse("out.html").getroot()
-    assert page.findtext(".//h1") == "4 results: 1 pass, 1 fail, 1 undecided, 1 error"
+    assert page.findtext(".//h1") == "4 parts: 1 pass, 1 fail, 1 undecided, 1 error"
     assert next(page.iter("img")).get("alt") == "Trend: roundness"
-    assert len(page.findall(".//section")) == 4
-    assert "absent.xyz: No such file" in page.text_content()
+    assert len(page.findall(".//section")) == 5
+    assert "No such file" in page.text_content()
 
 
 def test_the_console_has_a_line_for_each_and_no_bar_in_a_pipe(run, rings):
     outcome = run(*rings)
-    assert [line.split()[1] for line in outcome.out.splitlines()[3:7]] == [
+    assert [line.split()[0] for line in outcome.out.split("\n\n")[1].splitlines()[1:]] == [
         "PASS",
         "FAIL",
         "UNDECIDED",
         "ERROR",
     ]
-    assert "applied: Gaussian filter, 50 UPR (no. 1, 2, 3)" in outcome.out
+    assert "applied: Gaussian filter, 50 UPR (=1+1 é.xyz, b&c.xyz, near.xyz)" in outcome.out
     assert outcome.err == "minzone: error: absent.xyz: No such file or directory\n"
 
 

@@ -48,37 +48,41 @@ def step(name, expected):
         time.sleep(0.2)
 
 
-def use():
+def picking():
+    middle = window.view.frame.width // 2, window.view.frame.height // 2
+    xdotool("keydown", "ctrl")
+    drag((middle[0] + 30, middle[1] - 60), (middle[0] + 30, middle[1] - 60))
+    step("ctrl-click", "1 points picked")
+    drag((20, 20), (middle[0], 2 * middle[1] - 20))
+    xdotool("keyup", "ctrl")
+    press("Sphericity")
+    step("box and button", "\n5,")
+    drag(middle, middle)
+    step("click", "10,242 of")
+    press("Magnify", 1, 4)
+    step("Magnify", "shown ×")
+    press("Save")
+    step("save", "Saved")
+
+
+def settings():
+    press("Criterion", 3, 4)
+    step("Criterion", "least squares")
+    xdotool("search", "--name", "^minzone", "windowfocus")  # with no window manager, nothing else gives it
+    press("filter")
+    xdotool("type", "15")
+    xdotool("key", "Return")
+    step("filter", "15 UPR")
+    press("Save plan")
+    step("plan", "plan.toml")
+
+
+def use(scenario):
     try:
-        while (shot := ImageGrab.grab(xdisplay=os.environ["DISPLAY"])).getpixel((5, 5))[:3] != (
-            255,
-            255,
-            255,
-        ):
+        while (shot := ImageGrab.grab(xdisplay=os.environ["DISPLAY"])).convert("L").getpixel((5, 5)) < 255:
             time.sleep(0.5)
         shot.save(FOLDER / "first.png")
-        middle = window.view.frame.width // 2, window.view.frame.height // 2
-        xdotool("keydown", "ctrl")
-        drag((middle[0] + 30, middle[1] - 60), (middle[0] + 30, middle[1] - 60))
-        step("ctrl-click", "1 points picked")
-        drag((20, 20), (middle[0], 2 * middle[1] - 20))
-        xdotool("keyup", "ctrl")
-        press("Sphericity")
-        step("box and button", "\n5,")
-        drag(middle, middle)
-        step("click", "10,242 of")
-        press("Criterion", 3, 4)
-        step("Criterion", "least squares")
-        press("Magnify", 1, 4)
-        step("Magnify", "shown ×")
-        press("Save")
-        step("save", "Saved")
-        press("filter")
-        xdotool("type", "15")
-        xdotool("key", "Return")
-        step("filter", "15 UPR")
-        press("Save plan")
-        step("plan", "plan.toml")
+        scenario()
     finally:
         (FOLDER / "steps.json").write_text(json.dumps(steps))
         os._exit(0)  # a software renderer would take minutes over the frames that it has queued
@@ -89,5 +93,7 @@ if __name__ == "__main__":
     steps, application = {}, gui.Application.instance
     application.initialize()
     window = Window(Session.start(sys.argv[2], tolerance="20um"))
-    threading.Thread(target=use, daemon=True).start()
+    threading.Thread(
+        target=use, args=[{"picking": picking, "settings": settings}[sys.argv[3]]], daemon=True
+    ).start()
     application.run()

@@ -13,23 +13,34 @@ from minzone.annotation.colors import RAMP
 from minzone.hosting import Session
 
 
-def test_the_real_window(o3d, program, samples, tmp_path):
-    program("xdotool")
-    driver = [sys.executable, Path(__file__).with_name("drive_window.py"), tmp_path, samples / "ball.ply"]
-    subprocess.run(
-        [program("xvfb-run"), "-a", "-s", "-screen 0 1200x800x24", *driver], check=True, timeout=240
-    )
-    steps = json.loads((tmp_path / "steps.json").read_text())
+@pytest.fixture
+def driven(o3d, program, samples, tmp_path):
+    def drive(scenario):
+        program("xdotool")
+        driver = [sys.executable, Path(__file__).with_name("drive_window.py"), tmp_path, samples / "ball.ply"]
+        screen = [program("xvfb-run"), "-a", "-s", "-screen 0 1200x800x24"]
+        subprocess.run([*screen, *driver, scenario], check=True, timeout=240)
+        return json.loads((tmp_path / "steps.json").read_text())
+
+    return drive
+
+
+def test_settings_in_the_real_window_are_applied_and_saved_as_a_plan(driven, samples, tmp_path):
+    steps = driven("settings")
+    assert "0.0127 mm" in steps["Criterion"]
+    (planned,) = minzone.load_plan(tmp_path / "ball-plan.toml").run(samples / "ball.ply")
+    assert (planned["criterion"], planned["settings"]["filter"], planned["tolerance"]) == ("ls", 15, 0.02)
+    assert f"sphericity {planned['form']:.4f} mm" in steps["filter"]
+
+
+def test_picking_in_the_real_window(driven, tmp_path):
+    steps = driven("picking")
     assert "PASS  sphericity 0.0126 mm" in steps["ctrl-click"]
     assert "1 points picked" in steps["ctrl-click"]
     assert 4500 < int(steps["box and button"].split(" of 10,242")[0].split()[-1].replace(",", "")) < 5700
     assert "10,242 of 10,242" in steps["click"]
-    assert "0.0127 mm" in steps["Criterion"]
     assert "shown ×200" in steps["Magnify"]
     assert minzone.read(tmp_path / "ball-annotated.ply").points.shape == (10_242, 3)
-    (planned,) = minzone.load_plan(tmp_path / "ball-plan.toml").run(samples / "ball.ply")
-    assert (planned["criterion"], planned["settings"]["filter"], planned["tolerance"]) == ("ls", 15, 0.02)
-    assert f"sphericity {planned['form']:.4f} mm" in steps["filter"]
 
     pixels = np.asarray(Image.open(tmp_path / "first.png").convert("RGB"))[220:580:4, 250:610:4].reshape(
         -1, 1, 3

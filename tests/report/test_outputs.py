@@ -47,7 +47,7 @@ def test_a_glb_far_from_the_origin_keeps_its_form(tmp_path):
     transform, name = scene.graph["part"]
     in_metres = trimesh.transform_points(scene.geometry[name].vertices, transform)
     assert 1000 * in_metres == pytest.approx(points, abs=1e-6, rel=0)
-    assert f"{found.form:.6f}" in scene.metadata["minzone"]["results"][0]
+    assert f"{found.form:.5f}" in scene.metadata["minzone"]["results"][0]
     assert minzone.sphericity(tmp_path / "out.glb").form == pytest.approx(found.form / 1000, rel=1e-3)
 
 

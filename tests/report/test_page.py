@@ -67,11 +67,9 @@ def test_in_a_browser_and_on_paper(chromium, program, tmp_path, name):
 def test_several_features_get_a_summary_on_top(tmp_path):
     minzone.sphericity(scenes.two_balls(5000), all=True, tolerance=0.03, report=tmp_path / "report.html")
     page = lxml.html.parse(tmp_path / "report.html").getroot()
-    assert page.findtext(".//h1") == "2 results: 1 pass, 1 fail"
-    assert [row.findtext("td[2]") for row in page.findall(".//table[@class='summary']/tbody/tr")] == [
-        "FAIL",
-        "PASS",
-    ]
+    assert page.findtext(".//h1") == "2 checks: 1 pass, 1 fail"
+    assert page.xpath("//table[@class='judged']//td[8]/text()") == ["fail", "pass"]
+    assert next(page.iter("img")).get("alt") == "The part, with its features numbered"
     assert len(page.findall(".//section")) == 3
 
 
@@ -96,5 +94,5 @@ def test_figures_show_the_inspection(samples):
 
 def test_a_notebook_gets_the_sheet_without_a_page_around_it():
     shown = minzone.roundness(lobed_ring(), tolerance=1)._repr_html_()
-    assert "roundness 0.02000" in shown
+    assert "roundness 0.0200" in shown
     assert "<html" not in shown

@@ -60,14 +60,7 @@ class Elements:
 
     @classmethod
     def _of_a_scan(cls, points: Floats) -> "Elements":
-        """The sample is thinned until its patches are wider than the noise, and span scanned lines."""
-        places = points[fair_sample(points, SURVEY)]
-        while len(places) > 2 * SECTION:
-            near = tree_of(places).query(places[:SECTION], NEIGHBOURS)[1]
-            thickness, width, length = patch_axes(places[near])[0].T
-            if ((thickness < _ROUGHEST * width) & (width > length / 3)).mean() > MOST:
-                break
-            places = places[: len(places) // 2]
+        places = _thinned(points[fair_sample(points, SURVEY)])
         distances, near = tree_of(places).query(places, NEIGHBOURS)
         spreads, normals = patch_axes(places[near])
         (thickness, width, length), reaches = spreads.T, distances[:, -1]
@@ -101,3 +94,18 @@ class Elements:
         linked = np.zeros(len(chosen), dtype=bool)
         linked[self.links[:, chosen[self.links].any(axis=0)]] = True
         return linked & ~chosen
+
+
+def _thinned(places: Floats) -> Floats:
+    """Until most patches are wider than the noise, and span scanned lines.
+
+    Thinning also spoils patches, by laying them across edges. If it never gives most, the best is taken.
+    """
+    best, best_share = places, -1.0
+    while len(places) > SECTION and best_share <= MOST:
+        near = tree_of(places).query(places[:SECTION], NEIGHBOURS)[1]
+        thickness, width, length = patch_axes(places[near])[0].T
+        if (share := float(((thickness < _ROUGHEST * width) & (width > length / 3)).mean())) > best_share:
+            best, best_share = places, share
+        places = places[: len(places) // 2]
+    return best

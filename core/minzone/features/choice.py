@@ -60,7 +60,7 @@ def _only_ball(subject: Subject, options: Options) -> Feature:
             f"this is not one ball, and holds none{search.nearest_miss()}. If it is one, cut it out with "
             "--box; for a bore or shaft, use roundness"
         )
-    if shares and max(shares) < (0.5 if options.outliers else 0.9):
+    if shares and max(shares) < (0.3 if options.outliers else 0.9):
         holds = f"{len(shares)} ball{'s' * (len(shares) > 1)}"
         raise FeatureError(
             f"this is not one round feature (it holds {holds}): choose one with --near X Y Z, or take --all"

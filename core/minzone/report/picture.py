@@ -56,9 +56,7 @@ def _panels(figure: Figure, drawing: Drawing, bottom: float, height: float) -> N
             filter(None, [f"no. {number}", worst.check and f"({textwrap.shorten(worst.check, 30)})"])
         )
         rank = ", the worst" + " of those measured" * (len(drawing.listed) > len(drawing.inspections))
-        viewpoint = replace(
-            viewpoints(drawing, worst)[0], name=name + ", the worst" * (len(drawing.inspections) > 1)
-        )
+        viewpoint = replace(viewpoints(drawing, worst)[0], name=name + rank * (len(drawing.inspections) > 1))
         alone = draw(worst, magnify=drawing.magnify)
         _show_feature(
             figure.add_axes((0.575, bottom + 0.03, 0.3, height - 0.06)),
