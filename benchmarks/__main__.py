@@ -7,7 +7,7 @@ import sys
 
 import numpy as np
 
-USUAL = ("fits", "cylinders", "proofs", "paper", "reading", "inspections", "batch")
+USUAL = ("fits", "cylinders", "proofs", "paper", "reading", "jobs", "inspections", "batch")
 ON_REQUEST = ("oracle", "verdicts", "nominals")
 
 if __name__ == "__main__":

@@ -2,8 +2,10 @@
 
 import hashlib
 import os
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +14,7 @@ import numpy as np
 from minzone.errors import OptionError, ReadError
 from minzone.fit.checks import as_points, extremes
 from minzone.geometry.arrays import Floats, Indices, Mask, finite_rows
-from minzone.geometry.mesh import merge_vertices
+from minzone.geometry.mesh import fair_sample, merge_vertices
 from minzone.geometry.sampling import SAMPLE_SIZE, spread_indices
 from minzone.options import Options
 from minzone.part import Part
@@ -47,6 +49,15 @@ class Subject:
     origins: Indices | None = None
     copies: Indices | None = None
     sha256: str | None = None
+
+    @cached_property
+    def sample(self) -> Floats:
+        """Some thousands of `points`, whatever their order; of a few, all."""
+        return (
+            self.points
+            if len(self.points) <= 4 * SAMPLE_SIZE
+            else self.points[fair_sample(self.points, 4 * SAMPLE_SIZE)]
+        )
 
     def with_units(self, units: str | None) -> "Subject":
         """With the units that the user names, which must not contradict the part's own."""
@@ -107,10 +118,19 @@ class Subject:
             else np.flatnonzero(np.isin(self.copies, indices))
         )
 
-    def spread(self, indices: Indices, values: Floats) -> Floats:
-        """A value for every point of the part, given those of some of `points`; NaN for the rest."""
-        spread = np.full(len(self.points) + 1, np.nan)
-        spread[indices] = values
+    def spread(self, pieces: Iterable[tuple[Indices, Floats]]) -> Floats:
+        """A value for each point of the part, from some of `points` and theirs; NaN for the rest."""
+        spread = None
+        for indices, values in pieces:
+            if (
+                len(indices) == len(self.points)
+                and self.copies is None
+                and (indices[1:] > indices[:-1]).all()
+            ):
+                return values
+            spread = np.full(len(self.points) + 1, np.nan) if spread is None else spread
+            spread[indices] = values
+        assert spread is not None
         return spread[:-1] if self.copies is None else spread[self.copies]
 
 
@@ -173,9 +193,16 @@ def _adapted(source: Any) -> Part:
         )
     is_image = isinstance(source, np.ndarray) and source.ndim == 3 and source.shape[2] == 3
     array = as_points(source.reshape(-1, 3) if is_image else source, (2, 3))
-    if np.isinf(array).any() or (len(array) and np.isnan(array).any(axis=1).all()):
+    if not _is_finite(array) and (np.isinf(array).any() or np.isnan(array).any(axis=1).all()):
         extremes(array)  # NaN marks a point that was not measured, but this is damage
     return Part(array)
+
+
+def _is_finite(points: Floats) -> bool:
+    """Quickly; it may also deny numbers that are huge."""
+    flat = points.reshape(-1)
+    with np.errstate(all="ignore"):
+        return bool(np.isfinite(flat.sum(dtype=np.float64)))
 
 
 def _resolution(points: Floats) -> float:
@@ -191,6 +218,8 @@ def _resolution(points: Floats) -> float:
 
 def _in_space(points: Any) -> Floats:
     array = as_points(points, (2, 3))
+    if array.shape[1] == 3:
+        return np.array(array, dtype=np.float64, order="C")
     spatial = np.zeros((len(array), 3))
     spatial[:, : array.shape[1]] = array
     return spatial
@@ -199,7 +228,7 @@ def _in_space(points: Any) -> Floats:
 def _subject(part: Part) -> Subject:
     faces = part.faces if part.faces is not None and len(part.faces) else None
     subject = Subject(part, part.points, faces, part.normals, part.invalid_points)
-    if not np.isfinite(part.points).all():
+    if not _is_finite(part.points):
         finite = finite_rows(part.points)
         subject = replace(subject.only(finite), invalid_points=part.invalid_points + int((~finite).sum()))
     if (marks := placeholders(subject.points)) is not None:

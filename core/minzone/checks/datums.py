@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import null_space
 
 from minzone.geometry import motions
 from minzone.geometry.arrays import Floats
 from minzone.geometry.axes import plane_axes
+from minzone.geometry.deferred import scipy
 from minzone.nominal import Target
 
 _NO_HOLD = 0.02  # a datum that a freedom moves less than this leaves it to the next
@@ -57,7 +57,7 @@ def datum_frame(
                     step -= (
                         free @ np.linalg.pinv(rates @ free, _NO_HOLD / strongest) @ (errors + rates @ step)
                     )
-                    free = free @ null_space(rates @ free, _NO_HOLD / strongest)
+                    free = free @ scipy.linalg.null_space(rates @ free, _NO_HOLD / strongest)
         motion = motions.stepped(step[None], pivot, lever)[0] @ motion
     return motion
 

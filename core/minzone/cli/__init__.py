@@ -16,6 +16,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console may have no µ, or a file's name
     arguments = parsed(argv)
+    if "numpy" not in sys.modules:
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # a part uses one, and starting more takes time
     try:
         from minzone.cli import commands  # only now, so that --help waits for no library
 

@@ -10,12 +10,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import percentile_filter
-from scipy.sparse import coo_array, csr_array
 
 from minzone.conditioning.areas import sphere_shares
 from minzone.errors import OptionError
 from minzone.geometry.arrays import Floats, Indices, Mask
+from minzone.geometry.deferred import scipy
 from minzone.geometry.directions import angles, spiral, unit
 from minzone.geometry.neighbours import tree_of
 
@@ -146,9 +145,13 @@ def _arc_shares(around: Floats, sigma: float) -> tuple[Floats, bool]:
     widths = np.diff(middles, append=middles[0] + 2 * np.pi)
     is_gap = widths > max(GAP * sigma, 3 * float(np.median(widths)))
     # Among even points a space stands out sooner than among scattered ones.
-    usual, wide = (percentile_filter(widths, q, size=min(49, len(widths)), mode="wrap") for q in (50, 90))
+    usual, wide = (
+        scipy.ndimage.percentile_filter(widths, q, size=min(49, len(widths)), mode="wrap") for q in (50, 90)
+    )
     is_gap |= widths * usual > 6 * wide**2
-    spaces = np.where(is_gap, percentile_filter(widths, 40, size=min(9, len(widths)), mode="wrap"), widths)
+    spaces = np.where(
+        is_gap, scipy.ndimage.percentile_filter(widths, 40, size=min(9, len(widths)), mode="wrap"), widths
+    )
     spaces[is_gap] = np.minimum(spaces[is_gap], 3 * np.median(widths))
     shares: Floats = (spaces + np.roll(spaces, 1)) / 2
     if spaces.max() > _EVEN_ENOUGH * sigma:
@@ -185,7 +188,9 @@ def _sphere_blur(directions: Floats, sigma: float) -> Blur:
         return _blur_through_nodes(directions, sigma)
     first, second = tree.query_pairs(chord, output_type="ndarray").T.astype(np.int32)
     squares = sum((column[first] - column[second]) ** 2 for column in directions.T.copy())
-    pairs = coo_array((_gaussian(np.asarray(squares), sigma), (first, second)), shape=(tree.n, tree.n))
+    pairs = scipy.sparse.coo_array(
+        (_gaussian(np.asarray(squares), sigma), (first, second)), shape=(tree.n, tree.n)
+    )
     return lambda values: values + pairs @ values + pairs.T @ values
 
 
@@ -207,7 +212,9 @@ def _blur_through_nodes(directions: Floats, sigma: float) -> Blur:
         )
         weights[rows] = _gaussian((2 - 2 * np.asarray(cosines)).astype(np.float32), half)
     starts = np.arange(0, near.size + 1, _NODES_A_POINT, dtype=np.int32 if near.size < 2**31 else np.int64)
-    spread: Any = csr_array((weights.ravel(), near.ravel(), starts), shape=(len(directions), len(nodes)))
+    spread: Any = scipy.sparse.csr_array(
+        (weights.ravel(), near.ravel(), starts), shape=(len(directions), len(nodes))
+    )
     return lambda values: spread @ (spread.T @ values)
 
 

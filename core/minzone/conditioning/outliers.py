@@ -4,10 +4,10 @@ from math import comb
 from typing import Protocol
 
 import numpy as np
-from scipy.special import fdtrc, ndtr, stdtrit
 
 from minzone.fit import Fit
 from minzone.geometry.arrays import Floats, Indices, Mask
+from minzone.geometry.deferred import scipy
 from minzone.geometry.directions import lengths
 from minzone.geometry.robust import robust_sigma
 from minzone.geometry.sampling import spread_indices
@@ -54,11 +54,11 @@ def inliers(points: Floats, model: Model, sigmas: float, resolution: float) -> M
             break
         residuals = np.abs(model.fitted(points[core]).deviations(points))
     # The standard deviation is itself uncertain, so K is taken by its promise: the share that it drops.
-    share = float(ndtr(-min(sigmas, _SUREST)))
+    share = float(scipy.special.ndtr(-min(sigmas, _SUREST)))
     if len(points) < _FEW:
         suspects = min(int((residuals > sigmas * sigma / inflation).sum()), (len(points) - unknowns - 1) // 2)
         return _confirmed(points, model, np.argsort(-residuals, kind="stable")[:suspects], share, floor)
-    widening = -stdtrit(_EFFICIENCY * (len(points) - unknowns), share) / min(sigmas, _SUREST)
+    widening = -scipy.special.stdtrit(_EFFICIENCY * (len(points) - unknowns), share) / min(sigmas, _SUREST)
     kept: Mask = residuals <= sigmas * widening * sigma
     return kept
 
@@ -80,9 +80,9 @@ def _confirmed(points: Floats, model: Model, suspects: Indices, share: float, fl
         )
         alone = np.abs(errors[~kept]) / np.sqrt(variance * np.diag(spread))
         together = errors[~kept] @ np.linalg.solve(spread, errors[~kept]) / (number * variance)
-        chance = fdtrc(number, freedom, together) * comb(count, number)
+        chance = scipy.special.fdtrc(number, freedom, together) * comb(count, number)
         if (
-            alone.min() > -stdtrit(freedom, share)
+            alone.min() > -scipy.special.stdtrit(freedom, share)
             and chance * number * 1.5 ** (number - 1) <= 2 * share * count
         ):
             return kept

@@ -8,8 +8,8 @@ import numpy as np
 
 from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.directions import angles
-from minzone.geometry.neighbours import tree_of
 from minzone.geometry.sampling import spread_indices
+from minzone.geometry.vicinity import pairs_within
 
 _EXTREMES = 100  # of each sign: a dent or a burr is among them, however small
 _SPREAD = 400
@@ -20,19 +20,18 @@ _EXACT = 1e-3  # radians
 def telling_rows(deviations: Floats, count: int) -> Indices:
     """About `count` rows that are spread evenly, and those that stray most either way."""
     spread = spread_indices(len(deviations), count)
-    if len(spread) == len(deviations):
-        return spread
+    if len(deviations) < 1.5 * count:
+        return np.arange(len(deviations))
     rank = max(_EXTREMES * len(spread) // len(deviations), 1)
-    low, high = np.partition(deviations[spread], [rank, -rank - 1])[[rank, -rank - 1]]
+    low, high = np.sort(deviations[spread])[[rank, -rank - 1]]
     beyond = np.flatnonzero((deviations < low) | (deviations > high))
-    return np.union1d(spread, beyond[_extremes(deviations[beyond])])
+    return np.concatenate([spread, beyond[_extremes(deviations[beyond])]])
 
 
 def _extremes(deviations: Floats) -> Indices:
     if len(deviations) <= 2 * _EXTREMES:
         return np.arange(len(deviations))
-    order = np.argpartition(deviations, [_EXTREMES, -_EXTREMES])
-    return np.concatenate([order[:_EXTREMES], order[-_EXTREMES:]])
+    return np.concatenate([np.argpartition(way * deviations, _EXTREMES)[:_EXTREMES] for way in (1, -1)])
 
 
 def across_a_circle(directions: Floats, deviations: Floats) -> Floats:
@@ -44,7 +43,7 @@ def across_a_circle(directions: Floats, deviations: Floats) -> Floats:
         (around + np.pi - around[0]) % (2 * np.pi) + around[0],
     )
     before, spaces = np.searchsorted(around, opposite, side="right") - 1, np.diff(ends)
-    usual = min(max(4 * float(np.percentile(spaces, 75)), np.radians(2)), _WIDEST)
+    usual = min(max(4 * float(np.sort(spaces)[3 * len(spaces) // 4]), np.radians(2)), _WIDEST)
     is_read = (spaces[before] <= usual) | (
         np.minimum(opposite - ends[before], ends[before + 1] - opposite) < _EXACT
     )
@@ -54,13 +53,15 @@ def across_a_circle(directions: Floats, deviations: Floats) -> Floats:
 
 def across_a_sphere(directions: Floats, deviations: Floats) -> Floats:
     """The same for (n, 3) directions, at some of them."""
-    rows = np.union1d(_extremes(deviations), spread_indices(len(deviations), _SPREAD))
-    reach = min(3 * np.sqrt(4 * np.pi / len(directions)), _WIDEST / 2)
-    away, near = tree_of(directions).query(-directions[rows], 3, distance_upper_bound=reach)
-    is_read = np.isfinite(away[:, -1]) | (away[:, 0] < _EXACT)
-    weights = 1 / (away[is_read] ** 2 + 1e-18)
-    opposite = (weights * np.append(deviations, 0.0)[near[is_read]]).sum(axis=1) / weights.sum(axis=1)
-    sums: Floats = deviations[rows[is_read]] + opposite
+    rows = np.concatenate([_extremes(deviations), spread_indices(len(deviations), _SPREAD)])
+    reach = min(1.6 * np.sqrt(4 * np.pi / len(directions)), _WIDEST / 2)
+    probe, near, away = pairs_within(directions, -directions[rows], reach)
+    weights = 1 / (away**4 + 1e-36)
+    is_read = np.bincount(probe, 1 + 2 * (away < _EXACT), len(rows)) >= 3
+    total, opposite = (
+        np.bincount(probe, each, len(rows))[is_read] for each in (weights, weights * deviations[near])
+    )
+    sums: Floats = deviations[rows[is_read]] + opposite / total
     return sums
 
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial import ConvexHull
 
 from minzone.faces.cores import LEAN, Core
 from minzone.faces.elements import Elements
@@ -12,6 +11,7 @@ from minzone.features import Feature, Opening
 from minzone.features.numbers import FEWEST, MOST, NEIGHBOURS, SAMPLE, SIGMAS, SQUARE
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.axes import plane_axes
+from minzone.geometry.deferred import scipy
 from minzone.geometry.directions import lengths
 from minzone.geometry.neighbours import distances_to, tree_of
 from minzone.geometry.robust import robust_sigma, robust_solution
@@ -70,7 +70,7 @@ class Region:
         elements, core = self.elements, self.core
         labels, feet = elements.patches(~core.is_own), self._feet(elements.places)
         sides = (
-            ConvexHull(feet[core.is_own], qhull_options="QJ").equations
+            scipy.spatial.ConvexHull(feet[core.is_own], qhull_options="QJ").equations
             if core.is_own.sum() > 3
             else np.ones((1, 3)) * [0, 0, 1]
         )

@@ -33,7 +33,8 @@ def balls(subject: Subject, options: Options) -> list[Feature]:
 def walls(subject: Subject, options: Options, only_walls: bool = False) -> list[Feature]:
     """The same for walls. Unless `only_walls`, flat profiles count too, and with an axis, balls."""
     axis = None if options.axis is None else unit(np.array(options.axis))
-    plane = None if only_walls else plane_if_one_profile(subject.points, axis, subject.faces is not None)
+    is_mesh = subject.faces is not None
+    plane = None if only_walls else plane_if_one_profile(subject.sample, axis, is_mesh)
     if options.searches:
         features = Wanted(subject, options).find(Wall, plane, or_balls=axis is not None and not only_walls)
     elif plane is None:
@@ -71,9 +72,11 @@ def _only_ball(subject: Subject, options: Options) -> Feature:
 def _only_feature(subject: Subject, axis: Floats | None) -> Feature:
     """The source as a wall or, with an axis to cut it along, a ball."""
     points = subject.points
-    wall, scatter = whole.as_wall(points, subject.faces, axis)
-    ball, roughness = whole.as_ball(points, subject.faces)
-    if roughness < min(2 * THIN, scatter / 2) and scatter > THIN / 4:
+    wall, scatter = whole.as_wall(points, subject.faces, axis, subject.sample)
+    ball, roughness = (
+        whole.as_ball(points, subject.faces, subject.sample) if scatter > THIN / 4 else (wall, np.inf)
+    )
+    if roughness < min(2 * THIN, scatter / 2):
         if axis is None:
             raise FeatureError("this is a ball, which has no axis: give one with --axis, or use sphericity")
         return ball
@@ -102,7 +105,7 @@ def capped(points: Floats, feature: Feature, degrees: float) -> Feature:
     own = points[feature.indices]
     if len(own) < 4:
         return feature  # the fit will say that they are too few
-    ball = feature.shape or whole.as_ball(own, None)[0].found
+    ball = feature.shape or whole.as_ball(own, None, own)[0].found
     # Each direction counts once, however densely it was scanned.
     seen = unit(np.unique(np.rint(ball.outward(own) / (2 * THIN)), axis=0)).mean(axis=0)
     if lengths(seen) < THIN:

@@ -1,7 +1,6 @@
 """Where a wall ends: at a gap, a step in its radius, or where its profile turns away into an edge."""
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from minzone.features.numbers import (
     CELL,
@@ -18,6 +17,7 @@ from minzone.features.numbers import (
 )
 from minzone.features.rough import Wall
 from minzone.geometry.arrays import Floats
+from minzone.geometry.deferred import scipy
 from minzone.geometry.directions import angles
 from minzone.geometry.robust import robust_sigma, robust_solution
 
@@ -45,7 +45,7 @@ def ends_of(wall: Wall, points: Floats, anchor: Floats, gap: float, noise: float
     if len(heights) < 2 * FEWEST:
         return start, start
     # Lines of the edge's slope, brought in from beyond each end, first touch the profile where the wall ends.
-    profile, slope = median_filter(deviations, FEWEST - 1, mode="nearest"), EDGE_SLOPE * heights
+    profile, slope = scipy.ndimage.median_filter(deviations, FEWEST - 1, mode="nearest"), EDGE_SLOPE * heights
     first = max((profile - slope).argmax(), (-profile - slope).argmax()) + FEWEST // 2
     last = min((profile + slope).argmax(), (slope - profile).argmax()) - FEWEST // 2
     if first >= last:
@@ -93,10 +93,10 @@ def _steps(heights: Floats, deviations: Floats, noise: float) -> Floats:
     side = round(RIM / CELL)  # levels in half a rim
     if len(levels) <= 4 * side:
         return levels[:0]
-    fine = np.interp(levels, heights, median_filter(deviations, FEWEST - 1, mode="nearest"))
-    wide = median_filter(fine, 3 * side + 1, mode="mirror")
+    fine = np.interp(levels, heights, scipy.ndimage.median_filter(deviations, FEWEST - 1, mode="nearest"))
+    wide = scipy.ndimage.median_filter(fine, 3 * side + 1, mode="mirror")
     jumps = np.pad(wide[side:] - wide[:-side], (side // 2, side - side // 2))
-    jumps -= median_filter(jumps, 5 * side + 1, mode="mirror")
+    jumps -= scipy.ndimage.median_filter(jumps, 5 * side + 1, mode="mirror")
     least = np.clip(2 * SIGMAS * max(noise, robust_sigma(fine - wide)), STEP, ON)
     is_step = np.abs(jumps) > least
     is_step[: 2 * side] = is_step[-2 * side :] = False

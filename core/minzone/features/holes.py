@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import binary_erosion
-from scipy.spatial import Delaunay, QhullError
 
 from minzone.features.ends import run_about
 from minzone.features.feature import Feature
@@ -30,6 +28,7 @@ from minzone.features.rough import Wall
 from minzone.features.survey import Survey
 from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.axes import oriented, plane_axes, principal_axes
+from minzone.geometry.deferred import scipy
 from minzone.geometry.directions import angles, lengths
 from minzone.geometry.neighbours import tree_of
 from minzone.geometry.robust import robust_sigma, robust_solution
@@ -138,10 +137,12 @@ def _empty_circles(flat: Floats) -> Iterator[tuple[Floats, float]]:
     squares = ((flat - corner) / size).astype(np.intp)
     filled = np.zeros(squares.max(axis=0) + 1, dtype=bool)
     filled[tuple(squares.T)] = True
-    shore = flat[~binary_erosion(filled, np.ones((3, 3), dtype=bool))[tuple(squares.T)]][:SURVEY]
+    shore = flat[~scipy.ndimage.binary_erosion(filled, np.ones((3, 3), dtype=bool))[tuple(squares.T)]][
+        :SURVEY
+    ]
     try:
-        corners = shore[Delaunay(shore).simplices]
-    except (QhullError, ValueError):
+        corners = shore[scipy.spatial.Delaunay(shore).simplices]
+    except (scipy.spatial.QhullError, ValueError):
         return
     sides = corners[:, 1:] - corners[:, :1]
     is_sound = np.abs(np.linalg.det(sides)) > (THIN * size) ** 2

@@ -40,6 +40,7 @@ STEP = 0.005  # the least change of radius that makes two walls, or two skins
 SECTORS = 8  # what is seen in most of these goes all the way round
 SECTION = 400  # points
 MOST_SECTIONS = 64
+MOST_SLABS = 32  # unless more are asked for: thinner ones show nothing new, and each is a fit
 LISTED = 5
 LEFT_OVER = 0.7  # of the median height of layer lines, or a quarter of their range
 POINTS_A_WAVE = 50  # at a filter's cut-off; scattered points need far more than even ones

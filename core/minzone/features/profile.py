@@ -8,18 +8,18 @@ It only lets a slab of points stand for one. `a`, `b` and the trend of `f` are p
 """
 
 from dataclasses import dataclass, replace
+from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numpy.polynomial.legendre import legvander
-from scipy.interpolate import BSpline
-from scipy.linalg import solveh_banded
-from scipy.ndimage import maximum_filter1d, median_filter
+from numpy.polynomial.legendre import leg2poly, legvander
 
 from minzone.features.numbers import FEWEST, SAMPLE, SECTORS
 from minzone.features.rough import Wall
 from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.axes import plane_axes
+from minzone.geometry.deferred import scipy
 from minzone.geometry.directions import angles, lengths, unit
 from minzone.geometry.robust import cauchy_weights, robust_sigma, robust_solution
 from minzone.geometry.sampling import spread_indices
@@ -51,26 +51,35 @@ class Profile:
 
     def trend(self, heights: Floats, directions: Floats) -> Floats:
         """The smooth part of the deviations at these heights and (n, 2) directions."""
-        f, a, b = (legvander(np.interp(heights, self.span, (-1, 1)), len(self.terms) - 1) @ self.terms).T
-        trend: Floats = f + a * directions[:, 0] + b * directions[:, 1]
-        return trend
+        return _around(self._columns(heights), directions)
+
+    def _columns(self, heights: Floats) -> Floats:
+        """The polynomials f, a and b, a row each."""
+        low, high = self.span
+        along, powers = (
+            np.clip((heights - low) * (2 / (high - low)) - 1, -1, 1),
+            np.ones((len(self.terms), len(heights))),
+        )
+        for lower, higher in pairwise(powers):
+            np.multiply(lower, along, out=higher)
+        columns: Floats = self.terms.T @ _as_powers(len(self.terms)) @ powers
+        return columns
 
     def slope(self, level: float, directions: Floats) -> float:
         ends = np.clip([level - 0.01, level + 0.01], *self.span)
-        below, above = (
-            self.trend(np.array([end]), directions.mean(axis=0, keepdims=True))[0] for end in ends
-        )
+        mean = directions[spread_indices(len(directions), SAMPLE // 4)].mean(axis=0, keepdims=True)
+        below, above = (self.trend(np.array([end]), mean)[0] for end in ends)
         return float((above - below) / (np.ptp(ends) or 1.0))
 
     def detail(self, heights: Floats) -> Floats:
-        return np.interp(heights, self.levels, self.fine)
+        return np.interp(heights, self.levels, self.fine) if self.fine.any() else np.zeros(len(heights))
 
     def rise(self, level: float, heights: Floats, directions: Floats) -> Floats:
         """How much of each deviation is due to not being at `level`. A rounded edge is not size."""
         detail = self.detail(heights)
         is_inner = not self.fine[self.levels <= level].all() and not self.fine[self.levels >= level].all()
-        detail -= np.median(detail) if is_inner else 0.0
-        return self.trend(heights, directions) - self.trend(np.array([level]), directions) + detail
+        detail -= np.median(detail) if is_inner and detail.any() else 0.0
+        return _around(self._columns(heights) - self._columns(np.array([level])), directions) + detail
 
     def deviations(self, points: Floats) -> Floats:
         heights = self.wall.heights(points)
@@ -92,10 +101,11 @@ class Profile:
         degree = min(1 + int(1.5 * np.ptp(span)), 1 + len(points) // 100, SECTORS)
         along = legvander(np.interp(heights, span, (-1, 1)), degree)
         # The form's own waves are fitted too, or uneven points would pass some of them off as bend.
-        waves = np.outer(around, np.arange(2, min(SECTORS, len(points) // 20) + 1))
-        design = np.hstack(
-            [along, along * directions[:, :1], along * directions[:, 1:], np.cos(waves), np.sin(waves)]
-        )
+        turns = np.broadcast_to(directions @ [1, 1j], (max(min(SECTORS, len(points) // 20), 1), len(points)))
+        waves, columns = np.cumprod(turns, axis=0)[1:], along.T
+        design = np.vstack(
+            [columns, columns * directions[:, 0], columns * directions[:, 1], waves.real, waves.imag]
+        ).T
         some = spread_indices(len(points), SAMPLE)
         fine: Floats = np.zeros(len(points))
         knots = heights[np.minimum(rounds_of(around, FEWEST, SECTORS - 2), len(points) - 1)]
@@ -124,10 +134,24 @@ class Profile:
         return profile, tilt, float(np.abs(rest - fine).mean())
 
 
+def _around(columns: Floats, directions: Floats) -> Floats:
+    values: Floats = columns[0] + columns[1] * directions[:, 0] + columns[2] * directions[:, 1]
+    return values
+
+
+@cache
+def _as_powers(count: int) -> Floats:
+    """The coefficients of the first Legendre polynomials, a row each."""
+    return np.array(
+        [np.pad(leg2poly(row), (0, count - 1 - n)) for n, row in enumerate(np.eye(count))], dtype=float
+    )
+
+
 def _plainest(design: Floats, deviations: Floats, degree: int) -> Floats:
     """The terms up to the degree that Schwarz's criterion allows. A higher one would only add noise."""
     weights = cauchy_weights(deviations - design @ robust_solution(design, deviations))
-    gram, moments, count = design.T * weights @ design, design.T * weights @ deviations, len(design)
+    weighted = design.T * weights
+    gram, moments, count = weighted @ design, weighted @ deviations, len(design)
     degrees = np.pad(np.tile(np.arange(degree + 1), 3), (0, len(gram) - 3 * degree - 3))
     tries = []
     for highest in range(degree + 1):
@@ -172,9 +196,9 @@ def _fine_part(heights: Floats, deviations: Floats, knots: Floats) -> tuple[Floa
     if len(knots) < 4:
         return np.zeros(len(heights)), np.zeros(len(heights))
     knots = np.concatenate([[knots[0]] * 3, knots, [knots[-1]] * 3])
-    basis: Any = BSpline.design_matrix(heights, knots, 3)
+    basis: Any = scipy.interpolate.BSpline.design_matrix(heights, knots, 3)
     values, first, size = basis.data.reshape(-1, 4), basis.indices[::4], basis.shape[1]
-    fine = median_filter(deviations, FEWEST - 1, mode="mirror")
+    fine = scipy.ndimage.median_filter(deviations, FEWEST - 1, mode="mirror")
     prior = np.interp(knots[2:-2], heights, fine)
     for _ in range(3):
         weights, bands = cauchy_weights(deviations - fine), np.zeros((4, size))
@@ -183,11 +207,13 @@ def _fine_part(heights: Floats, deviations: Floats, knots: Floats) -> tuple[Floa
                 first + column, weights * values[:, row] * values[:, column], size
             )
         bands[0] += 1e-4
-        spline = BSpline(
-            knots, solveh_banded(bands, basis.T @ (weights * deviations) + 1e-4 * prior, lower=True), 3
+        spline = scipy.interpolate.BSpline(
+            knots,
+            scipy.linalg.solveh_banded(bands, basis.T @ (weights * deviations) + 1e-4 * prior, lower=True),
+            3,
         )
         fine = spline(heights)
     scatter = robust_sigma(deviations - fine)
-    is_real = np.abs(median_filter(fine, FEWEST - 1, mode="mirror")) > 1.2 * scatter + 1e-12
-    is_real = maximum_filter1d(is_real, 4 * FEWEST)
+    is_real = np.abs(scipy.ndimage.median_filter(fine, FEWEST - 1, mode="mirror")) > 1.2 * scatter + 1e-12
+    is_real = scipy.ndimage.maximum_filter1d(is_real, 4 * FEWEST)
     return fine * is_real, spline(heights, 1) * is_real

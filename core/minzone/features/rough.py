@@ -6,8 +6,8 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from minzone.features.numbers import MOST, RIM, SAMPLE
-from minzone.geometry.arrays import Floats
+from minzone.features.numbers import FEWEST, MOST, RIM, SAMPLE, STEP
+from minzone.geometry.arrays import Floats, offsets
 from minzone.geometry.axes import plane_axes
 from minzone.geometry.directions import coverage, lengths, spiral, unit
 from minzone.geometry.robust import robust_solution
@@ -35,7 +35,10 @@ class Round(ABC):
         return (points @ self.axis - self.center @ self.axis) / self.radius
 
     def arms(self, points: Floats) -> Floats:
-        arms: Floats = (points - self.center) @ ((np.eye(3) - np.outer(self.axis, self.axis)) / self.radius)
+        arms = offsets(points, self.center)
+        if self.axis.any():
+            arms -= np.multiply((arms @ self.axis)[..., None], self.axis, order="F")
+        arms *= 1 / self.radius
         return arms
 
     def deviations(self, points: Floats) -> Floats:
@@ -56,8 +59,14 @@ class Round(ABC):
     def refit(self, points: Floats, rounds: int = 2, may_tilt: bool = True, may_taper: bool = True) -> Self:
         """Fitted to the bulk of the points, by Gauss-Newton steps that flaws and strays hardly pull."""
         shape, points = self, points[spread_indices(len(points), SAMPLE)]
+        few = points[spread_indices(len(points), 2 * FEWEST)]
         for _ in range(rounds):
-            shape = shape._stepped(points, may_tilt, may_taper)
+            shape, before = shape._stepped(points, may_tilt, may_taper), shape
+            if (
+                rounds > 2
+                and np.ptp((now := shape.deviations(few)) - before.deviations(few)) < STEP * now.std()
+            ):
+                break
         return shape
 
     @abstractmethod
@@ -114,7 +123,7 @@ class Wall(Round):
         return cls(middle + center @ across, float(lengths(flat - center).mean()) or 1.0, axis)
 
     def directions(self, points: Floats) -> Floats:
-        return unit((points - self.center) @ plane_axes(self.axis).T)
+        return unit((plane_axes(self.axis) @ offsets(points, self.center).T).T)
 
     def spots(self, spacing: float, low: float, high: float) -> Floats:
         around, along = np.arange(0, 2 * np.pi, spacing), np.arange(low + spacing / 2, high, spacing)

@@ -13,15 +13,17 @@ from minzone.features.numbers import (
     LISTED,
     MOST,
     MOST_SECTIONS,
+    MOST_SLABS,
     POINTS_A_WAVE,
     SAMPLE,
     SECTION,
     SECTORS,
+    SURVEY,
     THIN,
 )
 from minzone.features.profile import Profile, rounds_of
 from minzone.features.rough import Ball, Wall
-from minzone.geometry.arrays import Floats, Indices
+from minzone.geometry.arrays import Floats, Indices, in_blocks, offsets
 from minzone.geometry.axes import oriented, plane_axes
 from minzone.geometry.directions import angles, coverage, lengths, unit
 from minzone.geometry.mesh import fair_sample
@@ -31,7 +33,7 @@ from minzone.options import Options
 
 def uncut(points: Floats, feature: Feature, normal: Floats | None, with_facets: bool = False) -> Patch:
     """All of a feature as one patch."""
-    own = points if len(feature.indices) == len(points) else points[feature.indices]
+    own = _own(points, feature)
     facets = (
         np.searchsorted(feature.indices, feature.faces) if with_facets and feature.faces is not None else None
     )
@@ -42,13 +44,18 @@ def uncut(points: Floats, feature: Feature, normal: Floats | None, with_facets: 
     return patch
 
 
+def _own(points: Floats, feature: Feature) -> Floats:
+    return points if len(feature.indices) == len(points) else points.take(feature.indices, axis=0)
+
+
 def cut(points: Floats, feature: Feature, options: Options, offset: float) -> tuple[list[Patch], int]:
     """The sections in order along the axis, and how many a result should list. `offset` is the probe's."""
     axis = None if options.axis is None else unit(np.array(options.axis))
     if feature.is_profile:
         return [_profile(points, feature, axis, options)], 1
-    own = points[feature.indices]
-    sample = bulk(own[fair_sample(own, LISTED * SAMPLE)])
+    own = _own(points, feature)
+    some = own.take(fair_sample(own, SURVEY), axis=0)
+    sample = bulk(some[: LISTED * SAMPLE])
     if isinstance(feature.shape, Ball):
         assert axis is not None
         ball = feature.shape.refit(sample)
@@ -63,8 +70,11 @@ def cut(points: Floats, feature: Feature, options: Options, offset: float) -> tu
     elif isinstance(feature.shape, Ball):
         patches = _ball_sections(points, feature, wall, count, max(-offset, 0.0))
     else:
-        rings = rings_of(wall, own)
-        patches = _wall_sections(points, feature, wall, sample, rings, options)
+        rings = rings_of(wall, own) if len(some) == len(own) or rings_of(wall, some) else []
+        is_few = len(sample) < LISTED * FEWEST
+        profile = None if rings or is_few else Profile.of(wall, sample, may_tilt=axis is None)
+        wall = profile.wall if profile else wall
+        patches = _wall_sections(points, feature, wall, profile, rings or _slabs(wall, own, some, options))
         count = options.sections or (len(rings) if 0 < len(rings) <= FEWEST else LISTED)
         if axis is not None:
             patches = sorted(
@@ -143,58 +153,76 @@ def _about_its_axis(feature: Feature, sample: Floats, axis: Floats | None) -> Wa
 
 
 def _wall_sections(
-    points: Floats, feature: Feature, wall: Wall, sample: Floats, rings: list[Indices], options: Options
+    points: Floats, feature: Feature, wall: Wall, profile: Profile | None, slabs: list[Indices]
 ) -> list[Patch]:
-    """Each point slides along the wall into the middle plane of its ring or slab."""
-    profile = (
-        None
-        if rings or len(sample) < LISTED * FEWEST
-        else Profile.of(wall, sample, may_tilt=options.axis is None)
-    )
-    wall = profile.wall if profile else wall
-    every = np.concatenate([feature.indices, feature.doubtful_indices])
-    heights, directions, deviations = (
-        measure(points[every]) for measure in (wall.heights, wall.directions, wall.deviations)
-    )
-    sure = len(feature.indices)
-    slabs = rings or _slabs(heights[:sure], angles(directions[:sure]), options)
-    homes = np.searchsorted([heights[slab].max() for slab in slabs[:-1]], heights[sure:])
-    across, patches = plane_axes(wall.axis), []
+    """`slabs` number the sure points. Each doubtful one goes with the slab that it is in."""
+    doubtful, patches = feature.doubtful_indices, []
+    homes = np.zeros(0, dtype=np.intp)
+    if len(doubtful):
+        tops = [wall.heights(points[feature.indices[slab]]).max() for slab in slabs[:-1]]
+        homes = np.searchsorted(tops, wall.heights(points[doubtful]))
     for number, slab in enumerate(slabs):
-        rows = np.concatenate([np.sort(slab), sure + np.flatnonzero(homes == number)])
-        level = float(np.median(heights[slab]))
-        radii = 1 + wall.taper * level + deviations[rows]
-        if profile:
-            radii -= profile.rise(level, heights[rows], directions[rows])
-        slid = wall.center + wall.radius * (level * wall.axis + (directions[rows] * radii[:, None]) @ across)
-        whole = Patch(slid, every[rows], wall.axis, wall.radius * float(np.ptp(heights[slab])))
-        whole = replace(
-            whole, slope=wall.taper + (profile.slope(level, directions[rows]) if profile else 0.0)
+        rows = np.concatenate([feature.indices[np.sort(slab, kind="stable")], doubtful[homes == number]])
+        whole = _slid(
+            points, rows.astype(np.int32) if len(points) < 2**31 else rows, len(slab), wall, profile
         )
-        if profile:
-            whole = replace(
-                whole, play=LEFT_OVER * wall.radius * float(np.median(np.abs(profile.detail(heights[slab]))))
-            )
-        patch = replace(whole, points=slid[: len(slab)], indices=whole.indices[: len(slab)])
+        patch = replace(whole, points=whole.points[: len(slab)], indices=whole.indices[: len(slab)])
         patches.append(replace(patch, with_doubt=whole) if len(rows) > len(slab) else patch)
     return patches
 
 
-def _slabs(heights: Floats, around: Floats, options: Options) -> list[Indices]:
-    """As many slabs as have enough points all the way round, and at the least those that are to be listed."""
-    order, count = np.lexsort((around, heights)), len(heights)
-    size = max(SECTION, POINTS_A_WAVE * (options.band[1] or 0), count / MOST_SECTIONS)
+def _slid(points: Floats, rows: Indices, sure: int, wall: Wall, profile: Profile | None) -> Patch:
+    """These points, slid along the wall into the middle plane of the first `sure` of them."""
+    frame = np.vstack([plane_axes(wall.axis), wall.axis])
+    local = frame / wall.radius @ offsets(points.take(rows, axis=0), wall.center).T
+    heights, radii = local[2], np.sqrt(np.einsum("ij,ij->j", local[:2], local[:2]))
+    local[:2] /= np.where(radii > 0, radii, 1.0)
+    low, high = float(heights[:sure].min()), float(heights[:sure].max())
+    level = float(np.median(heights[:sure])) if sure < SAMPLE else (low + high) / 2
+    thickness, slope, play = wall.radius * (high - low), wall.taper, 0.0
+    radii -= wall.taper * (heights - level) if wall.taper else 0.0
+    if profile:
+        radii -= profile.rise(level, heights, local[:2].T)
+        slope += profile.slope(level, local[:2].T)
+        if (detail := np.abs(profile.detail(heights[:sure]))).any():
+            play = LEFT_OVER * wall.radius * float(np.median(detail))
+    local[:2] *= radii
+    local[2] = level
+    slid = wall.radius * frame.T @ local
+    slid += wall.center[:, None]
+    return Patch(slid.T, rows, wall.axis, thickness, play=play, slope=slope)
+
+
+def _slabs(wall: Wall, own: Floats, some: Floats, options: Options) -> list[Indices]:
+    """As many slabs as have enough points all the way round, and at the least those that are to be listed.
+
+    Of a large wall, `some` of its points decide where they end.
+    """
+    count = len(own)
+    size = max(SECTION, POINTS_A_WAVE * (options.band[1] or 0), count / MOST_SLABS)
     listed = min(options.sections or LISTED, count // (FEWEST if options.sections else LISTED * FEWEST))
     wanted = max(int(count / size), listed, 1)
-    even = np.array_split(order, wanted)
-    whole = coverage(np.column_stack([np.cos(around), np.sin(around)])[order[:: count // SAMPLE + 1]])
-    cuts = rounds_of(around[order], count // wanted, SECTORS - 1)
-    if all(
-        coverage(np.column_stack([np.cos(around[s]), np.sin(around[s])])) > (1 + MOST) / 2 * whole
-        for s in even
-    ):
+    if len(some) == count or wanted > MOST_SECTIONS:
+        return _runs(wall, own, wanted)
+    heights = wall.heights(some)
+    tops = [heights[run].max() for run in _runs(wall, some, wanted)[:-1]]
+    homes = np.concatenate(
+        [np.searchsorted(tops, wall.heights(block)).astype(np.uint8) for block in in_blocks(own)]
+    )
+    slabs = np.split(np.argsort(homes, kind="stable"), np.cumsum(np.bincount(homes))[:-1])
+    return [slab.astype(np.int32) for slab in slabs if len(slab)]
+
+
+def _runs(wall: Wall, points: Floats, wanted: int) -> list[Indices]:
+    """In order of height: so many equal ones, unless some of those would not go all the way round."""
+    directions, count = wall.directions(points), len(points)
+    order = np.argsort(heights := wall.heights(points))
+    if (np.diff(heights[order]) == 0).any():  # or the order of the points would decide
+        order = np.lexsort((angles(directions), heights))
+    even, whole = np.array_split(order, wanted), coverage(directions[order[:: count // SAMPLE + 1]])
+    if all(coverage(directions[run]) > (1 + MOST) / 2 * whole for run in even):
         return even
-    return np.split(order, cuts[1:-1])
+    return np.split(order, rounds_of(angles(directions)[order], count // wanted, SECTORS - 1)[1:-1])
 
 
 def _obliquely(section: Patch, wall: Wall, normal: Floats) -> Patch:

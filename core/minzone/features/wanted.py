@@ -57,12 +57,13 @@ class Wanted:
         points = self._subject.points
         if self._subject.faces is not None or (if_probed and len(points) >= SECTION * FEWEST):
             return []
+        some = self._subject.sample
         try:
             feature, scatter = (
-                whole.as_wall(points, None, None) if kind is Wall else whole.as_ball(points, None)
+                whole.as_wall(points, None, None, some) if kind is Wall else whole.as_ball(points, None, some)
             )
             shape = feature.found
-            if scatter >= THIN or (kind is Ball and whole.as_wall(points, None, None)[1] < 2 * scatter):
+            if scatter >= THIN or (kind is Ball and whole.as_wall(points, None, None, some)[1] < 2 * scatter):
                 return []
         except FeatureError:
             return []

@@ -37,14 +37,21 @@ def as_it_is(subject: Subject) -> Feature:
     return Feature(np.arange(len(subject.points)), faces=subject.faces)
 
 
-def as_wall(points: Floats, faces: Indices | None, axis: Floats | None) -> tuple[Feature, float]:
-    """The source as one wall, without a mesh's end faces, and its scatter; infinite if it is none."""
-    sample = bulk(points[fair_sample(points, SAMPLE)])
+def as_wall(
+    points: Floats, faces: Indices | None, axis: Floats | None, some: Floats
+) -> tuple[Feature, float]:
+    """The source as one wall, without a mesh's end faces, and its scatter; infinite if it is none.
+
+    `some` are a fair sample of the points.
+    """
+    sample = bulk(some[fair_sample(some, SAMPLE)])
     corners = None if faces is None else points[faces[fair_sample(points[faces].sum(axis=1), SAMPLE)]]
-    tries = [
-        _fitted(sample, corners, start, axis is None)
-        for start in (_likely_axes(sample, corners) if axis is None else [axis])
-    ]
+    tries = []
+    for start in _likely_axes(sample, corners) if axis is None else [axis]:
+        tries.append(_fitted(sample, corners, start, axis is None))
+        wall, scatter = tries[-1]
+        if faces is None and len(sample) > SECTION and scatter < STEP and wall.heights(sample).std() > RIM:
+            break  # so many points are on no second wall
     wall, scatter = min(tries, key=lambda one: one[1])
     is_rival = (one < 3 * scatter + 1e-9 and abs(other.axis @ wall.axis) < PARALLEL for other, one in tries)
     is_unsure = len(points) < FEWEST - 2 or (len(points) < 2 * FEWEST and scatter < THIN and any(is_rival))
@@ -73,9 +80,9 @@ def as_wall(points: Floats, faces: Indices | None, axis: Floats | None) -> tuple
     return Feature(indices, wall, faces=faces), scatter
 
 
-def as_ball(points: Floats, faces: Indices | None) -> tuple[Feature, float]:
+def as_ball(points: Floats, faces: Indices | None, some: Floats) -> tuple[Feature, float]:
     """The source as one ball, and its scatter beside how much it curves."""
-    sample = bulk(points[fair_sample(points, SAMPLE)])
+    sample = bulk(some[fair_sample(some, SAMPLE)])
     ball = Ball.through(sample).refit(sample)
     # The few rings of a CAD pin lie near a sphere, but the middles of its faces do not.
     places = sample if faces is None else points[faces[:SAMPLE]].mean(axis=1)
@@ -121,7 +128,13 @@ def _likely_axes(sample: Floats, corners: Floats | None) -> list[Floats]:
     # A wall about as long as it is wide has no principal axes to speak of, so try between them too.
     between = [(axes[0] + y * axes[1] + z * axes[2]) / 3**0.5 for y in (-1, 1) for z in (-1, 1)]
     normals = np.zeros((0, 3)) if corners is None else area_normals(corners)
-    return [*(np.linalg.eigh(normals.T @ unit(normals))[1].T if len(normals) else ()), *axes, *between]
+    if len(normals):
+        return [*np.linalg.eigh(normals.T @ unit(normals))[1].T, *axes, *between]
+    some = sample[: SECTION // 2]
+    return sorted(
+        [*axes, *between],
+        key=lambda axis: float(np.std((wall := Wall.through(some, axis)).deviations(some)) * wall.radius),
+    )
 
 
 def _fitted(sample: Floats, corners: Floats | None, axis: Floats, may_tilt: bool) -> tuple[Wall, float]:

@@ -19,7 +19,7 @@ from minzone.solver.cloud import Cloud
 from minzone.solver.descent import Problem
 from minzone.solver.frame import spanning_sample
 from minzone.solver.newton import newton
-from minzone.solver.screen import Screen
+from minzone.solver.screen import Anchor, Screen
 from minzone.solver.work import Work
 from minzone.support.criteria import CRITERIA, Criterion
 from minzone.support.units import roughly
@@ -61,6 +61,7 @@ class Fitter(ABC):
         kind = cloud.points.dtype
         grain = max(2 * float(np.finfo(kind).eps) if kind.kind == "f" else 0.0, 16 * EPS)
         self.cloud, (self.sample, self.rank) = cloud, spanning_sample(cloud, grain * cloud.magnitude)
+        self._anchor: Anchor | None = None
 
     @abstractmethod
     def surrounds(self, fit: Fit) -> bool:
@@ -99,7 +100,7 @@ class Fitter(ABC):
             held = None if radius is None else positive_length(radius, scale)
             return self._least_squares_fit(*self._least_squares(held))
         problem, start, zone_floor = self._problem(criterion)
-        problem.work.stakes = stakes[0] * scale, stakes[1] * scale
+        problem.work.stakes, problem.screen.anchor = (stakes[0] * scale, stakes[1] * scale), self._anchor
         optimum = problem.solve(start, zone_floor)
         fit = self._about(optimum.center, criterion, problem.screen, problem.working.indices)
         value, bound = fit.form if criterion == "mz" else fit.radius, float(optimum.bound / scale)
@@ -138,6 +139,7 @@ class Fitter(ABC):
         """The radii of all the points about a centre, and the points at each."""
         margin = 64 * EPS * (self.cloud.magnitude + float(np.linalg.norm(center)))
         survey = screen.survey(center, margin)
+        self._anchor = screen.anchor
         inner, outer = float(survey.distances.min()), float(survey.distances.max())
         # Where thousands tie the survey holds only some, and perhaps not those that decide.
         indices = np.concatenate([survey.indices, deciding])

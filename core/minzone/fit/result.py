@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from minzone.errors import FitError
-from minzone.geometry.arrays import Floats, Indices
-from minzone.geometry.directions import lengths, unit
+from minzone.geometry.arrays import Floats, Indices, offsets
+from minzone.geometry.axes import plane_axes
+from minzone.geometry.directions import unit
+from minzone.solver.cloud import BLOCK
 from minzone.support.criteria import Criterion
 
 
@@ -100,16 +102,28 @@ class Fit:
         return unit(self._arms(points))
 
     def _deviations(self, points: Floats) -> Floats:
-        return lengths(self._arms(points)) * self._unit - self.radius
+        """Block by block, and along the rows of the transpose, which is several times faster."""
+        rows, along = points.reshape(-1, points.shape[-1]), self.normal if self.axis is None else self.axis
+        across, size = None if along is None else plane_axes(along) / self._unit, self._unit
+        deviations, buffer = np.empty(len(rows)), np.empty((rows.shape[1], min(len(rows), BLOCK)))
+        for start in range(0, len(rows), BLOCK):
+            block, out = rows[start : start + BLOCK].T, deviations[start : start + BLOCK]
+            arms = np.subtract(block, self.center[:, None], out=buffer[:, : len(out)])
+            arms = np.multiply(arms, 1 / size, out=arms) if across is None else across @ arms
+            np.sqrt(np.einsum("ij,ij->j", arms, arms, out=out), out=out)
+            out *= size
+            out -= self.radius
+        return deviations.reshape(points.shape[:-1])[()]
 
     @property
     def _unit(self) -> float:
         return float(2.0 ** np.frexp(self.outer_radius)[1])  # keeps the squares in range at any scale
 
     def _arms(self, points: Floats) -> Floats:
-        arms, along = (points - self.center) / self._unit, self.normal if self.axis is None else self.axis
+        arms, along = offsets(points, self.center), self.normal if self.axis is None else self.axis
+        arms /= self._unit
         if along is not None:
-            arms -= (arms @ along)[..., None] * along
+            arms -= np.multiply((arms @ along)[..., None], along, order="F")
         return arms
 
 

@@ -1,6 +1,7 @@
 """Circles and spheres."""
 
 from dataclasses import replace
+from functools import cached_property
 
 from numpy.typing import ArrayLike
 
@@ -73,7 +74,11 @@ class _AboutAPoint(Fitter):
         return least_squares(self.cloud, self.sample, held)
 
     def _problem(self, criterion: Criterion) -> tuple[Problem, Floats, float]:
-        return _PROBLEMS[criterion](self.cloud, self.sample), *algebraic_fit(self.sample.points)
+        return _PROBLEMS[criterion](self.cloud, self.sample), *self._algebraic
+
+    @cached_property
+    def _algebraic(self) -> tuple[Floats, float]:
+        return algebraic_fit(self.sample.points)
 
     def _placed(self, fit: Fit) -> Fit:
         return replace(fit, center=self.cloud.to_world(fit.center), normal=self.normal)

@@ -1,14 +1,16 @@
 """Unit vectors from a centre to points: how they are spread over the circle or sphere."""
 
+from functools import cache
+
 import numpy as np
 
 from minzone.geometry.arrays import Floats
-from minzone.geometry.neighbours import tree_of
 from minzone.geometry.sampling import spread_indices
+from minzone.geometry.vicinity import pairs_within
 
 _SECTORS = 1440
 _PROBES = 1000
-_SAMPLE = 8192
+_SAMPLE = 4096
 
 
 def lengths(vectors: Floats) -> Floats:
@@ -26,7 +28,8 @@ def unit(vectors: Floats) -> Floats:
 
 def angles(flat: Floats) -> Floats:
     """Of (n, 2) vectors, from 0 to 2 pi."""
-    result: Floats = np.arctan2(flat[:, 1], flat[:, 0]) % (2 * np.pi)
+    result: Floats = np.arctan2(flat[:, 1], flat[:, 0])
+    result += 2 * np.pi * (result < 0)  # several times faster than %
     return result
 
 
@@ -48,11 +51,19 @@ def coverage(directions: Floats, bridged: float = 0.0) -> float:
         return _circle_coverage(angles(directions), bridged)
     sample = directions[spread_indices(len(directions), _SAMPLE)]
     widest = 1.3 * np.sqrt(4 * np.pi / len(sample))
-    distances = tree_of(sample).query(spiral(_PROBES), distance_upper_bound=max(widest, bridged))[0]
+    distances = np.full(_PROBES, np.inf)
+    probes, _, away = pairs_within(sample, _even_probes(), max(widest, bridged / 4))
+    firsts = np.flatnonzero(np.diff(probes, prepend=-1))
+    distances[probes[firsts]] = np.minimum.reduceat(away, firsts) if len(away) else 0.0
     share = 1.0
     for _ in range(5):  # the points' spacing depends on the area that they cover, and so on the answer
         share = max(float((distances < widest * share**0.5).mean()), 1 / _PROBES)
     return share if not bridged else max(share, float((distances < bridged / 4).mean()))
+
+
+@cache
+def _even_probes() -> Floats:
+    return spiral(_PROBES)
 
 
 def _circle_coverage(around: Floats, bridged: float) -> float:

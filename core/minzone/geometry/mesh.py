@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from minzone.geometry.arrays import Floats, Indices
+from minzone.geometry.arrays import Floats, Indices, in_blocks
 
 _MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio: odd, with no pattern in its bits
 _HALF_WORD = np.uint64(32)
@@ -46,7 +46,7 @@ def shuffled(points: Floats) -> tuple[Indices, Indices]:
     >>> len(order), bool((points[order][places] == points).all())
     (3, True)
     """
-    hashes = _hash_rows(np.ascontiguousarray(points + 0.0).view(np.uint64))
+    hashes = _hashes(points)
     order = np.argsort(hashes)
     hashes, is_new = hashes[order], np.ones(len(order), dtype=bool)
     again = np.flatnonzero(hashes[1:] == hashes[:-1])
@@ -58,9 +58,20 @@ def shuffled(points: Floats) -> tuple[Indices, Indices]:
 
 def fair_sample(points: Floats, count: int) -> Indices:
     """So many rows at random: the same points, in the same order, whatever order they come in."""
-    hashes = _hash_rows(np.ascontiguousarray(points + 0.0).view(np.uint64))
-    rows = np.argpartition(hashes, count)[:count] if len(points) > count else np.arange(len(points))
-    return rows[np.argsort(hashes[rows])]
+    hashes = _hashes(points)
+    # Hashes are spread evenly, so the least are nearly always below this.
+    rows = np.flatnonzero(
+        hashes <= np.uint64(min(int((1.2 * count + 100) / max(len(points), 1) * 2**64), 2**64 - 1))
+    )
+    rows = rows if len(rows) >= count else np.arange(len(points))
+    return rows[np.argsort(hashes[rows])[:count]]
+
+
+def _hashes(points: Floats) -> NDArray[np.uint64]:
+    hashes = np.empty(len(points), dtype=np.uint64)
+    for block, out in zip(in_blocks(points), in_blocks(hashes), strict=True):
+        out[:] = _hash_rows(np.ascontiguousarray(block + 0.0).view(np.uint64))
+    return hashes
 
 
 def _first_with_same_hash(bits: NDArray[Any]) -> Indices:

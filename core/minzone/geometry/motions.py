@@ -1,9 +1,9 @@
 """Motions as 4 x 4 matrices."""
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from minzone.geometry.arrays import Floats
+from minzone.geometry.deferred import scipy
 
 
 def moved(motions: Floats, points: Floats) -> Floats:
@@ -25,7 +25,7 @@ def about(pivot: Floats, matrices: Floats) -> Floats:
 
 def stepped(steps: Floats, pivot: Floats, lever: float) -> Floats:
     """The motions of (k, 6) steps: a turn about the pivot, as how far a lever moves, and a shift."""
-    motions = about(pivot, Rotation.from_rotvec(steps[:, :3] / lever).as_matrix())
+    motions = about(pivot, scipy.spatial.transform.Rotation.from_rotvec(steps[:, :3] / lever).as_matrix())
     motions[:, :3, 3] += steps[:, 3:]
     return motions
 

@@ -3,11 +3,9 @@
 from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import cKDTree
 
 from minzone.geometry.arrays import Floats, Indices, Mask
+from minzone.geometry.deferred import scipy
 from minzone.geometry.sampling import spread_indices
 
 _STRIDES = np.array([1, 2053, 1_299_709])  # primes, so that few cubes share a slot
@@ -15,7 +13,7 @@ _STRIDES = np.array([1, 2053, 1_299_709])  # primes, so that few cubes share a s
 
 def tree_of(points: Floats) -> Any:
     """SciPy's k-d tree, built the quick way: ours are searched too briefly to repay balancing."""
-    return cKDTree(points, balanced_tree=False)
+    return scipy.spatial.cKDTree(points, balanced_tree=False)
 
 
 def spacing_of(points: Floats) -> float:
@@ -64,6 +62,6 @@ def groups(neighbours: Indices, is_linked: Mask) -> Indices:
 
 def joined_by(count: int, starts: Indices, ends: Indices) -> Indices:
     """The same for `count` things, with a link from each start to its end."""
-    links = coo_array((np.ones(len(starts), bool), (starts, ends)), (count, count))
-    labels: Indices = connected_components(links, directed=False)[1].astype(np.intp)
+    links = scipy.sparse.coo_array((np.ones(len(starts), bool), (starts, ends)), (count, count))
+    labels: Indices = scipy.sparse.csgraph.connected_components(links, directed=False)[1].astype(np.intp)
     return labels

@@ -249,7 +249,7 @@ def _about_source(subject: Subject, form: float) -> Iterator[str]:
 def _distinct_if_few(evaluation: Evaluation) -> int:
     """The number of distinct points, or at least a number too large to matter."""
     points = evaluation.points
-    in_sample = len(merge_vertices(points[spread_indices(len(points), SAMPLE_SIZE)])[0])
+    in_sample = len(set(map(tuple, points[spread_indices(len(points), 32)].tolist())))
     return in_sample if in_sample > evaluation.shape.unknowns else len(merge_vertices(points)[0])
 
 
@@ -258,5 +258,5 @@ def _unlikeness(evaluation: Evaluation) -> str | None:
     if "ls" not in fits or "mz" not in fits:
         return f"a {evaluation.shape.straight} fits them as well"
     return evaluation.shape.unlikeness(
-        fits["mz"], fits["ls"], points[spread_indices(len(points), SAMPLE_SIZE)]
+        fits["mz"], fits["ls"], points[spread_indices(len(points), SAMPLE_SIZE // 4)]
     )

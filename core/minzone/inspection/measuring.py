@@ -1,5 +1,6 @@
 """From an evaluation to the numbers and the verdict that are published."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from math import inf
 
@@ -114,7 +115,7 @@ class Judge:
             return measurement
         return _described(measurement, evaluation, bool(self.is_internal), subject.part.resolution, offset)
 
-    def two_point(self, evaluations: list[Evaluation]) -> tuple[float, float] | None:
+    def two_point(self, evaluations: Iterable[Evaluation]) -> tuple[float, float] | None:
         """Over all of these sections."""
         ends: list[float] = []
         for one in evaluations:
@@ -168,7 +169,7 @@ def _described(
     shape, fit, points = evaluation.shape, evaluation.fits["ls"], evaluation.points
     inwards, outwards = -fit._span[0], fit._span[1]
     unfiltered, deviations = (
-        evaluation.measured.points[spread_indices(len(points), _SAMPLE)],
+        evaluation.measured.points.take(spread_indices(len(points), _SAMPLE), axis=0),
         fit.deviations(points),
     )
     measurement = replace(
@@ -185,7 +186,7 @@ def _described(
         measurement,
         two_point_diameters=across and (across[0] + 2 * offset, across[1] + 2 * offset),
         form_95=parameters.shell_holding(deviations, 0.95),
-        rms=float(np.sqrt(np.mean((deviations / fit._size) ** 2))) * fit._size,
+        rms=float(np.sqrt(np.einsum("i,i->", deviations, deviations) / len(deviations))),
         noise=shape.noise(fit, unfiltered),
     )
     if not (amplitudes := shape.harmonics(fit, points, deviations, measurement.coverage or 1.0)):

@@ -10,7 +10,8 @@ from minzone import __version__
 from minzone.errors import FeatureError, FitError, OptionError
 from minzone.features import Feature, Patch, evenly
 from minzone.fit import Fit
-from minzone.geometry.arrays import Floats, Indices
+from minzone.geometry.arrays import Floats, Indices, in_blocks
+from minzone.geometry.sampling import SAMPLE_SIZE, spread_indices
 from minzone.inspection import cautions
 from minzone.inspection.evaluation import Evaluation, Task, evaluate
 from minzone.inspection.measuring import Judge
@@ -148,18 +149,18 @@ def _described_by_sections(
     judge = replace(judge, options=options, limits=Limits(None, None, None))
     try:
         patches, count = shape.sections(whole.measured, fit, options)
-        fits = [shape.section.fitter(patch.points, patch).fit("ls") for patch in patches]
-        plain = [
+        samples = (patch.points[spread_indices(len(patch.points), SAMPLE_SIZE)] for patch in patches)
+        fits = [shape.section.fitter(*each).fit("ls") for each in zip(samples, patches, strict=True)]
+        across = judge.two_point(
             Evaluation(shape.section, patch, patch.points, {}, Trace(patch.points, fit), False)
             for patch, fit in zip(patches, fits, strict=True)
-        ]
+        )
         patches = [patches[number] for number in evenly(patches, count)]
         cuts = [evaluate(patch, Task(shape.section, options, 0.0, None), in_full=True) for patch in patches]
     except (FitError, FeatureError):  # a few scattered hits make no sections
-        patches, fits, plain, cuts = [], [], [], []
+        patches, fits, across, cuts = [], [], None, []
     sections = _sections([judge.measure(cut) for cut in cuts], patches, whole)
-    across = {"two_point_diameters": judge.two_point(plain)}
-    return cuts, sections, shape.particulars(Trace(whole.points, fit), fits) | across
+    return cuts, sections, shape.particulars(Trace(whole.points, fit), fits) | {"two_point_diameters": across}
 
 
 def _to_list(evaluations: list[Evaluation], numbers: list[int], judge: Judge) -> tuple[list[int], int]:
@@ -192,8 +193,9 @@ def _region(
                 Doubt(reason, len(points), points[np.abs((shape or fit).deviations(points)).argmax()])
             )
     if (axis := worst.shape.axis(fit)) is not None:
-        heights = (subject.points @ axis)[feature.indices]
-        ends = float(heights.min()), float(heights.max())
+        blocks = (subject.points.take(rows, axis=0) @ axis for rows in in_blocks(feature.indices))
+        lows, highs = zip(*((heights.min(), heights.max()) for heights in blocks), strict=True)
+        ends = float(min(lows)), float(max(highs))
     center, radius = (
         (shape.center, shape.radius) if shape else (result.center, (result.diameter or 2 * fit._size) / 2)
     )
@@ -211,9 +213,7 @@ def _sections(measurements: list[Measurement], patches: list[Patch], worst: Eval
 
 def _deviations(subject: Subject, evaluations: list[Evaluation]) -> Floats:
     """Of the points as they were fitted. A cut through facets stands for the vertices nearest to it."""
-    indices = [evaluation.measured.indices for evaluation in evaluations]
-    deviations = [
-        one.trace.fit.deviations(one.points if one.measured.facets is None else subject.points[some])
-        for one, some in zip(evaluations, indices, strict=True)
-    ]
-    return subject.spread(np.concatenate(indices), np.concatenate(deviations))
+    return subject.spread(
+        (patch.indices, fit.deviations(points if patch.facets is None else subject.points[patch.indices]))
+        for patch, fit, points in ((one.measured, one.trace.fit, one.points) for one in evaluations)
+    )

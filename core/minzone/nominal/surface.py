@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.ndimage import distance_transform_edt
 
 from minzone.faces.elements import Elements
 from minzone.features.guesses import direction_keys
@@ -13,6 +12,7 @@ from minzone.features.numbers import SURVEY
 from minzone.features.survey import is_coarse, stand_ins
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.axes import principal_axes
+from minzone.geometry.deferred import scipy
 from minzone.geometry.directions import lengths, unit
 from minzone.geometry.mesh import area_normals
 from minzone.geometry.neighbours import tree_of
@@ -140,7 +140,9 @@ class Surface:
         owners = np.full(np.ceil(2 * halves / step).astype(int), -1)
         cubes = ((self.places[rows] @ axes.T - corner) / step).astype(np.intp)
         owners[tuple(np.clip(cubes, 0, np.array(owners.shape) - 1).T)] = rows
-        nearest: Any = distance_transform_edt(owners < 0, return_distances=False, return_indices=True)
+        nearest: Any = scipy.ndimage.distance_transform_edt(
+            owners < 0, return_distances=False, return_indices=True
+        )
         return corner, step, owners[tuple(nearest)]
 
     @property

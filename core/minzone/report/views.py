@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from scipy.optimize import linear_sum_assignment
 
 from minzone.annotation import Surface
 from minzone.annotation.viewpoint import Viewpoint
 from minzone.geometry.arrays import Floats, Mask
+from minzone.geometry.deferred import scipy
 from minzone.geometry.directions import lengths
 from minzone.geometry.neighbours import spacing_of, tree_of
 from minzone.geometry.sampling import spread_indices
@@ -96,7 +96,7 @@ class View:
             span = min(min(self.tallness, 1.0) * PIXELS / 2 - _ROW / 3, _ROW * (len(column) - 1))
             heights = PIXELS / 2 + np.linspace(-span, span, len(column))
             ends = np.column_stack([np.full(len(column), PIXELS * (0.5 + 0.51 * side)), heights])
-            order = linear_sum_assignment(lengths(anchors[column, None] - ends))[1]
+            order = scipy.optimize.linear_sum_assignment(lengths(anchors[column, None] - ends))[1]
             for number, end in zip(column, ends[order], strict=True):
                 line = "-" if len(seen[number]) else "--"
                 axes.plot(

@@ -47,7 +47,7 @@ class Circle(Round):
         return parameters.noise(directions, directions, fit.deviations(points))
 
     def two_point(self, fit: Fit, points: Floats, deviations: Floats) -> tuple[float, float] | None:
-        rows = two_point.telling_rows(deviations, SAMPLE_SIZE)
+        rows = two_point.telling_rows(deviations, SAMPLE_SIZE // 2)
         sums = two_point.across_a_circle(self.directions(fit, points[rows]), deviations[rows])
         return two_point.least_and_greatest(fit.diameter, sums)
 

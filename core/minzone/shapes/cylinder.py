@@ -15,7 +15,7 @@ from minzone.features.whole import as_it_is, faces_inwards
 from minzone.fit import Fit, Fitter
 from minzone.fit.cylinders import CylinderFitter, cylinder_fitter
 from minzone.geometry import curves
-from minzone.geometry.arrays import Floats
+from minzone.geometry.arrays import Floats, offsets
 from minzone.geometry.axes import plane_axes
 from minzone.geometry.directions import angles, lengths, unit
 from minzone.geometry.robust import robust_sigma
@@ -62,9 +62,13 @@ class Cylinder(Round):
 
     def sections(self, patch: Patch, fit: Fit, options: Options) -> tuple[list[Patch], int]:
         assert fit.axis is not None
-        whole = Feature(np.arange(len(patch.points)), rough.Wall(fit.center, fit.radius, fit.axis))
+        whole = Feature(
+            np.arange(len(patch.points), dtype=np.int32), rough.Wall(fit.center, fit.radius, fit.axis)
+        )
         cuts, count = features.cut(patch.points, whole, replace(options, axis=None, surface=False), 0.0)
-        return [replace(one, indices=patch.indices[one.indices]) for one in cuts], count
+        for one in cuts:
+            one.indices[:] = patch.indices[one.indices]
+        return cuts, count
 
     def fitter(self, points: Floats, patch: Patch) -> Fitter:
         return cylinder_fitter(points, patch.normal)
@@ -101,7 +105,7 @@ class Cylinder(Round):
         return moved
 
     def particulars(self, trace: Trace, sections: Sequence[Fit]) -> dict[str, float | None]:
-        fit, some = trace.fit, trace.points[spread_indices(len(trace.points), 25 * SAMPLE)]
+        fit, some = trace.fit, trace.points[spread_indices(len(trace.points), 12 * SAMPLE)]
         assert fit.axis is not None
         heights, rates = _heights(fit, some), self.rates(fit, some)
         if lengths(rates[:, :2].mean(axis=0)) > 2 / np.pi or np.ptp(heights) < 1e-6 * fit.radius:
@@ -112,7 +116,7 @@ class Cylinder(Round):
         centers = np.reshape([one.center for one in sections], (-1, 3))
         offsets = (centers - fit.center) @ plane_axes(fit.axis).T
         return {
-            "taper": float(2 * slope / fit.radius * np.ptp(_heights(fit, trace.points))),
+            "taper": float(2 * slope / fit.radius * np.ptp(trace.points @ fit.axis)),
             "straightness": straightness(_heights(fit, centers), offsets) if len(centers) > 2 else None,
         }
 
@@ -148,7 +152,7 @@ class Cylinder(Round):
 
 
 def _heights(fit: Fit, points: Floats) -> Floats:
-    heights: Floats = (points - fit.center) @ np.asarray(fit.axis)
+    heights: Floats = offsets(points, fit.center) @ np.asarray(fit.axis)
     return heights
 
 

@@ -11,7 +11,7 @@ from minzone.conditioning import parameters
 from minzone.conditioning.gaussian import filtered
 from minzone.features import Feature, Patch, uncut, with_faces
 from minzone.fit import Fit, Fitter
-from minzone.geometry.arrays import Floats
+from minzone.geometry.arrays import Floats, offsets
 from minzone.geometry.axes import plane_axes, principal_axes
 from minzone.geometry.directions import coverage
 from minzone.options import Options
@@ -129,7 +129,7 @@ class Shape(ABC):
     def directions(self, fit: Fit, points: Floats) -> Floats:
         """Unit vectors outwards, in two dimensions if they are square to an axis."""
         outward, axis = fit._outward(points), self.axis(fit)
-        return outward if axis is None else outward @ plane_axes(axis).T
+        return outward if axis is None else (plane_axes(axis) @ outward.T).T
 
     def coverage(self, fit: Fit, points: Floats) -> float | None:
         return coverage(self.directions(fit, points))
@@ -137,7 +137,7 @@ class Shape(ABC):
     def noise(self, fit: Fit, points: Floats) -> float | None:
         outward, deviations = fit._outward(points), fit.deviations(points)
         return parameters.noise(
-            (points - fit.center - outward * deviations[:, None]) / fit._size, outward, deviations
+            (offsets(points, fit.center) - outward * deviations[:, None]) / fit._size, outward, deviations
         )
 
     def two_point(self, fit: Fit, points: Floats, deviations: Floats) -> tuple[float, float] | None:

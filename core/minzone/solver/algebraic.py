@@ -18,7 +18,7 @@ def homogeneous(center: Floats) -> Floats:
 
 def lifted(points: Floats) -> Floats:
     """The (m, d + 1) rows whose product with a homogeneous centre is f."""
-    rows = np.empty((len(points), points.shape[1] + 1))
+    rows = np.empty((len(points), points.shape[1] + 1), order="F")
     rows[:, :-1] = -2 * points
     rows[:, -1] = np.einsum("ij,ij->i", points, points)
     return rows

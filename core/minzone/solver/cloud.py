@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from minzone.geometry.arrays import Floats, Indices
+from minzone.geometry.arrays import Floats, Indices, offsets
 from minzone.geometry.sampling import SAMPLE_SIZE, spread_indices
 from minzone.solver.accuracy import EPS
 
@@ -36,7 +36,7 @@ class Cloud:
     @classmethod
     def of(cls, points: NDArray[Any], extremes: Floats) -> Self:
         """`extremes` has the least and the greatest of each coordinate."""
-        origin = points[spread_indices(len(points), SAMPLE_SIZE)].mean(axis=0, dtype=np.float64)
+        origin = np.asfortranarray(points[spread_indices(len(points), SAMPLE_SIZE)], np.float64).mean(axis=0)
         extent = float(np.abs(extremes - origin).max()) or 1.0
         return cls(points, float(np.abs(extremes).max()), origin, 2.0 ** -math.frexp(extent)[1])
 
@@ -56,8 +56,8 @@ class Cloud:
         return self.origin + (center if self.axes is None else center @ self.axes) / self.scale
 
     def to_local(self, points: NDArray[Any]) -> Floats:
-        local: Floats = (points - self.origin) * self.scale
-        return local if self.axes is None else local @ self.axes.T
+        local: Floats = offsets(points, self.origin) * self.scale
+        return local if self.axes is None else (self.axes @ local.T).T
 
     def take(self, indices: Indices) -> Floats:
         """The (m, d) local coordinates of some points."""

@@ -36,7 +36,9 @@ class Hull:
 
     def learn_about(self, centers: Floats) -> bool:
         """Add planes that cut off those centres that are outside, and say whether any was new."""
-        count = len(self.heights)
+        count, centers = len(self.heights), centers[self.depths(centers) <= 0]
+        if not len(centers):
+            return False
         _, directions = self._locate(centers)
         for center, direction in zip(centers, directions, strict=True):
             if direction.any():
@@ -49,10 +51,23 @@ class Hull:
 
     def pulled_inside(self, center: Floats) -> Floats:
         """The centre if it is in the hull, else a weighted mean of the points that is close to it."""
+        if self.depths(center[None])[0] > 0:
+            return center
         (inside,), (direction,) = self._locate(center[None])
         # On a sliver of a facet the weights are inexact, so they only confirm that the program converged.
         stays = not direction.any() and np.abs(inside - center).max() <= EPS**0.5
         return center if stays else np.asarray(inside)
+
+    def depths(self, centers: Floats) -> Floats:
+        """For each of (k, d) centres, the radius of a ball about it that is surely inside; else 0.
+
+        For any direction, a point in the same quadrant or octant reaches at least its least coordinate
+        along it. So that is the ball, if each quadrant has a point.
+        """
+        arms, dim = self._corners.points[:_FIRST_CORNERS] - centers[:, None], centers.shape[1]
+        is_in = ((arms > 0) @ (1 << np.arange(dim)))[:, None] == np.arange(2**dim)[:, None]
+        depths: Floats = (is_in * np.abs(arms).min(axis=2)[:, None]).max(axis=2).min(axis=1)
+        return depths
 
     def _locate(self, centers: Floats) -> tuple[Floats, Floats]:
         """Hull points near the centres, and separating directions, which are zero for centres inside.

@@ -7,6 +7,8 @@ Each squared distance is convex in the centre, so its interpolation between a ce
 bound throughout the cell, and so is any weighted mean of those.
 """
 
+from contextlib import suppress
+
 import numpy as np
 
 from minzone.geometry.arrays import Floats
@@ -49,9 +51,33 @@ class Inscribed(NonConvex):
         inner = self.radii(center)[0]
         if outer - inner <= self.tolerance(-inner):
             return Optimum(center, outer)
-        spokes = np.eye(dim, dim + 1) * np.sqrt(dim * (outer - inner) * (outer + inner)) * 1.001
+        reach = np.sqrt((outer - inner) * (outer + inner)) * 1.001
+        # And if they surround a ball of radius p about c, it has r^2 <= R^2 + t^2 - 2 p t.
+        if (depth := float(self._hull.depths(center[None])[0])) > reach:
+            reach = reach**2 / (depth + np.sqrt(depth**2 - reach**2))
+        if (bound := self._bound_from_contacts(center, reach)) <= inner + self.tolerance(-inner):
+            return Optimum(center, bound)
+        spokes = np.eye(dim, dim + 1) * np.sqrt(dim) * reach
         best, bound = search(self, best, fan(best, np.array([best + spokes, best - spokes])), -outer)
         return Optimum(best[:-1], -bound)
+
+    def _bound_from_contacts(self, center: Floats, reach: float) -> float:
+        """The nearly free proof for centres within `reach`, from the d + 1 nearest points; else infinity.
+
+        If their simplex holds the ball of radius p about the centre, a move by t leaves one of them at a
+        squared distance of at most r^2 + t^2 - 2 p t. So no move of up to 2 p gains anything.
+        """
+        distances = self.cloud.distances(self.working.points, center)
+        nearest = np.argsort(distances)[: len(center) + 1]
+        with suppress(np.linalg.LinAlgError):
+            # Each row gives a contact's weight in a place, as a function of (place, 1).
+            weights = np.linalg.inv(
+                np.vstack([(self.working.points[nearest] - center).T, np.ones(len(nearest))])
+            )
+            least = weights[:, -1] - reach / 2 * np.linalg.norm(weights[:, :-1], axis=1)
+            if least.min() > 1e3 * EPS * np.abs(weights).max() ** 2:
+                return float(distances[nearest].max()) + 8 * self.rounding(center)
+        return np.inf
 
     def tolerance(self, best: float) -> float:
         return accuracy(self._zone_floor, self.cloud.magnitude) / 2

@@ -14,6 +14,7 @@ from minzone.solver.cloud import BLOCK, Cloud
 
 FARTHEST = 1e7  # in sizes of the part; the sums cannot tell a larger sphere from a plane
 SHORT = 0.01  # of the radius: a step this short says how fast the next will converge
+_SLIGHT = 1e-3  # and over one this short, the second derivatives are as good as constant
 _MAX_PASSES = 200
 
 
@@ -56,7 +57,10 @@ def newton(
             return current, False
         if length > reach:
             step, length = step * (reach / length), reach
-        trial = _estimate(cloud, cloud.moved(current.center, step), held, weights)
+        is_slight = length < _SLIGHT * min(current.radius, 1.0) * curvatures[0] and len(cloud) > BLOCK
+        trial = _estimate(
+            cloud, cloud.moved(current.center, step), held, weights, current if is_slight else None
+        )
         if trial.variance > current.variance + 4 * rounding * spread:
             previous_length, reach = 0.0, length / 4
         else:
@@ -67,8 +71,13 @@ def newton(
     return current, True
 
 
-def _estimate(cloud: Cloud, center: Floats, held: float | None, weights: Floats | None) -> Estimate:
-    """One pass. The first block's means are taken off every row, so that the sums do not cancel."""
+def _estimate(
+    cloud: Cloud, center: Floats, held: float | None, weights: Floats | None, near: Estimate | None = None
+) -> Estimate:
+    """One pass. The first block's means are taken off every row, so that the sums do not cancel.
+
+    The second derivatives are half the work. They are taken over from an estimate that is `near`.
+    """
     every_share = None if weights is None else weights / weights.mean()
     for number, (distances, rates) in enumerate(cloud.gradients(center)):
         if number == 0:
@@ -77,10 +86,14 @@ def _estimate(cloud: Cloud, center: Floats, held: float | None, weights: Floats 
             sums, bending = np.zeros((dim + 1, dim + 2)), np.zeros((dim, dim))
         rows = buffer[:, : len(distances)]
         shares = None if every_share is None else every_share[number * BLOCK : (number + 1) * BLOCK]
-        excess = np.subtract(distances, shift[dim], out=rows[dim]) / np.maximum(distances, EPS)
-        bending += np.multiply(rates, excess if shares is None else excess * shares, out=rows[:dim]) @ rates.T
+        np.subtract(distances, shift[dim], out=rows[dim])
+        if near is None:
+            excess = rows[dim] / np.maximum(distances, EPS)
+            bent = np.multiply(rates, excess if shares is None else excess * shares, out=rows[:dim])
+            bending += [rates @ row for row in bent]  # several times faster than one product
         np.subtract(rates, shift[:dim, None], out=rows[:dim])
-        sums += (rows[:-1] if shares is None else rows[:-1] * shares) @ rows.T
+        for column in range(dim if near else 0, dim + 2):
+            sums[:, column] += rows[:-1] @ (rows[column] if shares is None else rows[column] * shares)
     means = sums[:, -1] / len(cloud)
     covariance = sums[:, :-1] / len(cloud) - np.outer(means, means)
     direction, radius = shift[:dim] + means[:dim], max(float(shift[dim] + means[dim]), EPS)
@@ -94,4 +107,5 @@ def _estimate(cloud: Cloud, center: Floats, held: float | None, weights: Floats 
     if held is not None:
         variance, slope = variance + (radius - held) ** 2, slope + (radius - held) * direction
         hessian += np.outer(direction, direction) + (radius - held) * curvature
-    return Estimate(center, radius, variance, direction, curvature, slope, hessian)
+    estimate = Estimate(center, radius, variance, direction, curvature, slope, hessian)
+    return estimate if near is None else replace(estimate, curvature=near.curvature, hessian=near.hessian)

@@ -33,6 +33,21 @@ class Survey:
         return self.indices[_leaders(-self.distances)]
 
 
+@dataclass(frozen=True)
+class Anchor:
+    """The greatest and least distance from `center` in each run, and the runs that lead by either."""
+
+    center: Floats
+    high: Floats
+    low: Floats
+    leading: Mask
+
+    def runs_within(self, reach: float) -> Mask | None:
+        """Those that come within `reach` of an extreme, or None if too many do."""
+        near = (self.high >= self.high.max() - reach) | (self.low <= self.low.min() + reach)
+        return near if np.count_nonzero(near) <= _MOST_IN_DOUBT * len(near) else None
+
+
 def _leaders(values: Floats) -> Indices:
     """The greatest values overall and of each stretch, since in an ordered scan the former huddle."""
     count = min(max(len(values) // 160, _FEWEST_LEADERS), _MOST_LEADERS)
@@ -44,14 +59,11 @@ def _leaders(values: Floats) -> Indices:
 
 
 class Screen:
-    """Surveys a cloud from one centre after another."""
+    """Surveys a cloud from one centre after another. One fit may go on from the `anchor` of another."""
 
     def __init__(self, cloud: Cloud, work: Work) -> None:
         self._cloud, self._work = cloud, work
-        self._anchor: Floats | None = None
-        self._high: Floats = np.empty(0)
-        self._low: Floats = np.empty(0)
-        self._leading = np.empty(0, dtype=bool)
+        self.anchor: Anchor | None = None
 
     def survey(self, center: Floats, margin: float = 0.0) -> Survey:
         """Also holds every point within `margin` of an extreme, unless thousands tie."""
@@ -65,29 +77,24 @@ class Screen:
         return Survey(indices, part.all_distances(center))
 
     def _runs_to_read(self, center: Floats, margin: float) -> Indices:
-        moved = np.inf if self._anchor is None else self._cloud.travel(self._anchor, center)
-        in_doubt = self._runs_within(2 * moved + margin)
+        anchor = self.anchor or self._anchored_at(center)
+        moved = self._cloud.travel(anchor.center, center)
+        in_doubt = anchor.runs_within(2 * moved + margin)
         if in_doubt is None and moved > 0.0:
-            self._move_anchor(center)
-            in_doubt = self._runs_within(margin)
-        return np.flatnonzero(self._leading if in_doubt is None else self._leading | in_doubt)
+            anchor = self._anchored_at(center)
+            in_doubt = anchor.runs_within(margin)
+        self.anchor = anchor
+        return np.flatnonzero(anchor.leading if in_doubt is None else anchor.leading | in_doubt)
 
-    def _runs_within(self, reach: float) -> Mask | None:
-        """The runs that come within `reach` of an extreme about the anchor, or None if too many do."""
-        if not np.isfinite(reach):
-            return None
-        near = (self._high >= self._high.max() - reach) | (self._low <= self._low.min() + reach)
-        return near if np.count_nonzero(near) <= _MOST_IN_DOUBT * len(near) else None
-
-    def _move_anchor(self, center: Floats) -> None:
+    def _anchored_at(self, center: Floats) -> Anchor:
         starts = np.arange(0, BLOCK, _RUN)
         high, low = [], []
         for levels in self._cloud.levels(center):
             cuts = starts[: -(-len(levels) // _RUN)]
             high.append(np.maximum.reduceat(levels, cuts))
             low.append(np.minimum.reduceat(levels, cuts))
-        self._anchor = center
-        self._high, self._low = (self._cloud.from_levels(np.concatenate(each)) for each in (high, low))
-        self._leading = np.zeros(len(self._high), dtype=bool)
-        self._leading[_leaders(self._high)] = self._leading[_leaders(-self._low)] = True
+        highs, lows = (self._cloud.from_levels(np.concatenate(each)) for each in (high, low))
+        leading = np.zeros(len(highs), dtype=bool)
+        leading[_leaders(highs)] = leading[_leaders(-lows)] = True
         self._work.read(len(self._cloud))
+        return Anchor(center, highs, lows, leading)
