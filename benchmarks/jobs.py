@@ -1,5 +1,6 @@
 """The whole job, as a user waits for it. The unit is one `np.linalg.norm(P - c, axis=1)`."""
 
+import compileall
 import subprocess
 import sys
 import tempfile
@@ -50,6 +51,7 @@ def in_python():
 
 def on_the_command_line():
     table("The command", "job", 'over `python -c "import numpy"`')
+    compileall.compile_dir(Path(minzone.__file__).parent, quiet=1)  # as installing does
     run = partial(subprocess.run, check=True, stdout=subprocess.DEVNULL)
     with tempfile.TemporaryDirectory() as folder:
         with (ball := Path(folder, "ball.ply")).open("wb") as stream:

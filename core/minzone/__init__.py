@@ -21,7 +21,8 @@ from minzone.errors import (
 if TYPE_CHECKING:
     from minzone import plots, slp, testing
     from minzone.api import circularity, cylindricity, flatness, roundness, sphericity
-    from minzone.batch import Plan, load_plan, make_plan
+    from minzone.batch.plan import Plan, load_plan
+    from minzone.batch.planning import make_plan
     from minzone.fit import Fit, fit_circle, fit_cylinder, fit_plane, fit_sphere
     from minzone.inspection import Section
     from minzone.part import Part
@@ -66,7 +67,8 @@ __all__ = [
 _SUBMODULES = ("plots", "slp", "testing")
 _HOMES = {
     "api": ("circularity", "cylindricity", "flatness", "roundness", "sphericity"),
-    "batch": ("Plan", "load_plan", "make_plan"),
+    "batch.plan": ("Plan", "load_plan"),
+    "batch.planning": ("make_plan",),
     "fit": ("Fit", "fit_circle", "fit_cylinder", "fit_plane", "fit_sphere"),
     "inspection": ("Section",),
     "part": ("Part",),

@@ -2,18 +2,20 @@
 
 import json
 import tempfile
-from collections.abc import Collection, Iterator
-from concurrent.futures import Executor
+from collections.abc import Collection, Generator, Iterator
 from contextlib import closing
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
-from minzone.batch import workers
 from minzone.batch.jobs import Job, as_records, outcomes, records
 from minzone.batch.journal import Journal
 from minzone.inspection.records import Record
 from minzone.reading.dispatch import STANDARD_INPUT
 from minzone.showing import Inspection
 from minzone.support import progress
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 
 class Batch:
@@ -34,7 +36,7 @@ class Batch:
     def finished(self) -> int:
         return len(self._offsets)
 
-    def run(self, processes: int = 1, executor: Executor | None = None, resume: bool = False) -> None:
+    def run(self, processes: int = 1, executor: "Executor | None" = None, resume: bool = False) -> None:
         for number, job in enumerate(self.jobs if resume else ()):
             if results := self.journal.recall(job):
                 self._store(number, results)
@@ -74,17 +76,21 @@ class Batch:
             start += len(results)
         return found
 
-    def _finishing(self, todo: dict[int, Job], processes: int, executor: Executor | None) -> workers.Finished:
+    def _finishing(
+        self, todo: dict[int, Job], processes: int, executor: "Executor | None"
+    ) -> Generator[tuple[int, list[Record]], None, None]:
         is_alone = len(self.jobs) == 1 and executor is None
         for number in [number for number, job in todo.items() if is_alone or job.path == STANDARD_INPUT]:
             self._held[number] = outcomes(todo.pop(number))
             yield number, as_records(self._held[number])
-        if executor is not None:
-            yield from workers.on_executor(executor, todo)
-        elif processes > 1:
-            yield from workers.on_processes(processes, todo)
-        else:
+        if executor is None and processes == 1:
             yield from ((number, records(job)) for number, job in todo.items())
+            return
+        from minzone.batch import workers  # slow to load
+
+        yield from (
+            workers.on_processes(processes, todo) if executor is None else workers.on_executor(executor, todo)
+        )
 
     def _store(self, number: int, results: list[Record]) -> None:
         offset = self._spool.seek(0, 2)

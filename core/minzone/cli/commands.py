@@ -1,26 +1,21 @@
-"""What each command does."""
+"""What each command does. What only some runs need is imported where it is used, to start quickly."""
 
 import sys
 from argparse import Namespace
-from contextlib import closing, nullcontext
+from contextlib import AbstractContextManager, closing, nullcontext
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from minzone.batch.cluster import dask_executor
 from minzone.batch.inputs import make_jobs, passed_over
-from minzone.batch.plan_file import read_checks
-from minzone.batch.planning import make_plan
 from minzone.batch.run import Batch
 from minzone.checks import Check
-from minzone.cli.demo import demo
 from minzone.cli.progress_bar import progress_bar
 from minzone.errors import ClusterError
 from minzone.inspection.verdict import worst
 from minzone.options import OPTIONS, options_from, values
 from minzone.report import console, wording
 from minzone.report.files import check_outputs
-from minzone.report.junit import write_junit
 from minzone.report.outputs import json_pieces, write_report
 from minzone.report.spreadsheet import write_csv
 from minzone.support import plugins
@@ -32,8 +27,12 @@ _STATUSES = {None: 0, "pass": 0, "fail": 1, "error": 2, "undecided": 3}
 def run(arguments: Namespace) -> int:
     given = {name: value for name, value in vars(arguments).items() if name in OPTIONS}
     if arguments.command == "demo":
+        from minzone.cli.demo import demo
+
         demo(Path(arguments.folder))
     elif arguments.command == "plan":
+        from minzone.batch.planning import make_plan
+
         names, picture = (
             make_plan(arguments.nominal, arguments.output, **given).names,
             Path(arguments.output).with_suffix(".png"),
@@ -59,6 +58,8 @@ def _measure(arguments: Namespace, given: dict[str, Any]) -> int:
     )
     processes = values.named("jobs", values.count, arguments.jobs or 1)
     if arguments.command == "check":
+        from minzone.batch.plan_file import read_checks
+
         checks = read_checks(arguments.plan, given)
     else:
         checks = (Check(None, arguments.command, options_from(arguments.command, given)),)
@@ -95,7 +96,7 @@ def _measure(arguments: Namespace, given: dict[str, Any]) -> int:
 def _run(batch: Batch, processes: int, arguments: Namespace) -> None:
     try:
         with (
-            dask_executor(arguments.scheduler) if arguments.scheduler else nullcontext() as executor,
+            _executor(arguments.scheduler) as executor,
             progress_bar(),
         ):
             batch.run(processes, executor, arguments.resume)
@@ -114,10 +115,20 @@ def _run(batch: Batch, processes: int, arguments: Namespace) -> None:
         _tell(f"warning: this run cannot be resumed: {batch.journal.problem}")
 
 
+def _executor(scheduler: str | None) -> AbstractContextManager[Any]:
+    if not scheduler:
+        return nullcontext()
+    from minzone.batch.cluster import dask_executor
+
+    return dask_executor(scheduler)
+
+
 def _write_files(batch: Batch, arguments: Namespace, report: str | None, unit: str | None) -> None:
     if arguments.csv:
         write_csv(arguments.csv, batch)
     if arguments.junit:
+        from minzone.report.junit import write_junit
+
         write_junit(arguments.junit, batch)
     if report:
         write_report(report, batch, batch.inspections, unit)

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from minzone.api import roundness, sphericity
-from minzone.batch import make_plan
+from minzone.batch.planning import make_plan
 from minzone.errors import WriteError
 from minzone.report import console
 from minzone.report.outputs import save

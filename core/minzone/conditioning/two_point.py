@@ -11,8 +11,8 @@ from minzone.geometry.directions import angles
 from minzone.geometry.sampling import spread_indices
 from minzone.geometry.vicinity import pairs_within
 
-_EXTREMES = 100  # of each sign: a dent or a burr is among them, however small
-_SPREAD = 400
+_EXTREMES = 50  # of each sign: a dent or a burr is among them, however small
+_SPREAD = 300
 _WIDEST = np.radians(25)  # a space that can be read across
 _EXACT = 1e-3  # radians
 

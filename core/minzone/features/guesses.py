@@ -29,7 +29,7 @@ from minzone.features.numbers import (
 )
 from minzone.features.rough import Round
 from minzone.features.survey import Scale, Survey
-from minzone.geometry.arrays import Floats, Indices, Mask
+from minzone.geometry.arrays import Floats, Indices, Mask, in_blocks
 from minzone.geometry.directions import angles, lengths
 from minzone.geometry.neighbours import tree_of
 from minzone.geometry.robust import robust_sigma
@@ -74,14 +74,15 @@ def _distinct(keys: Indices) -> Indices:
 
 def direction_keys(normals: Floats) -> Indices:
     """One number for normals that are about alike."""
-    keys: Indices = np.rint(normals / DIRECTION_STEP).astype(np.intp) @ np.array([1, 16, 256])
+    steps = np.rint(normals / DIRECTION_STEP)
+    keys: Indices = (steps[..., 0] + 16 * steps[..., 1] + 256 * steps[..., 2]).astype(np.int32)
     return keys
 
 
 def _rare_directions_first(normals: Floats) -> Indices:
     """An order in which flat faces, whose normals are all alike, crowd nothing out."""
     keys = np.abs(direction_keys(normals))
-    by_key = np.argsort(keys, kind="stable")
+    by_key = np.argsort(keys.astype(np.int16), kind="stable")
     ranks = np.arange(len(keys)) - np.searchsorted(keys[by_key], keys[by_key])
     return by_key[np.lexsort((by_key, ranks))]
 
@@ -91,10 +92,8 @@ def _guesses_among(
 ) -> Iterator[Guess]:
     tree = tree_of(scale.points[pool])
     distances, neighbours = tree.query(scale.points[places], 3 * NEIGHBOURS)
-    steps, normals = (
-        scale.points[pool[neighbours]] - scale.points[places, None],
-        scale.normals[pool[neighbours]],
-    )
+    steps, normals = (each.take(pool[neighbours], axis=0) for each in (scale.points, scale.normals))
+    steps -= scale.points[places, None]
     # The centre, or the axis, is where the two normals' lines pass closest.
     first, second, apart = normals[:, :1], normals[:, _PARTNERS], steps[:, _PARTNERS]
     cosines, ahead, behind = (
@@ -109,14 +108,14 @@ def _guesses_among(
     )
     centers = first[place, 0] * radii[place, partner, None]
     axes, radii = kind.axes_from(first[place, 0], second[place, partner]), np.abs(radii[place, partner])
-    arms = steps[place] - centers[:, None]
-    arms -= (arms @ axes[:, :, None]) * axes[:, None]
-    away, facing = lengths(arms), np.einsum("gnd,gnd->gn", arms, normals[place])
-    speaks = (np.abs(away / radii[:, None] - 1) < 1.5 * BAND) & (np.abs(facing) > FACING * away)
-    outward = normals[place] * (np.sign(facing) * speaks)[:, :, None]
-    outward -= (outward @ axes[:, :, None]) * axes[:, None]
-    counts = np.minimum(
-        *(_distinct(direction_keys(each) * speaks) for each in (outward, arms / radii[:, None, None]))
+    counts = np.concatenate(
+        [
+            _directions_for(steps[some], normals[some], *shapes)
+            for some, *shapes in zip(
+                *(in_blocks(each, 256) for each in (place, centers, axes, radii)), strict=True
+            )
+        ]
+        or [place]
     )
     best = np.lexsort((-counts, place))
     best = best[np.unique(place[best], return_index=True)[1]]
@@ -124,6 +123,25 @@ def _guesses_among(
         at = places[place[row]]
         shape = kind(scale.points[at] + centers[row], float(radii[row]), axes[row])
         yield Guess(shape, int(scale.rows[at]), scale, float(distances[place[row], -1]), int(counts[row]))
+
+
+def _directions_for(steps: Floats, normals: Floats, centers: Floats, axes: Floats, radii: Floats) -> Indices:
+    """For each of g shapes, how many distinct directions its (g, n, 3) neighbours speak for it from."""
+    arms, normals = (
+        (steps.transpose(2, 0, 1) - centers.T[:, :, None]).copy(),
+        normals.transpose(2, 0, 1).copy(),
+    )
+    along = axes.T[:, :, None]
+    arms -= (arms * along).sum(axis=0) * along if axes.any() else 0.0
+    arms /= radii[:, None]
+    away, facing = np.sqrt(np.einsum("dgn,dgn->gn", arms, arms)), np.einsum("dgn,dgn->gn", arms, normals)
+    speaks = (np.abs(away - 1) < 1.5 * BAND) & (np.abs(facing) > FACING * away)
+    normals *= np.sign(facing)
+    normals -= (normals * along).sum(axis=0) * along if axes.any() else 0.0
+    counts: Indices = np.minimum(
+        *(_distinct(direction_keys(each.transpose(1, 2, 0)) * speaks) for each in (normals, arms))
+    )
+    return counts
 
 
 def grown(guess: Guess, anchor: Floats) -> tuple[Round, Indices, int]:
@@ -137,12 +155,12 @@ def grown(guess: Guess, anchor: Floats) -> tuple[Round, Indices, int]:
     gap = max(RIM, 2 * float(scale.reaches[np.searchsorted(scale.rows, guess.row)]) / shape.radius)
     for step in range(FEWEST):
         if step % 4 == 0:
-            close = np.flatnonzero(np.abs(shape.deviations(scale.points)) < max(3 * band, 2 * RIM))
-            close = close[lengths(scale.points[close] - anchor) < 12 * reach][: SAMPLE // 3]
-            points, normals = scale.points[close], scale.normals[close]
+            close = _first_close(shape, scale.points, max(3 * band, 2 * RIM), anchor, 12 * reach)
+            points, normals = np.asfortranarray(scale.points[close]), np.asfortranarray(scale.normals[close])
+            away = lengths(points - anchor)
         deviations = shape.deviations(points)
         faces_it: Mask = np.abs(np.einsum("ij,ij->i", shape.outward(points), normals)) > FACING
-        on = faces_it & (np.abs(deviations) < band) & (lengths(points - anchor) < reach)
+        on = faces_it & (np.abs(deviations) < band) & (away < reach)
         heights = shape.heights(points)
         low, high = run_about(heights[on], float(shape.heights(anchor)), gap)
         on &= (heights >= low) & (heights <= high)
@@ -164,6 +182,16 @@ def grown(guess: Guess, anchor: Floats) -> tuple[Round, Indices, int]:
     ):
         return arc[0], own[arc[1]], 0
     return shape, own, len(around)
+
+
+def _first_close(shape: Round, points: Floats, band: float, anchor: Floats, reach: float) -> Indices:
+    """Enough of the rows that are within `band` of the shape and `reach` of the anchor."""
+    close, start = np.empty(0, dtype=np.intp), 0
+    while len(close) < SAMPLE // 3 and len(block := points[start : start + 4 * SAMPLE]):
+        rows = np.flatnonzero(np.abs(shape.deviations(block)) < band)
+        close = np.append(close, start + rows[lengths(block[rows] - anchor) < reach])
+        start += len(block)
+    return close[: SAMPLE // 3]
 
 
 def _arc_alone(shape: Round, points: Floats, anchor: Floats) -> tuple[Round, Mask] | None:

@@ -7,7 +7,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from minzone.features.numbers import FEWEST, MOST, RIM, SAMPLE, STEP
-from minzone.geometry.arrays import Floats, offsets
+from minzone.geometry.arrays import Floats, in_blocks, offsets
 from minzone.geometry.axes import plane_axes
 from minzone.geometry.directions import coverage, lengths, spiral, unit
 from minzone.geometry.robust import robust_solution
@@ -42,6 +42,8 @@ class Round(ABC):
         return arms
 
     def deviations(self, points: Floats) -> Floats:
+        if points.ndim == 2 and len(points) > 1 << 16:
+            return np.concatenate([self.deviations(block) for block in in_blocks(points)])
         deviations = lengths(self.arms(points)) - 1
         return deviations - self.taper * self.heights(points) if self.taper else deviations
 

@@ -1,5 +1,6 @@
 """Finding every ball or wall: each guess is grown, bounded, and kept or turned down for a reason."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
@@ -160,7 +161,9 @@ class Search:
 
 
 def _is_alike(shape: Round, other: Round) -> bool:
-    return bool(lengths(shape.center - other.center) + abs(shape.radius - other.radius) < BAND * shape.radius)
+    return bool(
+        math.dist(shape.center, other.center) + abs(shape.radius - other.radius) < BAND * shape.radius
+    )
 
 
 def _typical(shape: Round, points: Floats) -> Floats:

@@ -161,7 +161,8 @@ def _wall_sections(
     if len(doubtful):
         tops = [wall.heights(points[feature.indices[slab]]).max() for slab in slabs[:-1]]
         homes = np.searchsorted(tops, wall.heights(points[doubtful]))
-    for number, slab in enumerate(slabs):
+    for number in range(len(slabs)):
+        slab = slabs.pop(0)  # to free it
         rows = np.concatenate([feature.indices[np.sort(slab, kind="stable")], doubtful[homes == number]])
         whole = _slid(
             points, rows.astype(np.int32) if len(points) < 2**31 else rows, len(slab), wall, profile

@@ -63,7 +63,7 @@ class Survey:
                 chosen[along], heights = True, shape.heights(self._vertices)
                 ends = heights[along] if len(along) else heights
                 chosen &= (heights >= ends.min() - STEP) & (heights <= ends.max() + STEP)
-        return np.flatnonzero(chosen[self._places])
+        return np.flatnonzero(chosen.take(self._places))
 
     @cached_property
     def scales(self) -> list[Scale]:
@@ -80,7 +80,7 @@ class Survey:
                 break
             points = self.points[rows]
             distances, neighbours = tree_of(points).query(points, NEIGHBOURS)
-            spreads, normals = patch_axes(points[neighbours])
+            spreads, normals = patch_axes(points.take(neighbours, axis=0))
             thickness, width, length = spreads.T
             is_rough = thickness > np.maximum(width / 8, 2 * np.median(thickness) * (len(rows) == count))
             rough = points[is_rough]

@@ -15,9 +15,9 @@ def finite_rows(points: Floats) -> Mask:
     return np.asarray(np.isfinite(points).all(axis=1))
 
 
-def in_blocks(rows: NDArray[Any]) -> Iterator[NDArray[Any]]:
+def in_blocks(rows: NDArray[Any], size: int = 1 << 14) -> Iterator[NDArray[Any]]:
     """Few enough at a time to stay in the cache."""
-    return (rows[start : start + (1 << 14)] for start in range(0, len(rows), 1 << 14))
+    return (rows[start : start + size] for start in range(0, len(rows), size))
 
 
 def offsets(points: Floats, origin: Floats) -> Floats:

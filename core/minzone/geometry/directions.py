@@ -49,12 +49,16 @@ def coverage(directions: Floats, bridged: float = 0.0) -> float:
     """
     if directions.shape[1] == 2:
         return _circle_coverage(angles(directions), bridged)
-    sample = directions[spread_indices(len(directions), _SAMPLE)]
+    sample = np.asfortranarray(directions[spread_indices(len(directions), _SAMPLE)])
     widest = 1.3 * np.sqrt(4 * np.pi / len(sample))
     distances = np.full(_PROBES, np.inf)
-    probes, _, away = pairs_within(sample, _even_probes(), max(widest, bridged / 4))
+    reach, even = max(widest, bridged / 4), _even_probes()
+    in_box = np.flatnonzero(
+        ((even > sample.min(axis=0) - reach) & (even < sample.max(axis=0) + reach)).all(axis=1)
+    )
+    probes, _, away = pairs_within(sample, even[in_box], reach)
     firsts = np.flatnonzero(np.diff(probes, prepend=-1))
-    distances[probes[firsts]] = np.minimum.reduceat(away, firsts) if len(away) else 0.0
+    distances[in_box[probes[firsts]]] = np.minimum.reduceat(away, firsts) if len(away) else 0.0
     share = 1.0
     for _ in range(5):  # the points' spacing depends on the area that they cover, and so on the answer
         share = max(float((distances < widest * share**0.5).mean()), 1 / _PROBES)
@@ -63,7 +67,7 @@ def coverage(directions: Floats, bridged: float = 0.0) -> float:
 
 @cache
 def _even_probes() -> Floats:
-    return spiral(_PROBES)
+    return np.asfortranarray(spiral(_PROBES))
 
 
 def _circle_coverage(around: Floats, bridged: float) -> float:

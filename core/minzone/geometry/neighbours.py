@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from minzone.geometry.arrays import Floats, Indices, Mask
+from minzone.geometry.arrays import Floats, Indices, Mask, in_blocks, offsets
 from minzone.geometry.deferred import scipy
 from minzone.geometry.sampling import spread_indices
 
@@ -38,19 +38,22 @@ def in_cubes_about(targets: Floats, places: Floats, size: float) -> Mask:
         return np.zeros(len(places), dtype=bool)
 
     def slots(points: Floats) -> Indices:
-        keys: Indices = np.floor((points - targets[0]) / size).astype(np.intp) @ _STRIDES
+        cubes = np.floor(offsets(points, targets[0]) / size).astype(np.intp)
+        keys: Indices = cubes[:, 0] + _STRIDES[1] * cubes[:, 1] + _STRIDES[2] * cubes[:, 2]
         return keys
 
     steps = (np.indices((3, 3, 3)).reshape(3, -1).T - 1) @ _STRIDES
-    is_taken[(slots(targets)[:, None] + steps) % len(is_taken)] = True
-    near: Mask = is_taken[slots(places) % len(is_taken)]
-    return near
+    is_taken[(slots(targets)[:, None] + steps) & (len(is_taken) - 1)] = True
+    return np.concatenate(
+        [is_taken[slots(block) & (len(is_taken) - 1)] for block in in_blocks(places)] or [is_taken[:0]]
+    )
 
 
 def patch_axes(patches: Floats) -> tuple[Floats, Floats]:
     """The (k, 3) ascending standard deviations of (k, m, 3) patches, and the direction of the least."""
-    arms = patches - patches.mean(axis=1, keepdims=True)
-    variances, frames = np.linalg.eigh(arms.transpose(0, 2, 1) @ arms / patches.shape[1])
+    arms = patches.transpose(0, 2, 1).copy()
+    arms -= np.einsum("kdm->kd", arms)[:, :, None] / patches.shape[1]
+    variances, frames = np.linalg.eigh(np.einsum("kim,kjm->kij", arms, arms) / patches.shape[1])
     return np.sqrt(np.maximum(variances, 0.0)), frames[:, :, 0]
 
 

@@ -14,9 +14,13 @@ def robust_sigma(residuals: Floats) -> float:
     sizes = np.abs(residuals).ravel()
     if not len(sizes):
         return 0.0
-    middle = [(len(sizes) - 1) // 2, len(sizes) // 2]
+    middle = len(sizes) // 2
     sizes.partition(middle)  # several times faster than `np.median` on the few points of a search
-    return _SIGMAS_PER_MEDIAN * float(sizes[middle[0]] + sizes[middle[1]]) / 2
+    return (
+        _SIGMAS_PER_MEDIAN
+        * float(sizes[middle] + (sizes[middle] if len(sizes) % 2 else sizes[:middle].max()))
+        / 2
+    )
 
 
 def bulk(points: Floats) -> Floats:

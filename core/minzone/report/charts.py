@@ -102,8 +102,8 @@ def _section_number(inspection: Finding, section: int | None) -> int:
 
 
 def _plain_chart(across: str, up: str) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(4.4, 2.3), layout="constrained")
-    axes = figure.add_subplot()
+    figure = Figure(figsize=(4.4, 2.3))
+    axes = figure.add_axes((0.18, 0.2, 0.79, 0.77))
     axes.set_xlabel(across, size=9)
     axes.set_ylabel(up, size=9)
     plotting.plain_axes(axes)

@@ -32,8 +32,10 @@ def globe(inspection: Finding) -> Figure:
     else:
         up = np.eye(3)[2]
         views = [("seen from +z", up, directions[:, 2] >= 0), ("seen from −z", -up, directions[:, 2] < 0)]
-    figure = Figure(figsize=(0.9 + 3.7 * len(views), 4.3), layout="constrained")
-    *discs, bar = figure.subplots(1, len(views) + 1, width_ratios=[24] * len(views) + [1])
+    figure = Figure(figsize=(1.25 + 3.7 * len(views), 4.3))
+    disc = 3.7 / figure.get_figwidth()
+    discs = [figure.add_axes((number * disc, 0.07, disc, 0.87)) for number in range(len(views))]
+    bar = figure.add_axes((len(views) * disc, 0.12, disc / 24, 0.78))
     for axes, (title, toward, is_shown) in zip(discs, views, strict=True):
         places = _projected(directions, toward)
         reach = float(lengths(places).max()) if len(views) == 1 else 2**0.5
@@ -44,7 +46,7 @@ def globe(inspection: Finding) -> Figure:
         _graticule(axes, reach, title)
     plotting.color_bar(bar, scale, inspection)
     keys = plotting.contact_keys(with_limits=False)
-    figure.legend(handles=keys, loc="outside lower center", ncols=2, frameon=False, fontsize=8)
+    figure.legend(handles=keys, loc="lower center", ncols=2, frameon=False, fontsize=8)
     return figure
 
 
