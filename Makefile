@@ -10,7 +10,7 @@ demo: .venv/.plain
 
 test: .venv/.dev
 	bash .ci/system-packages
-	$(BIN)/python -m pytest -q -rs -n 2
+	$(BIN)/python -m pytest -q -rs -n 2 $(if $(ALL),,-m "not long")
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

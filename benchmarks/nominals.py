@@ -1,5 +1,6 @@
 """How often a scan is brought to its nominal, beside Open3D, and what that costs."""
 
+import os
 import tempfile
 from collections import Counter
 from functools import cache, partial
@@ -36,6 +37,7 @@ def with_open3d(points, mesh):
     """As in its tutorial on global registration: FPFH, RANSAC, and then ICP with tangent planes."""
     import open3d as o3d
 
+    o3d.utility.set_verbosity_level(o3d.utility.VerbosityLevel.Error)
     steps, voxel = o3d.pipelines.registration, mesh.scale / 50
     near = o3d.geometry.KDTreeSearchParamHybrid
     clouds = [
@@ -90,6 +92,7 @@ def rates(seeds=range(100, 150)):
         "wrong",
         "Open3D right",
     )
+    os.environ["OMP_NUM_THREADS"] = "1"  # each worker has a core to itself
     with get_context("spawn").Pool() as pool:
         for name in PARTS:
             counts = Counter(word for words in pool.map(partial(outcomes, name), seeds) for word in words)

@@ -53,6 +53,7 @@ def desk(page, samples, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(("page", "code"), examples("python"))
+@pytest.mark.long
 def test_python_examples(desk, code, request):
     if "open3d" not in code:
         exec(code, {})
@@ -66,12 +67,15 @@ def test_python_examples(desk, code, request):
 
 
 @pytest.mark.parametrize(("page", "session"), examples("console"))
+@pytest.mark.long
 def test_console_examples(desk, session, capsys):
     for command, _, shown in (
         entry.partition("\n") for entry in re.split(r"^\$ ", session, flags=re.MULTILINE)[1:]
     ):
         status = main(shlex.split(command)[1:])
         printed = capsys.readouterr().out
+        if shown.endswith("...\n"):
+            printed = printed[: len(shown) - 4] + "...\n"
         assert printed.replace("\\", "/") == shown if shown else status == 0
 
 

@@ -110,6 +110,7 @@ def test_a_terminal_gets_a_progress_bar(rings):
     assert running.communicate()[0].startswith(b'{"format": 1')
 
 
+@pytest.mark.long
 def test_the_demo_leaves_a_report_and_annotated_files(run, tmp_path):
     outcome = run("demo", tmp_path / "demo")
     assert (outcome.status, outcome.out[:16]) == (0, "PASS  sphericity")

@@ -5,6 +5,7 @@ import minzone
 from tests.shapes import even_directions, in_space, lobed_ring, noisy_ball
 
 
+@pytest.mark.filterwarnings("ignore::minzone.UncertifiedWarning")
 @pytest.mark.parametrize(("count", "warns"), [(3, False), (900, True)])
 def test_outliers_cannot_drag_the_fit_that_judges_them(monkeypatch, count, warns):
     monkeypatch.setattr(
@@ -16,7 +17,7 @@ def test_outliers_cannot_drag_the_fit_that_judges_them(monkeypatch, count, warns
     found = minzone.sphericity(points, outliers=4)
     assert (found.outliers.count, found.outliers.indices.tolist()) == (count, strays.tolist())
     assert found.outliers.form_without == found.form == pytest.approx(0.02, rel=0.01)
-    assert found.outliers.form_with == minzone.sphericity(points).form
+    assert found.outliers.form_with == pytest.approx(minzone.fit_sphere(points).form, rel=1e-6)
     assert np.flatnonzero(np.isnan(found.deviations)).tolist() == strays.tolist()
     assert any("dropped as outliers" in warning for warning in found.warnings) == warns
 

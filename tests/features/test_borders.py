@@ -58,6 +58,7 @@ def test_a_notch_in_a_flat_profile_stays_in():
     assert minzone.roundness(points, near=(0, 0, 0)).form == pytest.approx(1, rel=0.01)
 
 
+@pytest.mark.long
 def test_shoulders_and_grooves_part_the_walls_of_a_mesh():
     assert sizes_and_forms(scenes.revolved(STEPPED)) == [(20, 0), (19, 0)]
     assert sizes_and_forms(scenes.revolved(GROOVED)) == [(20, 0), (18, 0), (20, 0)]
@@ -75,6 +76,7 @@ def test_a_shoulder_parts_the_walls_of_a_cloud(radius):
 
 
 @pytest.mark.parametrize(("sides", "chamfer"), [(64, 0.5), (16, 0.2), (12, 1.0)])
+@pytest.mark.long
 def test_a_chamfered_pin_is_its_wall(sides, chamfer):
     ends = [(10 - chamfer, 0), (10, chamfer), (10, 40 - chamfer), (10 - chamfer, 40)]
     pin = scenes.revolved([(0, 0), *ends, (0, 40)], sides)

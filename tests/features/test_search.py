@@ -78,6 +78,7 @@ def test_two_balls_on_stems_give_their_own_form_in_any_pose_and_units(seed, scal
     ]
 
 
+@pytest.mark.long
 def test_choosing_among_features():
     points = scenes.two_balls(20_000)
     first, second = ([one.to_dict() for one in minzone.sphericity(points, all=True)] for _ in range(2))
@@ -192,6 +193,7 @@ NEITHER = {
 
 @pytest.mark.parametrize("inspect", [minzone.sphericity, minzone.roundness])
 @pytest.mark.parametrize("name", NEITHER)
+@pytest.mark.long
 def test_nothing_is_found_where_there_is_nothing(inspect, name):
     with pytest.raises(minzone.FeatureError, match=r"no (sphere|cylindrical wall) was found"):
         inspect(NEITHER[name], all=True)

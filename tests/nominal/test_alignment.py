@@ -43,6 +43,7 @@ def test_whole_one_sided_and_on_a_table(name, seed):
 
 
 @pytest.mark.parametrize("name", ["featuretype.STL", "plate_holes.STL"])
+@pytest.mark.long
 def test_real_cad_parts(reference, name):
     """The plate is symmetric but for its middle hole, which is 2 mm off."""
     mesh, nominal = prepared(reference / "cad-meshes" / name)
@@ -51,6 +52,7 @@ def test_real_cad_parts(reference, name):
     assert misplacement(pose.motion, motion, mesh) < mesh.scale / 10_000
 
 
+@pytest.mark.long
 def test_every_pose_of_a_symmetric_part_is_given_and_the_order_of_the_points_changes_none():
     mesh, nominal = prepared("square")
     points, motion = scan(mesh, 0, 30_000)
@@ -60,6 +62,7 @@ def test_every_pose_of_a_symmetric_part_is_given_and_the_order_of_the_points_cha
     assert np.array_equal(poses(points[::-1], nominal)[0].motion, found[0].motion)
 
 
+@pytest.mark.long
 def test_a_shaft_has_one_pose_although_it_is_free_to_turn():
     mesh, nominal = prepared("shaft")
     points, motion = scan(mesh, 1, 30_000)
@@ -69,6 +72,7 @@ def test_a_shaft_has_one_pose_although_it_is_free_to_turn():
     )
 
 
+@pytest.mark.long
 def test_other_units():
     mesh, nominal = prepared("plate")
     points, motion = scan(mesh, 0, 30_000)
@@ -93,6 +97,7 @@ def test_a_mirrored_part(reference):
     ],
     ids=["longer", "thicker", "other holes", "ball", "shaft"],
 )
+@pytest.mark.long
 def test_a_wrong_part(make):
     with pytest.raises(AlignmentError):
         poses(scan(make(), 0, 30_000)[0], prepared("plate")[1])

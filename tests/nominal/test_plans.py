@@ -70,6 +70,7 @@ def test_an_edited_plan_is_not_replaced(path, tmp_path):
         minzone.make_plan(path.with_name("plate.stl"), other)
 
 
+@pytest.mark.long
 def test_in_a_batch_exactly_the_four_faults_fail(path, tmp_path, capsys):
     faults = [
         HOLES,
@@ -104,6 +105,7 @@ def test_in_a_batch_exactly_the_four_faults_fail(path, tmp_path, capsys):
     assert "absent" in (tmp_path / "r.html").read_text()
 
 
+@pytest.mark.long
 def test_a_hole_that_is_far_off_is_measured_there(path):
     results = minzone.load_plan(path).inspect(scan(plate(changed(2, 9, -8, 4)), 0)[0])
     assert verdicts(results) == {"bore 4": "fail"}
@@ -120,6 +122,7 @@ def test_a_hole_that_was_not_scanned_is_an_error_for_that_check_alone(path):
     assert "not scanned" in results["bore 4"][0].error
 
 
+@pytest.mark.long
 def test_a_hollow_that_the_nominal_lacks_fails_and_a_broken_edge_does_not(path):
     points, motion = scan(plate(), 0, 150_000)
     local = trimesh.transform_points(points, motion)
@@ -135,6 +138,7 @@ def test_a_hollow_that_the_nominal_lacks_fails_and_a_broken_edge_does_not(path):
     assert verdicts(minzone.load_plan(path).inspect(local)) == {"bore 3": "fail"}
 
 
+@pytest.mark.long
 def test_positions_from_datums_follow_the_datums(path):
     """All the holes are 0.2 off in the outline, so they are in place among themselves."""
     points = scan(plate([(x + 0.2, y, radius) for x, y, radius in HOLES]), 0)[0]
@@ -147,6 +151,7 @@ def test_positions_from_datums_follow_the_datums(path):
     ] == pytest.approx([0.4] * 5, rel=0.02)
 
 
+@pytest.mark.long
 def test_a_scan_in_other_units_keeps_them_and_says_so(path):
     (result, *_), *_ = minzone.load_plan(path).inspect(scan(plate(), 0)[0] / 25.4).values()
     assert (result.verdict, result.units, result.diameter) == (
@@ -154,9 +159,10 @@ def test_a_scan_in_other_units_keeps_them_and_says_so(path):
         "in",
         pytest.approx(8 / 25.4, rel=1e-3),
     )
-    assert "does not name its units; it fits the nominal in in" in " ".join(result.warnings)
+    assert "does not name its units; it fits the nominal with 'in' as its units" in " ".join(result.warnings)
 
 
+@pytest.mark.long
 def test_a_cad_mesh_and_an_open3d_cloud_as_the_scan(path, o3d):
     moved = plate(changed(1, -26, 15, 4.2)).apply_transform(
         trimesh.transformations.rotation_matrix(2, (1, 2, 3), (9, 9, 9))
@@ -166,6 +172,7 @@ def test_a_cad_mesh_and_an_open3d_cloud_as_the_scan(path, o3d):
         assert verdicts(minzone.load_plan(path).inspect(source)) == {"bore 2": "fail"}
 
 
+@pytest.mark.long
 def test_one_good_scan_as_the_nominal(tmp_path):
     plan = minzone.make_plan(trimesh.PointCloud(scan(plate(), 7)[0]), tmp_path / "plan.toml", tolerance=0.03)
     results = plan.inspect(scan(plate(changed(2, 6.3, -12.4, 4)), 1, is_one_sided=True)[0])
@@ -174,6 +181,7 @@ def test_one_good_scan_as_the_nominal(tmp_path):
     assert results[name][0].true_position == pytest.approx(1.0, rel=0.02)
 
 
+@pytest.mark.long
 def test_symmetry_is_said_and_decides_no_verdict(tmp_path):
     minzone.make_plan(plate(SQUARE), path := tmp_path / "plan.toml", tolerance=0.03)
     points = scan(plate(changed(0, -25, -14, 4, 0.02, holes=SQUARE)), 0)[0]
@@ -184,6 +192,7 @@ def test_symmetry_is_said_and_decides_no_verdict(tmp_path):
     assert set(verdicts(lenient.inspect(points)).values()) == {"undecided"}
 
 
+@pytest.mark.long
 def test_resume_notices_a_changed_nominal(tmp_path):
     plate().export(tmp_path / "plate.stl")
     plan = minzone.make_plan(tmp_path / "plate.stl", tmp_path / "plan.toml", tolerance=0.03)
@@ -215,6 +224,7 @@ nominal_diameter = 12
 
 @pytest.mark.parametrize("nominal", ["", 'nominal = "shaft.ply"'])
 @pytest.mark.parametrize(("datum", "lean"), [('"A"', 0.0), ('["A", "B"]', 0.03)])
+@pytest.mark.long
 def test_run_out_and_coaxiality_of_a_constructed_shaft(tmp_path, nominal, datum, lean):
     stepped_shaft().export(tmp_path / "shaft.ply")
     (tmp_path / "plan.toml").write_text(
@@ -229,6 +239,7 @@ def test_run_out_and_coaxiality_of_a_constructed_shaft(tmp_path, nominal, datum,
     assert "circular run-out 0.1" in (tmp_path / "r.html").read_text()
 
 
+@pytest.mark.long
 def test_the_length_of_a_ball_bar(tmp_path):
     def bar(length):
         balls = [
@@ -281,6 +292,7 @@ def test_faults_of_a_plan_are_refused_before_any_work(path, change, message):
         edited(path, "faulty.toml", change)
 
 
+@pytest.mark.long
 def test_the_sample_bracket_from_its_step_file(samples, tmp_path):
     plan = minzone.make_plan(samples / "bracket.step", tmp_path / "plan.toml", tolerance="20um")
     failed = [one for one in plan.run(samples / "bracket_scans") if one["verdict"] != "pass"]

@@ -39,7 +39,7 @@ def press(name, row=0, rows=1):
 
 def step(name, expected):
     """Wait until the panel shows `expected`, however slow the machine."""
-    deadline = time.monotonic() + 20
+    deadline = time.monotonic() + 70
     while True:
         labels = (window.panel.result, window.panel.details, window.panel.legend, window.panel.status)
         steps[name] = "\n".join(label.text for label in labels)

@@ -25,6 +25,7 @@ def driven(o3d, program, samples, tmp_path):
     return drive
 
 
+@pytest.mark.long
 def test_settings_in_the_real_window_are_applied_and_saved_as_a_plan(driven, samples, tmp_path):
     steps = driven("settings")
     assert "0.0127 mm" in steps["Criterion"]
@@ -33,6 +34,7 @@ def test_settings_in_the_real_window_are_applied_and_saved_as_a_plan(driven, sam
     assert f"sphericity {planned['form']:.4f} mm" in steps["filter"]
 
 
+@pytest.mark.long
 def test_picking_in_the_real_window(driven, tmp_path):
     steps = driven("picking")
     assert "PASS  sphericity 0.0126 mm" in steps["ctrl-click"]
@@ -72,6 +74,7 @@ def test_the_first_view_suits_the_part(samples, name, characteristic, diameter):
     assert (shown.characteristic, shown.diameter) == (characteristic, pytest.approx(diameter, abs=1e-3))
 
 
+@pytest.mark.long
 def test_a_click_takes_the_wall_there_and_a_miss_changes_nothing(samples):
     session = Session.start(samples / "ball_on_fixture.ply")
     session.evaluate_at(np.array([3.0, 0, 8]))
@@ -86,6 +89,7 @@ def test_a_click_takes_the_wall_there_and_a_miss_changes_nothing(samples):
     assert [one.characteristic for one in session.inspections] == ["sphericity", "roundness", "flatness"]
 
 
+@pytest.mark.long
 def test_what_was_picked_is_saved_as_a_plan_that_measures_the_same(samples, tmp_path):
     session = Session.start(source := samples / "ball_on_fixture.ply", tolerance="40um")
     session.evaluate_at(np.array([3.0, 0, 8]))

@@ -80,6 +80,7 @@ def test_open3d_boxes_choose_the_points_that_open3d_does(o3d):
             )
 
 
+@pytest.mark.long
 def test_an_array_type_checks_as_a_place_and_a_number_does_not(tmp_path):
     lines = [
         "import minzone, numpy",

@@ -34,6 +34,11 @@ def test_traces(read_table, content, options, units):
     assert part.units == units
 
 
+def test_readings_in_microinches(read_table):
+    part = read_table(trace("angle,deviation [µin]", DEGREES, MICRONS), polar=True, nominal_diameter="1in")
+    assert (part.units, part.points[0, 0]) == ("in", pytest.approx(0.5 + MICRONS[0] * 1e-6, abs=1e-12))
+
+
 def test_height_and_resolution_are_in_the_units_of_the_part(read_table):
     content = trace("angle,dev [um],z", DEGREES, MICRONS, [5] * 4)
     part = read_table(content, polar=True, nominal_diameter="20mm")
@@ -45,7 +50,7 @@ def test_height_and_resolution_are_in_the_units_of_the_part(read_table):
     ("content", "nominal_diameter", "cause"),
     [
         (trace("angle,deviation [µm]", DEGREES, MICRONS), 20, "needs its own unit"),
-        (trace("angle,deviation [µin]", DEGREES, MICRONS), "1in", "is not known"),
+        (trace("angle,deviation [mil]", DEGREES, MICRONS), "1in", "is not known"),
         (trace("", DEGREES, MICRONS), "20mm", "--units"),
         (trace("", DEGREES, MICRONS), None, "--nominal-diameter"),
         (trace("", DEGREES, MICRONS), 1, "past the centre"),

@@ -93,3 +93,17 @@ def test_the_stored_plan_gives_the_stored_result_on_the_stored_annotated_file():
         # were stored, and the stem's sections hold all its points, so its filter averages more noise.
         assert result["form"] == pytest.approx(stored["form"], rel=0.25)
         assert result["diameter"] == pytest.approx(stored["diameter"], abs=1e-3)
+
+
+def test_the_stored_plan_with_a_nominal_gives_its_stored_result():
+    folder = HERE / "with_a_nominal"
+    document = json.loads((folder / "result.json").read_text())
+    jsonschema.validate(document, json.loads(files("minzone").joinpath("results.schema.json").read_text()))
+    results = minzone.load_plan(folder / "plan.toml").run(folder / "scan.ply")
+    for result, stored in zip(results, document["results"], strict=True):
+        assert set(keys(stored)) <= set(keys(result))
+        for key in ("check", "verdict", "position_verdict", "part_verdict", "sha256", "fields", "settings"):
+            assert result[key] == stored[key]
+        # The scan has 1.5 µm of noise, so another choice of points may move these by about that.
+        for key in ("form", "diameter", "true_position", "distance"):
+            assert result[key] == pytest.approx(stored[key], abs=0.002)

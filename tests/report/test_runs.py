@@ -146,9 +146,7 @@ def test_a_thousand_parts_make_a_small_report(tmp_path):
 
 
 def test_a_scan_in_metres_is_shown_in_one_unit_and_kept_in_its_own():
-    found = minzone.sphericity(
-        noisy_ball(3000) / 1000, units="m", tolerance="1um", probe_radius=0.001, external=True
-    )
+    found = minzone.sphericity(noisy_ball(3000) / 1000, units="m", probe_radius=0.001, external=True)
     text = " ".join(str(found).split())
     assert (found.units, found.diameter) == ("m", pytest.approx(0.018, abs=1e-4))
     assert "probe radius 1 mm" in text

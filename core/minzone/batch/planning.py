@@ -45,7 +45,7 @@ def make_plan(
     )
     check_outputs([path, picture], [os.fspath(source)] * is_file)
     _require_no_edits(path)
-    model = Nominal(load(nominal, options))
+    model = Nominal.of(load(nominal, options))
     with naming(model.subject.part.name):
         limit = None if tolerance is None else in_units(options.tolerance, model.subject.part.units)
         if not (checked := _named([*model.every("ball"), *model.every("wall")])):

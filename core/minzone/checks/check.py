@@ -116,7 +116,7 @@ def _prepared(path: str, sha256: str | None, units: str | None, choices: tuple[A
     subject = load(path, Options())
     if subject.sha256 != sha256:
         raise OptionError(f"the nominal {path} has changed since the plan was read")
-    nominal = Nominal(subject.with_units(subject.part.units or units))
+    nominal = Nominal.of(subject.with_units(subject.part.units or units))
     for name, noun, near, diameter, takes_all in choices:
         with naming(f"check {name!r}"):
             nominal.name(name, noun, Options(near=near, nominal_diameter=diameter, all=takes_all))

@@ -74,8 +74,8 @@ def cut(points: Floats, feature: Feature, options: Options, offset: float) -> tu
         is_few = len(sample) < LISTED * FEWEST
         profile = None if rings or is_few else Profile.of(wall, sample, may_tilt=axis is None)
         wall = profile.wall if profile else wall
-        patches = _wall_sections(points, feature, wall, profile, rings or _slabs(wall, own, some, options))
         count = options.sections or (len(rings) if 0 < len(rings) <= FEWEST else LISTED)
+        patches = _wall_sections(points, feature, wall, profile, rings or _slabs(wall, own, some, options))
         if axis is not None:
             patches = sorted(
                 (_obliquely(one, wall, axis) for one in patches), key=lambda one: float(one.points[0] @ axis)

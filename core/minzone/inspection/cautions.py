@@ -53,8 +53,8 @@ def all_of(
     subject, feature, options, units = judge.subject, judge.feature, judge.options, judge.subject.part.units
     warnings = [
         *feature.notes,
-        *_about_the_limit(judge.limits.tolerance, result.form, 2 * region.radius, units),
         *_about_region(feature, region, result, options, units),
+        *_about_the_limit(judge.limits.tolerance, result.form, 2 * region.radius, units),
         *_about_shape(worst),
         *(warning for evaluation in evaluations for warning in _about_fits(evaluation, options, units)),
         *worst.shape.cautions(list(worst.fits.values()), options),

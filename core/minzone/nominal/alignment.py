@@ -99,8 +99,10 @@ def _at_scale(scan: Surface, nominal: Nominal, scale: float) -> list[Pose]:
     rivals = [
         finalists[n] for n in order if is_proper[n] and not _is_clearly_better(explained[best], explained[n])
     ]
+    # Holes find the pose, but the best fit goes mostly by area, so that they are judged against the rest.
+    rows = np.union1d(np.flatnonzero(scan.is_smooth)[:12_000], scan.salient(600))
     settled = [
-        exactly(one.motion, scan, rows, surface, nominal.slacks, nominal.owners)
+        exactly(one.motion, scan, rows, surface, nominal.slacks, nominal.owners, patience=7)
         for one in _naming_differently(rivals, nominal)
     ]
     seen, notes = doubts.require_this_part(settled[0].motion, scan, nominal, within)

@@ -21,6 +21,7 @@ from minzone.sources import Subject
 from minzone.support.units import in_units
 
 KINDS: dict[str, type[Target]] = {kind.noun: kind for kind in (BallTarget, WallTarget, FaceTarget)}
+_LAST: dict[tuple[str, str | None], "Nominal"] = {}
 
 
 class Nominal:
@@ -31,6 +32,18 @@ class Nominal:
         self.by_name: dict[str, list[Target]] = {}
         self._all: dict[str, list[Target]] = {}
         self._members: dict[Target, Mask] = {}
+
+    @classmethod
+    def of(cls, subject: Subject) -> "Nominal":
+        """With no names yet. Finding its features takes seconds, so those of the last file are kept."""
+        nominal = cls(subject)
+        if subject.sha256:
+            key = subject.sha256, subject.part.units
+            earlier = _LAST.get(key, nominal)
+            nominal._all, nominal._members, nominal.surface = earlier._all, earlier._members, earlier.surface
+            _LAST.clear()
+            _LAST[key] = nominal
+        return nominal
 
     @cached_property
     def surface(self) -> Surface:

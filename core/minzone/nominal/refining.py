@@ -12,6 +12,7 @@ from minzone.nominal.surface import Surface
 _FACING = 0.8  # normals that agree
 _TUKEY = 4.7  # standard deviations, beyond which a point does not pull
 _MISPLACED = 0.25  # a feature with this share of points off its nominal does not pull at all
+_OWN_PULL = 0.1  # at first: a whole pattern of holes may be out of place in its part
 _DAMPING = 1e-6  # a shaft can turn freely, and should not
 
 
@@ -53,11 +54,18 @@ class Settled:
 
 
 def exactly(
-    pose: Floats, scan: Surface, rows: Indices, nominal: Surface, slacks: Floats, owners: Indices
+    pose: Floats,
+    scan: Surface,
+    rows: Indices,
+    nominal: Surface,
+    slacks: Floats,
+    owners: Indices,
+    patience: int = 0,
 ) -> Settled:
     """The pose that most of the rows agree on, so that a flaw or a fixture does not drag it.
 
     Each of the nominal's samples may be off by its slack, and `owners` numbers the round features from 1.
+    For `patience` steps the reach shrinks slowly, and the round features pull little.
     """
     reach, scatter, floor = nominal.coarseness, np.inf, 1e-9 * nominal.size
     for number in range(30):
@@ -70,11 +78,12 @@ def exactly(
         # Four fifths, not half: both sides of a part that is a little too wide must keep pulling.
         scatter = float(np.quantile(np.maximum(np.abs(offsets) - slacks[near], 0)[is_near], 0.8)) / 1.28
         scatter = max(scatter, floor)
-        reach = max(_TUKEY * scatter, reach / 3)
+        reach = max(_TUKEY * scatter, reach / (1.3 if number < patience else 3))
         weights = is_near * np.maximum(1 - (offsets / (reach + 3 * slacks[near])) ** 2, 0) ** 2
         owner = owners[near] * is_near
         is_misplaced = np.bincount(owner, weights < 0.4) > _MISPLACED * np.bincount(owner)
-        weights *= ~is_misplaced[owner] | (owner == 0) | (number < 3)
+        weights *= ~is_misplaced[owner] | (owner == 0) | (number < 3 + patience)
+        weights[owner > 0] *= _OWN_PULL if number < patience else 1.0
         step = _steps(
             points[None], nominal.normals[near][None], offsets[None], weights[None], nominal, _DAMPING
         )[0]

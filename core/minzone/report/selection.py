@@ -11,7 +11,7 @@ def detailed(run: Run) -> set[int]:
         (cell for part in run.parts for cell in part.cells.values() if cell.quantities),
         key=lambda cell: cell.urgency,
     )
-    if len(cells) > _MOST:
+    if len(cells) > (_MOST if len(run.parts) == 1 else _MOST / 2):
         cells = [cell for cell in cells if cell.needs_a_look] or cells[:1]
     return {cell.position for cell in cells[:_MOST]}
 

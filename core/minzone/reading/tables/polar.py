@@ -13,7 +13,7 @@ from minzone.reading.text import quoted
 from minzone.support.units import Length, unit_named
 
 # Deviations are written in these, but parts are not sized in them.
-_DEVIATION_UNITS = ("um", "nm")
+_DEVIATION_UNITS = ("um", "nm", "uin")
 _FULL_TURN_IN_RADIANS = 1.01 * math.tau  # with room for rounding
 
 
