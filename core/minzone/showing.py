@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 from minzone.inspection import Finding
 from minzone.inspection.verdict import worst
@@ -40,6 +40,10 @@ class Inspections(list[Inspection]):
         given = list(found)
         verdict = worst(one.verdict for one in given)
         return cls(Inspection(**vars(replace(one, part_verdict=verdict))) for one in given)
+
+    def __getitem__(self, index: Any) -> Any:
+        found = super().__getitem__(index)
+        return Inspections(found) if isinstance(index, slice) else found
 
     def __str__(self) -> str:
         units = self[0]._options.report_units if self else None

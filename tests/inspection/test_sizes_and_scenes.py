@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import trimesh
 
 import minzone
 from minzone.geometry.directions import spiral
@@ -42,3 +43,22 @@ def test_a_scene_given_to_sphericity_gets_advice(samples):
         minzone.sphericity(samples / "ball_on_fixture.ply")
     with pytest.raises(minzone.FeatureError, match=r"holds none.* use roundness"):
         minzone.sphericity(samples / "bored_block.ply")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_bump_that_is_no_extreme_of_a_lobed_ball_or_ring_is_found_in_any_order(seed):
+    rng, units = np.random.default_rng(seed), trimesh.creation.icosphere(5).vertices
+    bump = 0.004 * np.exp(-((units - [1, 0, 0]) ** 2).sum(axis=1) / 0.05**2)
+    points = units * (10 + 0.005 * units[:, 2] * (5 * units[:, 2] ** 2 - 3) + bump)[:, None]
+    assert minzone.sphericity(rng.permutation(points)).two_point_diameters == pytest.approx(
+        (20, 20.004), abs=1e-6
+    )
+    points = ring(np.arange(36_000) * 2 * np.pi / 36_000, lambda a: 10 + 0.01 * np.sin(3 * a))
+    points[0] *= 1.0004
+    assert minzone.roundness(rng.permutation(points)).two_point_diameters == pytest.approx(
+        (20, 20.004), abs=1e-6
+    )
+
+
+def test_a_cap_has_none():
+    assert minzone.sphericity(10 * spiral(3000, 0.3)).two_point_diameters is None

@@ -28,6 +28,7 @@ from tests.shapes import lobed_ring, noisy_ball, rotation
         ("--diameter 20mm+-5um", {"diameter": ["19.995mm", "20.005mm"]}),
         ("--diameter 20+0.021/0", {"diameter": [20, 20.021]}),
         ("--diameter 20 -0.007 -0.02", {"diameter": [19.98, 19.993]}),
+        ("--diameter 20 0/-0.02", {"diameter": [19.98, 20]}),
         ("--diameter 19 21", {"diameter": [19, 21]}),
     ],
 )
@@ -54,6 +55,18 @@ def test_on_the_command_line(tmp_path, capsys, typed, settings):
 def test_what_could_mean_two_things_is_refused(given):
     with pytest.raises(minzone.OptionError):
         Options(**given)
+
+
+def test_a_size_that_is_not_understood_gets_an_example(capsys):
+    assert main(["roundness", "ring.xyz", "--diameter", "20H7"]) == 2
+    assert "write 20±0.02" in capsys.readouterr().err
+
+
+def test_bare_millimetres_for_a_scan_in_metres_are_noticed():
+    found = minzone.roundness(lobed_ring() / 1000, units="m", tolerance=0.005, diameter="20±0.02")
+    assert ["A bare number is in the scan's units, m" in one for one in found.warnings] == [True, True]
+    with pytest.raises(minzone.FeatureError, match=r"as bare numbers are, in m$"):
+        minzone.roundness(lobed_ring() / 1000, units="m", near=(10, 0, 0))
 
 
 def test_microinches():

@@ -16,6 +16,7 @@ from minzone.geometry import curves
 from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.sampling import spread_indices
 from minzone.inspection import Finding
+from minzone.inspection.verdict import URGENCY
 from minzone.options import values
 from minzone.part import Part
 from minzone.shapes import Trace
@@ -68,7 +69,8 @@ def draw(inspections: Findings, *, geometry: Any = None, magnify: float | str = 
         raise OptionError("there is nothing to draw: no feature was measured")
     part = found[0]._part if geometry is None else as_part(geometry)
     deviations, shades, scales = np.full(len(part.points), np.nan), np.full(len(part.points), np.nan), []
-    for inspection in found:
+    # Where several are of the same points, the worst is painted last.
+    for inspection in sorted(found, key=lambda one: (-URGENCY.index(one.verdict), one.form)):
         _require_same_points(part, inspection._part)
         used = np.flatnonzero(~np.isnan(inspection.deviations))
         deviations[used] = inspection.deviations[used]

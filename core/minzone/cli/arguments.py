@@ -15,6 +15,7 @@ _EPILOG = (
     "Lengths are in the part's units, or carry a suffix (20um). "
     "Exit status: 0 passed or no limit given, 1 failed, 2 error, 3 undecided."
 )
+_NUMBER = re.compile(r"[-+±]?\.?\d")
 _FILES = "meshes, point clouds or tables; folders and patterns too, and - for standard input"
 
 
@@ -50,7 +51,9 @@ def _spread(words: list[str]) -> list[str]:
             next((n for n in (1, 2, 3) if is_as_drawn(" ".join(words[:n]))), 0) if name == "--diameter" else 0
         )
         if taken:
-            words[:taken] = ["".join(words[:taken]), ""]
+            words[:taken] = [" ".join(words[:taken]), ""]
+        elif name == "--diameter" and words and (len(words) == 1 or not _NUMBER.match(words[1])):
+            words.insert(1, "")  # one word, which the option's own error can explain
         elif words and words[0].count(",") + 1 == counts[name] > 2:
             words[:1] = [piece.strip() for piece in words[0].split(",")]
         spread.append(name)

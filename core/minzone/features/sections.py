@@ -9,23 +9,20 @@ from minzone.features.feature import Feature, Patch
 from minzone.features.flat import plane_normal, trace_axis
 from minzone.features.numbers import (
     FEWEST,
-    LEFT_OVER,
     LISTED,
     MOST,
     MOST_SECTIONS,
-    MOST_SLABS,
-    POINTS_A_WAVE,
     SAMPLE,
     SECTION,
-    SECTORS,
     SURVEY,
     THIN,
 )
-from minzone.features.profile import Profile, rounds_of
+from minzone.features.profile import Profile
 from minzone.features.rough import Ball, Wall
-from minzone.geometry.arrays import Floats, Indices, in_blocks, offsets
-from minzone.geometry.axes import oriented, plane_axes
-from minzone.geometry.directions import angles, coverage, lengths, unit
+from minzone.features.slabs import sections_of, slabs_of
+from minzone.geometry.arrays import Floats, Indices
+from minzone.geometry.axes import oriented
+from minzone.geometry.directions import lengths, unit
 from minzone.geometry.mesh import fair_sample
 from minzone.geometry.robust import bulk
 from minzone.options import Options
@@ -75,7 +72,7 @@ def cut(points: Floats, feature: Feature, options: Options, offset: float) -> tu
         profile = None if rings or is_few else Profile.of(wall, sample, may_tilt=axis is None)
         wall = profile.wall if profile else wall
         count = options.sections or (len(rings) if 0 < len(rings) <= FEWEST else LISTED)
-        patches = _wall_sections(points, feature, wall, profile, rings or _slabs(wall, own, some, options))
+        patches = sections_of(points, feature, wall, profile, rings or slabs_of(wall, own, some, options))
         if axis is not None:
             patches = sorted(
                 (_obliquely(one, wall, axis) for one in patches), key=lambda one: float(one.points[0] @ axis)
@@ -150,80 +147,6 @@ def _about_its_axis(feature: Feature, sample: Floats, axis: Floats | None) -> Wa
     given = Wall(own.center, own.radius, axis).refit(sample, rounds=4, may_tilt=False)
     is_askew = len(sample) >= FEWEST and own.deviations(sample).std() < MOST * given.deviations(sample).std()
     return own if is_askew else given
-
-
-def _wall_sections(
-    points: Floats, feature: Feature, wall: Wall, profile: Profile | None, slabs: list[Indices]
-) -> list[Patch]:
-    """`slabs` number the sure points. Each doubtful one goes with the slab that it is in."""
-    doubtful, patches = feature.doubtful_indices, []
-    homes = np.zeros(0, dtype=np.intp)
-    if len(doubtful):
-        tops = [wall.heights(points[feature.indices[slab]]).max() for slab in slabs[:-1]]
-        homes = np.searchsorted(tops, wall.heights(points[doubtful]))
-    for number in range(len(slabs)):
-        slab = slabs.pop(0)  # to free it
-        rows = np.concatenate([feature.indices[np.sort(slab, kind="stable")], doubtful[homes == number]])
-        whole = _slid(
-            points, rows.astype(np.int32) if len(points) < 2**31 else rows, len(slab), wall, profile
-        )
-        patch = replace(whole, points=whole.points[: len(slab)], indices=whole.indices[: len(slab)])
-        patches.append(replace(patch, with_doubt=whole) if len(rows) > len(slab) else patch)
-    return patches
-
-
-def _slid(points: Floats, rows: Indices, sure: int, wall: Wall, profile: Profile | None) -> Patch:
-    """These points, slid along the wall into the middle plane of the first `sure` of them."""
-    frame = np.vstack([plane_axes(wall.axis), wall.axis])
-    local = frame / wall.radius @ offsets(points.take(rows, axis=0), wall.center).T
-    heights, radii = local[2], np.sqrt(np.einsum("ij,ij->j", local[:2], local[:2]))
-    local[:2] /= np.where(radii > 0, radii, 1.0)
-    low, high = float(heights[:sure].min()), float(heights[:sure].max())
-    level = float(np.median(heights[:sure])) if sure < SAMPLE else (low + high) / 2
-    thickness, slope, play = wall.radius * (high - low), wall.taper, 0.0
-    radii -= wall.taper * (heights - level) if wall.taper else 0.0
-    if profile:
-        radii -= profile.rise(level, heights, local[:2].T)
-        slope += profile.slope(level, local[:2].T)
-        if (detail := np.abs(profile.detail(heights[:sure]))).any():
-            play = LEFT_OVER * wall.radius * float(np.median(detail))
-    local[:2] *= radii
-    local[2] = level
-    slid = wall.radius * frame.T @ local
-    slid += wall.center[:, None]
-    return Patch(slid.T, rows, wall.axis, thickness, play=play, slope=slope)
-
-
-def _slabs(wall: Wall, own: Floats, some: Floats, options: Options) -> list[Indices]:
-    """As many slabs as have enough points all the way round, and at the least those that are to be listed.
-
-    Of a large wall, `some` of its points decide where they end.
-    """
-    count = len(own)
-    size = max(SECTION, POINTS_A_WAVE * (options.band[1] or 0), count / MOST_SLABS)
-    listed = min(options.sections or LISTED, count // (FEWEST if options.sections else LISTED * FEWEST))
-    wanted = max(int(count / size), listed, 1)
-    if len(some) == count or wanted > MOST_SECTIONS:
-        return _runs(wall, own, wanted)
-    heights = wall.heights(some)
-    tops = [heights[run].max() for run in _runs(wall, some, wanted)[:-1]]
-    homes = np.concatenate(
-        [np.searchsorted(tops, wall.heights(block)).astype(np.uint8) for block in in_blocks(own)]
-    )
-    slabs = np.split(np.argsort(homes, kind="stable"), np.cumsum(np.bincount(homes))[:-1])
-    return [slab.astype(np.int32) for slab in slabs if len(slab)]
-
-
-def _runs(wall: Wall, points: Floats, wanted: int) -> list[Indices]:
-    """In order of height: so many equal ones, unless some of those would not go all the way round."""
-    directions, count = wall.directions(points), len(points)
-    order = np.argsort(heights := wall.heights(points))
-    if (np.diff(heights[order]) == 0).any():  # or the order of the points would decide
-        order = np.lexsort((angles(directions), heights))
-    even, whole = np.array_split(order, wanted), coverage(directions[order[:: count // SAMPLE + 1]])
-    if all(coverage(directions[run]) > (1 + MOST) / 2 * whole for run in even):
-        return even
-    return np.split(order, rounds_of(angles(directions)[order], count // wanted, SECTORS - 1)[1:-1])
 
 
 def _obliquely(section: Patch, wall: Wall, normal: Floats) -> Patch:

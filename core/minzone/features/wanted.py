@@ -45,7 +45,11 @@ class Wanted:
         if not features and or_balls:
             features = self._best(Search(points, faces, Ball, self._near, self._is_named))
         if not features:
-            raise FeatureError(self._nothing_found(kind) + self._what_there_is(search))
+            units = self._subject.part.units  # results in any others are shown in these two
+            aside = (
+                "" if units in (None, "mm", "in") else f". These lengths are, as bare numbers are, in {units}"
+            )
+            raise FeatureError(self._nothing_found(kind) + self._what_there_is(search) + aside)
         self._require_only_one(features)
         if search.gave_up and self._near is None:
             note = "the search left likely places untried, so there may be more features; try --box or --near"

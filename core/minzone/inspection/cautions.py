@@ -16,10 +16,11 @@ from minzone.geometry.sampling import SAMPLE_SIZE, spread_indices
 from minzone.inspection.evaluation import Evaluation
 from minzone.inspection.measuring import Judge
 from minzone.inspection.result import Measurement, Region
+from minzone.inspection.verdict import Limits
 from minzone.options import Options
 from minzone.sources import Subject
 from minzone.support.criteria import ENVELOPES
-from minzone.support.units import roughly, rounded, with_unit
+from minzone.support.units import roughly, rounded, symbol, with_unit
 
 _COARSE_FACETS = 0.02  # their sag over the radius
 _THICK = 0.1  # a single profile's thickness over its diameter
@@ -32,6 +33,7 @@ _ROUNDING = 1e-13  # of the coordinates: a form below this is no form, and needs
 _COARSE = 0.1  # the file's step over the form
 _ABSURD, _GENEROUS = 0.15, 0.01  # a tolerance over the feature's size
 _FAR_BEYOND = 100  # and a generous one over the form
+_OTHER_UNITS = 5  # limits over the size, or the reverse
 _DOUBTS = {
     "edge": "by the scan's edge",
     "blend": "where it rounds off into another surface",
@@ -54,7 +56,7 @@ def all_of(
     warnings = [
         *feature.notes,
         *_about_region(feature, region, result, options, units),
-        *_about_the_limit(judge.limits.tolerance, result.form, 2 * region.radius, units),
+        *_about_limits(judge.limits, result.form, 2 * region.radius, units),
         *_about_shape(worst),
         *(warning for evaluation in evaluations for warning in _about_fits(evaluation, options, units)),
         *worst.shape.cautions(list(worst.fits.values()), options),
@@ -67,13 +69,17 @@ def all_of(
     return list(dict.fromkeys(warnings))
 
 
-def _about_the_limit(tolerance: float | None, form: float, size: float, units: str | None) -> Iterator[str]:
-    if tolerance and (tolerance > _ABSURD * size or tolerance > max(_GENEROUS * size, _FAR_BEYOND * form)):
+def _about_limits(limits: Limits, form: float, size: float, units: str | None) -> Iterator[str]:
+    bare = "A bare number is in the scan's units" + (f", {symbol(units)}" if units else "")
+    if (limit := limits.tolerance) and (
+        limit > _ABSURD * size or limit > max(_GENEROUS * size, _FAR_BEYOND * form)
+    ):
         yield (
-            f"the tolerance is far too large for the part: {roughly(tolerance, units, 4)} on a feature "
-            f"that is {roughly(size, units, 3)} across. A bare number is in the scan's units; for microns, "
-            "write 20um"
+            f"the tolerance is far too large for the part: {roughly(limit, units, 4)} on a feature that is "
+            f"{roughly(size, units, 3)} across. {bare}; for microns, write 20um"
         )
+    if limits.diameter and not limits.diameter[0] / _OTHER_UNITS < size < limits.diameter[1] * _OTHER_UNITS:
+        yield f"the limits on the diameter are far from its size. {bare}; for others, write 20mm±5um"
 
 
 def _about_region(

@@ -37,6 +37,8 @@ def inspect(
         raise FitError(
             f"coordinates of about {largest:.3g} are too extreme to inspect; the file may be damaged"
         )
+    if options.report_units and not subject.part.units:
+        raise OptionError("--report-units needs the part's own units; say what they are with --units")
     if options.surface and subject.faces is None:
         raise OptionError("--surface judges the faces of a mesh, but these points have none")
     features = features or SHAPE_OF[characteristic].features(subject, options)

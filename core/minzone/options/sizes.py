@@ -9,7 +9,7 @@ from minzone.options import values
 from minzone.support.units import Length, convert
 
 _LENGTH = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?[^\d\s/±+-]*"
-_AS_DRAWN = re.compile(rf"[Ø⌀]?({_LENGTH})(?:±({_LENGTH})|([-+]{_LENGTH})/?([-+]{_LENGTH}|(?<=/)0))")
+_AS_DRAWN = re.compile(rf"[Ø⌀]?({_LENGTH})(?:±({_LENGTH})|([-+]{_LENGTH}| 0(?=/))/?([-+]{_LENGTH}|(?<=/)0))")
 _FINE_UNITS = ("nm", "um", "uin")
 
 
@@ -46,7 +46,7 @@ def size(value: Any) -> Size:
             raise OptionError(
                 f"{error}; for a nominal and its deviations, write 20±0.02 or 20+0.02/0"
             ) from None
-    texts = (f"-{found[2]}", found[2]) if found[2] else (found[3], found[4])
+    texts = (f"-{found[2]}", found[2]) if found[2] else (found[3].strip(), found[4])
     nominal, *deviations = (Length.parse(values.coordinate(text)) for text in (found[1], *texts))
     unit = nominal.unit or next((one.unit for one in deviations if one.unit), None)
     if nominal.unit is None and unit in _FINE_UNITS:

@@ -115,6 +115,7 @@ def positive_length(value: object) -> float | str:
 
 def several(how_many: int, parse_one: Parser) -> Parser:
     def parse(values: Any) -> tuple[Any, ...]:
+        values = _numbers(values) if hasattr(values, "cpu") else values  # a tensor
         listed = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
         if isinstance(values, str) and how_many > 2:  # one comma may be a decimal one
             listed = values.split(",")

@@ -96,7 +96,7 @@ def _listed(named: list[tuple[str, Cell]], noun: str) -> str:
             columns[heading] = [one.number + _MARKS.get(one.verdict, " ") if one else "" for one in ones]
         if kind == "form" and any(one and one.limits for one in ones):
             columns["tolerance"] = [one.limits if one else "" for one in ones]
-    columns["centre"] = [cell.center for _, cell in named]
+    columns |= {"centre": [cell.center for _, cell in named]} if any(values) else {}
     for spare in ("centre", "tolerance"):
         if not _fits(_shortened(_rows(columns), _SHORTEST_NAME)):
             columns.pop(spare, None)

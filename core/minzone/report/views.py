@@ -18,6 +18,7 @@ from minzone.report.raster import Canvas
 
 PIXELS = 800
 _MOST_POINTS = 250_000
+_FEW = 2000
 _SKIN = 6.0  # pixels by which a point may sink into the part and still count as on it
 _ROW = 55.0  # pixels between labels, where there is room
 
@@ -62,7 +63,11 @@ class View:
             self.canvas.add_triangles(self.on_screen(surface.points), surface.colors, surface.faces)
             return
         some = spread_indices(len(surface.points), _MOST_POINTS)
-        radius = int(np.clip(round(1.25 * spacing_of(surface.points[some]) * self.zoom), 1, 24))
+        radius = int(
+            np.clip(
+                round(1.25 * spacing_of(surface.points[some]) * self.zoom), 1 if len(some) > _FEW else 6, 24
+            )
+        )
         self.canvas.add_points(self.on_screen(surface.points[some]), surface.colors[some], radius)
 
     def shows(self, points: Floats, slack: float = 1.0) -> Mask:

@@ -13,7 +13,6 @@ from minzone.fit.spheres import CircleFitter
 from minzone.geometry import curves
 from minzone.geometry.arrays import Floats
 from minzone.geometry.axes import plane_axes
-from minzone.geometry.sampling import SAMPLE_SIZE
 from minzone.options import Options
 from minzone.shapes.shape import Round, Trace
 from minzone.sources import Subject
@@ -47,9 +46,7 @@ class Circle(Round):
         return parameters.noise(directions, directions, fit.deviations(points))
 
     def two_point(self, fit: Fit, points: Floats, deviations: Floats) -> tuple[float, float] | None:
-        rows = two_point.telling_rows(deviations, SAMPLE_SIZE // 2)
-        sums = two_point.across_a_circle(self.directions(fit, points[rows]), deviations[rows])
-        return two_point.least_and_greatest(fit.diameter, sums)
+        return two_point.across_a_circle(fit, self.directions(fit, points), deviations)
 
     def harmonics(self, fit: Fit, points: Floats, deviations: Floats, covered: float) -> list[float] | None:
         return parameters.harmonics(self.directions(fit, points), deviations, covered)

@@ -46,9 +46,7 @@ class Sphere(Round):
         return least_median_residuals(points)
 
     def two_point(self, fit: Fit, points: Floats, deviations: Floats) -> tuple[float, float] | None:
-        rows = two_point.telling_rows(deviations, 2 * SAMPLE_SIZE)
-        sums = two_point.across_a_sphere(self.directions(fit, points[rows]), deviations[rows])
-        return two_point.least_and_greatest(fit.diameter, sums)
+        return two_point.across_a_sphere(fit, points, deviations)
 
     def unlikeness(self, zone: Fit, fit: Fit, sample: Floats) -> str | None:
         arms = fit._arms(sample)

@@ -86,7 +86,7 @@ class Session:
 
     @property
     def current(self) -> Finding:
-        return self.inspections[self.selected]
+        return list(self.inspections)[self.selected]
 
     def drawing(self) -> Drawing:
         return draw(self.inspections, magnify=self.magnify)

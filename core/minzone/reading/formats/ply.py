@@ -5,10 +5,10 @@ and takes longer to import than a million points take to read.
 """
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, TypeAlias
 
 import numpy as np
 
@@ -26,6 +26,7 @@ from minzone.reading.text import declared_units, decode
 _AXES = ("x", "y", "z")
 _BLOCK_BYTES = 1 << 17
 _CORNER_LISTS = ("vertex_indices", "vertex_index")
+_Body: TypeAlias = tuple[list[Floats], Mapping[str, Records], float | None]  # vectors, elements, resolution
 
 
 def read_ply(path: Path) -> Part:
@@ -39,24 +40,14 @@ def read_ply(path: Path) -> Part:
         vertex = _vertex_element(header)
         normals = next((names for names in NORMAL_NAMES if _has_scalars(vertex, names)), None)
         triples = [_AXES, normals] if normals else [_AXES]
-        if (
-            is_short
-            or header.is_ascii
-            or header.elements[0] is not vertex
-            or any(p.length_type is not None for p in vertex.properties)
-        ):
-            data = data if is_short else memoryview(start + stream.read())
-            elements, resolution = (
-                read_ascii(data, header, _AXES) if header.is_ascii else (read_binary(data, header), None)
-            )
-            vectors = [
-                np.column_stack([elements["vertex"].values[name] for name in names]) for names in triples
-            ]
+        is_plain = header.elements[0] is vertex and all(
+            each.length_type is None for each in vertex.properties
+        )
+        if is_plain and not (is_short or header.is_ascii):
+            vectors, elements, resolution = _read_as_a_stream(stream, header, triples)
         else:
-            stream.seek(header.size)
-            vectors, resolution = _streamed(stream, vertex, triples), None
-            elements = read_binary(
-                memoryview(stream.read()), replace(header, elements=header.elements[1:], size=0)
+            vectors, elements, resolution = _read_whole(
+                data if is_short else memoryview(start + stream.read()), header, triples
             )
     points = np.asarray(vectors[0], dtype=np.float64)
     if resolution is None:
@@ -69,6 +60,21 @@ def read_ply(path: Path) -> Part:
         normals=vectors[1] if normals else None,
         resolution=resolution,
     )
+
+
+def _read_whole(data: memoryview, header: Header, triples: Sequence[Sequence[str]]) -> _Body:
+    elements, resolution = (
+        read_ascii(data, header, _AXES) if header.is_ascii else (read_binary(data, header), None)
+    )
+    columns = elements["vertex"].values
+    return [np.column_stack([columns[name] for name in names]) for names in triples], elements, resolution
+
+
+def _read_as_a_stream(stream: BinaryIO, header: Header, triples: Sequence[Sequence[str]]) -> _Body:
+    stream.seek(header.size)
+    vectors = _streamed(stream, header.elements[0], triples)
+    rest = replace(header, elements=header.elements[1:], size=0)
+    return vectors, read_binary(memoryview(stream.read()), rest), None
 
 
 def _without_wide_encoding(data: memoryview) -> memoryview:

@@ -1,0 +1,99 @@
+"""A cloud on a wall as sections: its points are parted by height, and slide into the middle of each part."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from minzone.features.feature import Feature, Patch
+from minzone.features.numbers import (
+    FEWEST,
+    LEFT_OVER,
+    LISTED,
+    MOST,
+    MOST_SECTIONS,
+    MOST_SLABS,
+    POINTS_A_WAVE,
+    SAMPLE,
+    SECTION,
+    SECTORS,
+)
+from minzone.features.profile import Profile, rounds_of
+from minzone.features.rough import Wall
+from minzone.geometry.arrays import Floats, Indices, in_blocks, offsets
+from minzone.geometry.axes import plane_axes
+from minzone.geometry.directions import angles, coverage
+from minzone.options import Options
+
+
+def sections_of(
+    points: Floats, feature: Feature, wall: Wall, profile: Profile | None, slabs: list[Indices]
+) -> list[Patch]:
+    """`slabs` number the sure points. Each doubtful one goes with the slab that it is in."""
+    doubtful, patches = feature.doubtful_indices, []
+    homes = np.zeros(0, dtype=np.intp)
+    if len(doubtful):
+        tops = [wall.heights(points[feature.indices[slab]]).max() for slab in slabs[:-1]]
+        homes = np.searchsorted(tops, wall.heights(points[doubtful]))
+    for number in range(len(slabs)):
+        slab = slabs.pop(0)  # to free it
+        rows = np.concatenate([feature.indices[np.sort(slab, kind="stable")], doubtful[homes == number]])
+        whole = _slid(
+            points, rows.astype(np.int32) if len(points) < 2**31 else rows, len(slab), wall, profile
+        )
+        patch = replace(whole, points=whole.points[: len(slab)], indices=whole.indices[: len(slab)])
+        patches.append(replace(patch, with_doubt=whole) if len(rows) > len(slab) else patch)
+    return patches
+
+
+def _slid(points: Floats, rows: Indices, sure: int, wall: Wall, profile: Profile | None) -> Patch:
+    """These points, slid along the wall into the middle plane of the first `sure` of them."""
+    frame = np.vstack([plane_axes(wall.axis), wall.axis])
+    local = frame / wall.radius @ offsets(points.take(rows, axis=0), wall.center).T
+    heights, radii = local[2], np.sqrt(np.einsum("ij,ij->j", local[:2], local[:2]))
+    local[:2] /= np.where(radii > 0, radii, 1.0)
+    low, high = float(heights[:sure].min()), float(heights[:sure].max())
+    level = float(np.median(heights[:sure])) if sure < SAMPLE else (low + high) / 2
+    thickness, slope, play = wall.radius * (high - low), wall.taper, 0.0
+    radii -= wall.taper * (heights - level) if wall.taper else 0.0
+    if profile:
+        radii -= profile.rise(level, heights, local[:2].T)
+        slope += profile.slope(level, local[:2].T)
+        if (detail := np.abs(profile.detail(heights[:sure]))).any():
+            play = LEFT_OVER * wall.radius * float(np.median(detail))
+    local[:2] *= radii
+    local[2] = level
+    slid = wall.radius * frame.T @ local
+    slid += wall.center[:, None]
+    return Patch(slid.T, rows, wall.axis, thickness, play=play, slope=slope)
+
+
+def slabs_of(wall: Wall, own: Floats, some: Floats, options: Options) -> list[Indices]:
+    """As many slabs as have enough points all the way round, and at the least those that are to be listed.
+
+    Of a large wall, `some` of its points decide where they end.
+    """
+    count = len(own)
+    size = max(SECTION, POINTS_A_WAVE * (options.band[1] or 0), count / MOST_SLABS)
+    listed = min(options.sections or LISTED, count // (FEWEST if options.sections else LISTED * FEWEST))
+    wanted = max(int(count / size), listed, 1)
+    if len(some) == count or wanted > MOST_SECTIONS:
+        return _runs(wall, own, wanted)
+    heights = wall.heights(some)
+    tops = [heights[run].max() for run in _runs(wall, some, wanted)[:-1]]
+    homes = np.concatenate(
+        [np.searchsorted(tops, wall.heights(block)).astype(np.uint8) for block in in_blocks(own)]
+    )
+    slabs = np.split(np.argsort(homes, kind="stable"), np.cumsum(np.bincount(homes))[:-1])
+    return [slab.astype(np.int32) for slab in slabs if len(slab)]
+
+
+def _runs(wall: Wall, points: Floats, wanted: int) -> list[Indices]:
+    """In order of height: so many equal ones, unless some of those would not go all the way round."""
+    directions, count = wall.directions(points), len(points)
+    order = np.argsort(heights := wall.heights(points))
+    if (np.diff(heights[order]) == 0).any():  # or the order of the points would decide
+        order = np.lexsort((angles(directions), heights))
+    even, whole = np.array_split(order, wanted), coverage(directions[order[:: count // SAMPLE + 1]])
+    if all(coverage(directions[run]) > (1 + MOST) / 2 * whole for run in even):
+        return even
+    return np.split(order, rounds_of(angles(directions)[order], count // wanted, SECTORS - 1)[1:-1])
