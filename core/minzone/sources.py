@@ -51,6 +51,11 @@ class Subject:
     sha256: str | None = None
 
     @cached_property
+    def largest(self) -> float:
+        """Of the coordinates' sizes; not finite if one of them is not."""
+        return float(np.maximum(self.points.max(initial=0.0), -self.points.min(initial=0.0)))
+
+    @cached_property
     def sample(self) -> Floats:
         """Some thousands of `points`, whatever their order; of a few, all."""
         return (
@@ -64,7 +69,7 @@ class Subject:
         if units and self.part.units and units != self.part.units:
             name = self.part.name or "the part"
             raise ReadError(f"{name} says that its units are {self.part.units}, but --units says {units}")
-        return replace(self, part=replace(self.part, units=self.part.units or units))
+        return self if self.part.units or not units else replace(self, part=replace(self.part, units=units))
 
     def masked(self, mask: Any) -> "Subject":
         """Only the source's points that a boolean mask, or a list of indices, chooses."""
@@ -228,10 +233,10 @@ def _in_space(points: Any) -> Floats:
 def _subject(part: Part) -> Subject:
     faces = part.faces if part.faces is not None and len(part.faces) else None
     subject = Subject(part, part.points, faces, part.normals, part.invalid_points)
-    if not _is_finite(part.points):
+    if not np.isfinite(subject.largest):
         finite = finite_rows(part.points)
         subject = replace(subject.only(finite), invalid_points=part.invalid_points + int((~finite).sum()))
-    if (marks := placeholders(subject.points)) is not None:
+    if (marks := placeholders(subject.points, subject.largest)) is not None:
         if subject.faces is not None:
             marks[subject.faces] = False  # a face vouches for its corners
         subject = replace(subject.only(~marks), invalid_points=subject.invalid_points + int(marks.sum()))

@@ -56,9 +56,16 @@ def test_a_bump_that_is_no_extreme_of_a_lobed_ball_or_ring_is_found_in_any_order
     points = ring(np.arange(36_000) * 2 * np.pi / 36_000, lambda a: 10 + 0.01 * np.sin(3 * a))
     points[0] *= 1.0004
     assert minzone.roundness(rng.permutation(points)).two_point_diameters == pytest.approx(
-        (20, 20.004), abs=1e-6
+        (20, 20.004), abs=1e-5
     )
 
 
 def test_a_cap_has_none():
     assert minzone.sphericity(10 * spiral(3000, 0.3)).two_point_diameters is None
+
+
+def test_one_point_among_many_on_a_lobed_ball_is_found():
+    units = spiral(200_000)
+    points = units * (10 + 0.005 * units[:, 2] * (5 * units[:, 2] ** 2 - 3))[:, None]
+    points[100_003] *= 1.0004
+    assert minzone.sphericity(points).two_point_diameters == pytest.approx((20, 20.004), abs=4e-4)

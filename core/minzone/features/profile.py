@@ -7,6 +7,7 @@ It only lets a slab of points stand for one. `a`, `b` and the trend of `f` are p
 `f` (layer lines, ridges, rounded edges) is a spline, none of whose pieces is seen from one side only.
 """
 
+import math
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import pairwise
@@ -15,7 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial.legendre import leg2poly, legvander
 
-from minzone.features.numbers import FEWEST, SAMPLE, SECTORS
+from minzone.features.numbers import FEWEST, LEFT_OVER, SAMPLE, SECTORS
 from minzone.features.rough import Wall
 from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.axes import plane_axes
@@ -73,6 +74,18 @@ class Profile:
 
     def detail(self, heights: Floats) -> Floats:
         return np.interp(heights, self.levels, self.fine) if self.fine.any() else np.zeros(len(heights))
+
+    def left_over(self, heights: Floats) -> float:
+        """How much of the form at these heights may be layer lines or ridges.
+
+        Where the wall is seen from one side only, the spline cannot follow them. If they run along the rest,
+        they are taken to be there too, at their full depth.
+        """
+        if not self.fine.any():
+            return 0.0
+        usual, own = float(np.median(np.abs(self.fine))), np.abs(self.detail(heights))
+        unseen = max(2 * float((own < usual).mean()) - 1, 0.0)  # half are below the median anyway
+        return LEFT_OVER * float(np.median(own)) + math.sqrt(8 * unseen) * usual
 
     def rise(self, level: float, heights: Floats, directions: Floats) -> Floats:
         """How much of each deviation is due to not being at `level`. A rounded edge is not size."""

@@ -7,7 +7,6 @@ import numpy as np
 from minzone.features.feature import Feature, Patch
 from minzone.features.numbers import (
     FEWEST,
-    LEFT_OVER,
     LISTED,
     MOST,
     MOST_SECTIONS,
@@ -58,8 +57,7 @@ def _slid(points: Floats, rows: Indices, sure: int, wall: Wall, profile: Profile
     if profile:
         radii -= profile.rise(level, heights, local[:2].T)
         slope += profile.slope(level, local[:2].T)
-        if (detail := np.abs(profile.detail(heights[:sure]))).any():
-            play = LEFT_OVER * wall.radius * float(np.median(detail))
+        play = wall.radius * profile.left_over(heights[:sure])
     local[:2] *= radii
     local[2] = level
     slid = wall.radius * frame.T @ local

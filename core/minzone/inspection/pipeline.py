@@ -33,7 +33,7 @@ def inspect(
     """Of the `features` that are given, or else of those that the options choose."""
     limits = Limits.of(options, subject.part.units)
     subject = subject if features else cropped(subject, options)
-    if (largest := _largest(subject.points)) and not 1 / _EXTREME < largest < _EXTREME:
+    if (largest := subject.largest) and not 1 / _EXTREME < largest < _EXTREME:
         raise FitError(
             f"coordinates of about {largest:.3g} are too extreme to inspect; the file may be damaged"
         )
@@ -59,10 +59,6 @@ def least_squares_fit(
     (patch,), _ = shape.patches(subject.points, replace(feature, doubtful={}), options, judge.offset)
     task = Task(shape, options, subject.part.resolution, None, judge.held_radius)
     return evaluate(patch, task, in_full=False).trace.fit._grown(judge.offset)
-
-
-def _largest(points: Floats) -> float:
-    return float(max(points.max(initial=0.0), -points.min(initial=0.0)))
 
 
 def cropped(subject: Subject, options: Options) -> Subject:

@@ -10,8 +10,8 @@ _HUGE = 1e9  # and a thousand times any real coordinate
 _MANY = 3  # two copies may be the start and the end of a closed trace
 
 
-def placeholders(points: Floats) -> Mask | None:
-    """Which of the (n, d) points, all finite, are no readings; None if all are.
+def placeholders(points: Floats, largest: float = np.inf) -> Mask | None:
+    """Which of the (n, d) points, all finite, are no readings; None if all are. None exceeds `largest`.
 
     A mark such as -9999 counts only far from the other points, so a true coordinate of that value stays.
 
@@ -21,7 +21,7 @@ def placeholders(points: Floats) -> Mask | None:
     if not len(points):
         return None
     is_copy = _copies_of_one_value(points)
-    has_marks = max(points.max(), -points.min()) >= _SMALLEST_MARK
+    has_marks = largest >= _SMALLEST_MARK
     is_suspect = is_copy | _is_mark(points) if has_marks else is_copy
     if not is_suspect.any() or is_suspect.all():
         return None

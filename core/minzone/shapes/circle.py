@@ -46,7 +46,7 @@ class Circle(Round):
         return parameters.noise(directions, directions, fit.deviations(points))
 
     def two_point(self, fit: Fit, points: Floats, deviations: Floats) -> tuple[float, float] | None:
-        return two_point.across_a_circle(fit, self.directions(fit, points), deviations)
+        return two_point.across_a_circle(fit, points, deviations)
 
     def harmonics(self, fit: Fit, points: Floats, deviations: Floats, covered: float) -> list[float] | None:
         return parameters.harmonics(self.directions(fit, points), deviations, covered)
