@@ -5,9 +5,8 @@ import json
 import os
 import sqlite3
 import time
+from functools import cached_property
 from pathlib import Path
-
-import platformdirs
 
 from minzone.batch.identity import identity
 from minzone.batch.jobs import Job
@@ -26,11 +25,16 @@ class Journal:
     """
 
     def __init__(self) -> None:
-        self.path = Path(
-            os.environ.get("MINZONE_JOURNAL") or platformdirs.user_cache_path("minzone") / "journal.db"
-        )
         self.problem: str | None = None
         self._database: sqlite3.Connection | None = None
+
+    @cached_property
+    def path(self) -> Path:
+        import platformdirs  # a run of one part keeps no journal
+
+        return Path(
+            os.environ.get("MINZONE_JOURNAL") or platformdirs.user_cache_path("minzone") / "journal.db"
+        )
 
     def recall(self, job: Job) -> list[Record] | None:
         """The job's results, if its file, its checks and its outputs are as they were."""

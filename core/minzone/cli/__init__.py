@@ -1,5 +1,6 @@
 """The `minzone` command. Nothing else in the package prints."""
 
+import atexit
 import gc
 import io
 import os
@@ -17,12 +18,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console may have no µ, or a file's name
     arguments = parsed(argv)
-    if "numpy" not in sys.modules:  # the process is the command's own
+    if is_its_own := "numpy" not in sys.modules:  # the process is the command's own
         gc.set_threshold(100_000)  # imports make many objects and no garbage
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # a part uses one, and starting more takes time
     try:
         from minzone.cli import commands  # only now, so that --help waits for no library
 
+        if is_its_own:
+            atexit.register(gc.freeze)  # or the exit looks through every object for garbage
         status = commands.run(arguments)
         sys.stdout.flush()
         return status

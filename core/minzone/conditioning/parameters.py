@@ -14,7 +14,7 @@ _MOST_HARMONICS = 100
 _LEAK = 100  # a wave leaks up to about five times the gap's share, and a twentieth of the strongest matters
 _SECTORS = 8192
 _FEWEST_FOR_NOISE = 40
-_NOISE_PROBES = 640
+_NOISE_PROBES = 512
 _SAMPLE = 8192
 
 

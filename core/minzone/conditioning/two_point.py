@@ -16,7 +16,7 @@ from minzone.geometry.vicinity import pairs_within
 _WIDEST = np.radians(25)  # a space that can be read across
 _EXACT = 1e-3  # radians
 _OF_A_CIRCLE, _OF_A_SPHERE = 4096, 30_000  # the points of the sample
-_LIKELY = 100  # near ends on a sphere whose far end is read closely, for the least and for the greatest
+_LIKELY = 60  # near ends on a sphere whose far end is read closely, for the least and for the greatest
 
 
 def across_a_circle(fit: Fit, points: Floats, deviations: Floats) -> tuple[float, float] | None:

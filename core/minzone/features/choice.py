@@ -1,6 +1,7 @@
 """Which features are inspected: those that the options describe, or else the whole source."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,9 +10,7 @@ from minzone.features import whole
 from minzone.features.feature import Feature
 from minzone.features.flat import plane_if_one_profile
 from minzone.features.numbers import ROUGHEST, SAMPLE, SECTION, THIN
-from minzone.features.rough import Ball, Wall
-from minzone.features.search import Search
-from minzone.features.wanted import Wanted
+from minzone.features.rough import Ball, Round, Wall
 from minzone.geometry.arrays import Floats
 from minzone.geometry.directions import lengths, unit
 from minzone.geometry.mesh import area_normals
@@ -19,11 +18,15 @@ from minzone.geometry.sampling import spread_indices
 from minzone.options import Options
 from minzone.sources import Subject
 
+if TYPE_CHECKING:
+    from minzone.features.search import Search
+    from minzone.features.wanted import Wanted
+
 
 def balls(subject: Subject, options: Options) -> list[Feature]:
     """At least one, in order of x, then y, then z."""
     features = (
-        Wanted(subject, options).find(Ball, None) if options.searches else [_only_ball(subject, options)]
+        _wanted(subject, options).find(Ball, None) if options.searches else [_only_ball(subject, options)]
     )
     if options.cap is not None:
         features = [capped(subject.points, feature, options.cap) for feature in features]
@@ -36,12 +39,24 @@ def walls(subject: Subject, options: Options, only_walls: bool = False) -> list[
     is_mesh = subject.faces is not None
     plane = None if only_walls else plane_if_one_profile(subject.sample, axis, is_mesh)
     if options.searches:
-        features = Wanted(subject, options).find(Wall, plane, or_balls=axis is not None and not only_walls)
+        features = _wanted(subject, options).find(Wall, plane, or_balls=axis is not None and not only_walls)
     elif plane is None:
         features = [_only_feature(subject, axis)]
     else:
         features = [replace(whole.as_it_is(subject), is_profile=True)]
     return [_with_faces_and_side(subject, feature, plane) for feature in features]
+
+
+def _wanted(subject: Subject, options: Options) -> "Wanted":
+    from minzone.features.wanted import Wanted  # the search is loaded only for a source that needs it
+
+    return Wanted(subject, options)
+
+
+def _search(subject: Subject, kind: type[Round]) -> "Search":
+    from minzone.features.search import Search
+
+    return Search(subject.points, subject.faces, kind)
 
 
 def _with_faces_and_side(subject: Subject, feature: Feature, plane: Floats | None) -> Feature:
@@ -54,7 +69,7 @@ def _only_ball(subject: Subject, options: Options) -> Feature:
     points, is_chosen = subject.points, options.mask is not None or options.box is not None
     if is_chosen or len(points) < SECTION or (scatter := whole.scatter_about_a_ball(points)) < THIN:
         return whole.as_it_is(subject)
-    search = Search(points, subject.faces, Ball)
+    search = _search(subject, Ball)
     shares = [(len(one.indices) + len(one.doubtful_indices)) / len(points) for one in search]
     if not shares and scatter > ROUGHEST:
         raise FeatureError(
@@ -82,7 +97,7 @@ def _only_feature(subject: Subject, axis: Floats | None) -> Feature:
         return ball
     if scatter < THIN:
         return whole.noting_the_rest(wall, len(points))
-    search = Search(points, subject.faces, Wall)
+    search = _search(subject, Wall)
     walls = [one for one in search if one.taken_as == "region"]
     if len(walls) == 1 and whole.is_the_part(points, walls[0]):
         return whole.noting_the_rest(walls[0], len(points))

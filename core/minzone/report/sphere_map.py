@@ -13,11 +13,12 @@ from minzone.geometry.axes import plane_axes
 from minzone.geometry.directions import lengths, unit
 from minzone.inspection import Finding
 from minzone.report import plotting
+from minzone.report.raster import Canvas
 
 _CELLS = 150  # across a disc
 _EXTREMES = 40  # of a dense scan, the points of each sign that are drawn on their own
 _ONE_DISC_UP_TO = np.cos(np.radians(110))
-_DISC_POINTS = 250.0  # a disc's width, in typographic points
+_PIXELS, _MARGIN = 440, 1.06
 
 
 def globe(inspection: Finding) -> Figure:
@@ -64,19 +65,17 @@ def _paint(axes: Axes, places: Floats, deviations: Floats, scale: ColorScale) ->
     x, y, means = (
         np.bincount(cells, each)[crowds > 0] / crowds[crowds > 0] for each in (*places.T, deviations)
     )
-    size = min(1.5 * _DISC_POINTS / max(len(means), 1) ** 0.5, 11.0) ** 2
-    axes.scatter(x, y, s=size, c=scale(means) / 255, linewidths=0, rasterized=True)
+    canvas, radius = Canvas.blank(_PIXELS), int(np.clip(0.75 * _PIXELS / max(len(means), 1) ** 0.5, 3, 11))
+    dots, values = np.column_stack([x, y, np.zeros(len(x))]), means
     if len(deviations) > max(len(means), 2 * _EXTREMES):
         order: Indices = np.argpartition(deviations, [_EXTREMES, -_EXTREMES])
         extremes = np.concatenate([order[:_EXTREMES], order[-_EXTREMES:]])
-        axes.scatter(
-            places[extremes, 0],
-            places[extremes, 1],
-            s=size,
-            c=scale(deviations[extremes]) / 255,
-            linewidths=0,
-            rasterized=True,
-        )
+        dots = np.vstack([dots, np.column_stack([places[extremes], np.full(len(extremes), -1.0)])])
+        values = np.append(means, deviations[extremes])
+    # Matplotlib's scatter takes five times as long as our own canvas.
+    canvas.add_points((dots / _MARGIN + 1) * (_PIXELS / 2) - 0.5, scale(values), radius)
+    image = canvas.colors.reshape(_PIXELS, _PIXELS, 3).astype(np.uint8)
+    axes.imshow(image, origin="lower", extent=(-_MARGIN, _MARGIN, -_MARGIN, _MARGIN), interpolation="none")
 
 
 def _graticule(axes: Axes, reach: float, title: str) -> None:
@@ -89,6 +88,6 @@ def _graticule(axes: Axes, reach: float, title: str) -> None:
         axes.text(
             -0.707 * radius, 0.707 * radius, f"{degrees:.2g}°", size=7, color="0.2", ha="center", va="center"
         )
-    axes.set(xlim=(-1.06, 1.06), ylim=(-1.06, 1.06), aspect="equal")
+    axes.set(xlim=(-_MARGIN, _MARGIN), ylim=(-_MARGIN, _MARGIN), aspect="equal")
     axes.set_title(title, size=9, color="0.3")
     axes.set_axis_off()

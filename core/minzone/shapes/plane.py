@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from minzone.faces import faces
 from minzone.features import Feature, Patch
 from minzone.features.flat import plane_normal
 from minzone.fit import Fit, Fitter
@@ -28,6 +27,8 @@ class Plane(Shape):
     chart = ("unrolled", "Height map")
 
     def features(self, subject: Subject, options: Options) -> list[Feature]:
+        from minzone.faces import faces  # only where it is used, to start quickly
+
         return faces(subject, options)
 
     def fitter(self, points: Floats, patch: Patch) -> Fitter:
