@@ -14,7 +14,7 @@ from minzone.options import OPTIONS, applicable, options_from, values
 from minzone.reading.text import decode
 from minzone.report.outputs import check_annotation
 from minzone.sources import file_hash
-from minzone.support.criteria import ALIASES, RELATIONS, SHAPES, Characteristic
+from minzone.support.criteria import ALIASES, MEASURED_BY, RELATIONS, SHAPES, Characteristic
 
 FORMAT = 1
 _GARBLED = re.compile(r"[^\x00-\x7f]{3}|[ÂÃ][^\x00-\x7f]|\ufffd")
@@ -27,7 +27,6 @@ _DEFAULT_KEYS = [
 _CHECK_KEYS = ["name", "feature", "nominal_distance", *_DEFAULT_KEYS]
 _CHARACTERISTICS: dict[str, Characteristic] = {name.replace("_", ""): name for name in (*SHAPES, *RELATIONS)}
 _CHARACTERISTICS |= {"runout": "circular_runout", **ALIASES}
-_FEATURES: dict[str, Characteristic] = {"ball": "sphericity", "wall": "cylindricity", "face": "flatness"}
 _NOT_ABOUT_A_DATUM = ("criterion", "size", "surface", "axis")
 _NOT_WITH_A_NOMINAL = ("box", "polar", "pitch")
 _CHOICE = ("near", "nominal_diameter", "all", "box")
@@ -182,8 +181,8 @@ def _feature(table: Any, number: int, defaults: Mapping[str, Any]) -> Check:
     """One that has a name, to be a datum, but is not checked."""
     with naming(f"feature {number}"):
         given = _known_keys(table, ["name", "shape", "near", "nominal_diameter", "outliers"])
-        if (characteristic := _FEATURES.get(str(given.pop("shape", None)))) is None:
-            raise OptionError(f"its shape must be {values.listing(map(repr, _FEATURES), 'or')}")
+        if (characteristic := MEASURED_BY.get(str(given.pop("shape", None)))) is None:
+            raise OptionError(f"its shape must be {values.listing(map(repr, MEASURED_BY), 'or')}")
     kept = ("units", "columns", "outliers", "probe_radius")
     return _check(
         given | {"characteristic": characteristic},

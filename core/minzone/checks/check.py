@@ -2,19 +2,21 @@
 
 from dataclasses import dataclass, fields
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from minzone import __version__
 from minzone.api import filled_fields
 from minzone.errors import OptionError, naming
 from minzone.inspection import Finding
 from minzone.inspection.records import Record, plain
-from minzone.nominal import Nominal
 from minzone.options import Options
 from minzone.options.declared import LengthLike
 from minzone.shapes import SHAPE_OF
 from minzone.sources import load
 from minzone.support.criteria import CRITERIA, Characteristic
+
+if TYPE_CHECKING:
+    from minzone.nominal import Nominal
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +102,7 @@ class Setup:
         """A distance is of a ball unless it names another feature."""
         return SHAPE_OF.get(self.of_feature(check).characteristic, SHAPE_OF["sphericity"]).target
 
-    def nominal(self) -> Nominal:
+    def nominal(self) -> "Nominal":
         assert self.path is not None
         choices: tuple[Any, ...] = tuple(
             (one.name, self.noun(one), one.options.near, one.options.nominal_diameter, one.options.all)
@@ -111,8 +113,10 @@ class Setup:
 
 
 @lru_cache(maxsize=2)
-def _prepared(path: str, sha256: str | None, units: str | None, choices: tuple[Any, ...]) -> Nominal:
+def _prepared(path: str, sha256: str | None, units: str | None, choices: tuple[Any, ...]) -> "Nominal":
     """Once in each process, since finding its features takes seconds."""
+    from minzone.nominal import Nominal  # most runs have none, and need not load it
+
     subject = load(path, Options())
     if subject.sha256 != sha256:
         raise OptionError(f"the nominal {path} has changed since the plan was read")

@@ -1,6 +1,6 @@
 """The frame of a drawing's datums: each takes as many of the six freedoms as those before it have left."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -8,7 +8,9 @@ from minzone.geometry import motions
 from minzone.geometry.arrays import Floats
 from minzone.geometry.axes import plane_axes
 from minzone.geometry.deferred import scipy
-from minzone.nominal import Target
+
+if TYPE_CHECKING:
+    from minzone.nominal import Target
 
 _NO_HOLD = 0.02  # a datum that a freedom moves less than this leaves it to the next
 _ROUNDS = 6
@@ -39,7 +41,7 @@ class Located(NamedTuple):
         return self.direction[None] if self.noun == "face" else plane_axes(self.direction)
 
     @classmethod
-    def drawn(cls, target: Target) -> "Located":
+    def drawn(cls, target: "Target") -> "Located":
         shape = target.shape
         return cls(target.noun, shape.center, shape.axis if shape.axis.any() else None, target.own[:0])
 

@@ -12,7 +12,6 @@ from minzone.errors import AlignmentError, MinzoneError, naming
 from minzone.features.survey import Survey
 from minzone.inspection import Finding
 from minzone.inspection.verdict import worst
-from minzone.nominal import Placed, align
 from minzone.options import Options
 from minzone.showing import Inspection
 from minzone.sources import Subject, load
@@ -73,6 +72,8 @@ class CheckedPart:
 
 
 def _scenes(subject: Subject, setup: Setup) -> list[Scene]:
+    from minzone.nominal import Placed, align
+
     progress.report("aligning", 0, 1)
     nominal = setup.nominal()
     ours, theirs = subject.part.units, nominal.subject.part.units

@@ -1,8 +1,10 @@
 """One part in one pose: its named features, its datums, and the result of each check."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -21,14 +23,15 @@ from minzone.inspection import Finding, inspect
 from minzone.inspection.pipeline import cropped, least_squares_fit
 from minzone.inspection.result import Alignment, AsDrawn
 from minzone.inspection.verdict import Limits, worst
-from minzone.nominal import Placed, Target
-from minzone.nominal.model import KINDS
 from minzone.options import Options
 from minzone.options.sizes import Size
 from minzone.shapes import SHAPE_OF
 from minzone.sources import Subject
-from minzone.support.criteria import RELATIONS, Characteristic
+from minzone.support.criteria import MEASURED_BY, RELATIONS, Characteristic
 from minzone.support.units import Length, in_units
+
+if TYPE_CHECKING:
+    from minzone.nominal import Placed, Target
 
 _LENGTHS = ("tolerance", "diameter", "uncertainty", "probe_radius", "fixed_diameter")
 
@@ -70,7 +73,7 @@ class Scene:
 
     def _measured_as(self, check: Check) -> Characteristic:
         is_distance = check.characteristic == "distance"
-        return KINDS[self._setup.noun(check)].measured_by if is_distance else check.characteristic
+        return MEASURED_BY[self._setup.noun(check)] if is_distance else check.characteristic
 
     def _feature(self, target: Target) -> Feature:
         assert self._placed is not None
@@ -126,7 +129,7 @@ class Scene:
                 options.axis is None and np.ptp(feature.found.heights(points)) < SHORT
             ):  # too short to show its tilt
                 options = replace(options, axis=tuple(feature.found.axis))
-        fit = least_squares_fit(subject, feature, KINDS[noun].measured_by, options)
+        fit = least_squares_fit(subject, feature, MEASURED_BY[noun], options)
         return Located(
             noun,
             fit.center,

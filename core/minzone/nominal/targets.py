@@ -20,7 +20,6 @@ from minzone.geometry.directions import lengths, unit
 from minzone.geometry.neighbours import distances_to, tree_of
 from minzone.geometry.robust import robust_sigma, robust_solution
 from minzone.sources import Subject
-from minzone.support.criteria import Characteristic
 
 _RIM_POINTS = 6000
 
@@ -53,7 +52,6 @@ class Target(ABC):
     slack: float
 
     noun: ClassVar[str]
-    measured_by: ClassVar[Characteristic]  # the inspection whose least-squares fit places it
 
     @classmethod
     def of(cls, subject: Subject, feature: Feature) -> Self:
@@ -179,7 +177,7 @@ class _RoundTarget(Target):
 
 
 class BallTarget(_RoundTarget):
-    noun, measured_by = "ball", "sphericity"
+    noun = "ball"
 
     @staticmethod
     def _exact(points: Floats, feature: Feature) -> Ball:
@@ -195,7 +193,7 @@ class BallTarget(_RoundTarget):
 
 
 class WallTarget(_RoundTarget):
-    noun, measured_by = "wall", "cylindricity"
+    noun = "wall"
 
     @staticmethod
     def _exact(points: Floats, feature: Feature) -> Wall:
@@ -267,7 +265,7 @@ class WallTarget(_RoundTarget):
 
 
 class FaceTarget(Target):
-    noun, measured_by = "face", "flatness"
+    noun = "face"
 
     @staticmethod
     def _exact(points: Floats, feature: Feature) -> Flat:

@@ -28,6 +28,8 @@ SHAPES: dict[Characteristic, str] = {
     "cylindricity": "cylinder",
     "flatness": "plane",
 }
+# The features of a plan, and the inspection whose least-squares fit places each.
+MEASURED_BY: dict[str, Characteristic] = {"ball": "sphericity", "wall": "cylindricity", "face": "flatness"}
 ALIASES: dict[str, Characteristic] = {"circularity": "roundness"}  # as ASME Y14.5 has it
 # Those of plans, which are about a datum, and whose options each takes.
 RELATIONS: dict[Characteristic, Characteristic] = {
