@@ -33,23 +33,25 @@ def beside(gaps: Floats, cells: Cells, chosen: Mask, width: float, more: float) 
 
 
 def afloat(
-    shape: Round, points: Floats, deviations: Floats, cells: Cells, sound: Mask, flaws: Mask, noise: float
+    extent: Extent, points: Floats, cells: Cells, sound: Mask, flaws: Mask, own: Mask
 ) -> Mask:
-    """Points that stand off a surface which was scanned right beneath them.
+    """Points that stand off the feature's surface, where that was scanned right beneath them.
 
-    One lone point may be a pit, and counts. Several are what a scanner leaves.
+    One lone point may be a pit, and counts. Several are what a scanner leaves. Only the feature's `own` cells
+    have a say: the points of a stem stand over one another too, and are no sign of strays.
     """
+    shape, deviations = extent.shape, extent.deviations[extent.is_within]
     usual = np.median(cells.deviations[cells.neighbours[:, :7]], axis=1)
-    usual[~sound] = usual[sound][tree_of(cells.feet[sound]).query(cells.feet[~sound])[1]]
+    usual[own & ~sound] = usual[sound][tree_of(cells.feet[sound]).query(cells.feet[own & ~sound])[1]]
     heights = deviations - usual[cells.homes]
-    least = SIGMAS * max(noise, robust_sigma(heights[sound[cells.homes]]))
-    floating, is_odd = np.zeros(len(points), dtype=bool), np.abs(heights) > 1.5 * least + 1e-9
+    least = SIGMAS * max(extent.noise, robust_sigma(heights[sound[cells.homes]]))
+    floating, is_odd = np.zeros(len(points), dtype=bool), own[cells.homes] & (np.abs(heights) > 1.5 * least + 1e-9)
     if is_odd.any():
         homes, sizes = np.unique(cells.homes[is_odd]), np.abs(heights[is_odd, None])
         is_close = np.isfinite(
             distances_to(cells.feet[homes], cells.feet, float(np.median(cells.reaches[sound])))
         )
-        close = np.flatnonzero(is_close[cells.homes])
+        close = np.flatnonzero((is_close & own)[cells.homes])
         away, near = tree_of(shape.feet(points[close])).query(shape.feet(points[is_odd]), 7)
         near = close[np.minimum(near, len(close) - 1)]
         drops = (deviations[is_odd, None] - deviations[near]) * np.sign(heights[is_odd, None])
@@ -59,7 +61,7 @@ def afloat(
         is_lone = has_peers & (is_beneath.sum(axis=1) >= 3)
         is_sheer = (is_beneath & (sizes > CLIFF * away + least)).any(axis=1)
         floating[is_odd] = is_sheer & ~flaws[cells.homes[is_odd]] | is_lone
-    patches = cells.patches(~sound, cells.is_linked)[cells.homes]
+    patches = cells.patches(own & ~sound, cells.is_linked)[cells.homes]
     is_adrift: Mask = (2 * np.bincount(patches, floating) > np.bincount(patches, is_odd))[patches]
     return floating | is_adrift & is_odd
 

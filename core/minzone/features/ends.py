@@ -45,9 +45,11 @@ def ends_of(wall: Wall, points: Floats, anchor: Floats, gap: float, noise: float
     if len(heights) < 2 * FEWEST:
         return start, start
     # Lines of the edge's slope, brought in from beyond each end, first touch the profile where the wall ends.
+    # Each stops at the anchor, or on a short wall it would touch the shoulder at the other end.
     profile, slope = scipy.ndimage.median_filter(deviations, FEWEST - 1, mode="nearest"), EDGE_SLOPE * heights
-    first = max((profile - slope).argmax(), (-profile - slope).argmax()) + FEWEST // 2
-    last = min((profile + slope).argmax(), (slope - profile).argmax()) - FEWEST // 2
+    middle = int(np.clip(np.searchsorted(heights, start), 1, len(heights) - 1))
+    first = max((way * profile - slope)[:middle].argmax() for way in (1, -1)) + FEWEST // 2
+    last = middle + min((way * profile + slope)[middle:].argmax() for way in (1, -1)) - FEWEST // 2
     if first >= last:
         return start, start
     blur = SIGMAS * noise + robust_sigma(wall.deviations(points[rows])) / 4  # form unsettles the axis

@@ -85,7 +85,7 @@ def sort(survey: Survey, extent: Extent) -> Sorted | None:
     in_margin = (touched & sound)[homes] & (deviations * sum(ways) > 0) & survey.is_scan
     reasons = {
         "departure": unclear[homes],
-        "afloat": strays[homes] | doubt.afloat(shape, points, deviations, cells, sound, flaws, noise),
+        "afloat": strays[homes] | doubt.afloat(extent, points, cells, sound, flaws, kept & ~touched),
         "edge": rim[homes] | in_margin,
         "blend": doubt.blending(survey.points, extent, inside & ~unclear[homes]) & survey.is_scan,
         "sparse": thin[homes],
