@@ -82,3 +82,16 @@ def test_a_chamfered_pin_is_its_wall(sides, chamfer):
     pin = scenes.revolved([(0, 0), *ends, (0, 40)], sides)
     found = minzone.roundness(pin)
     assert [(round(found.diameter, 9), round(found.form, 9))] == sizes_and_forms(pin) == [(20, 0)]
+
+
+@pytest.mark.parametrize("length", [1.5, 2.5, 3.5])
+def test_a_flange_is_found_however_much_deeper_its_shoulder_is_than_it_is_long(length):
+    rng = np.random.default_rng(3)
+    rim = scenes.wall(
+        rng, int(600 * length), lambda angle, _: 15 + 0.005 * np.cos(8 * angle), length, share=0.5
+    )
+    face = scenes.wall(
+        rng, 4000, lambda angle, _: np.sqrt(rng.uniform(11**2, 15**2, len(angle))), 0, share=0.5
+    )
+    points = rng.normal(np.vstack([rim, face + np.array([0, 0, length])]), 0.0002)
+    assert sizes_and_forms(scenes.posed(points, 1)[0]) == [(30.0, 0.01)]

@@ -62,3 +62,24 @@ def test_noise_is_noted_only_where_it_could_change_the_verdict():
     points = np.random.default_rng(2).normal(10 * even_directions(3000), 0.01)
     notes = [minzone.sphericity(points, tolerance=tolerance).warnings for tolerance in (0.04, 0.2)]
     assert ["noise alone" in " ".join(note) for note in notes] == [True, False]
+
+
+def ball_over_a_table(spots, height):
+    """So many of the ball's points stand off it."""
+    rng = np.random.default_rng(4)
+    ball, stem = scenes.ball_on_stem(rng, 12_000, np.array([0.0, 0, 13]), 10, 0.0)
+    rows = np.flatnonzero(ball[:, 2] > 10)[:spots]
+    ball[rows] += height / 10 * (ball[rows] - [0, 0, 13])
+    return rng.normal(np.vstack([ball, stem, scenes.table(rng, 8000, 20)]), 0.001)
+
+
+@pytest.mark.parametrize("depth", [0.1, 0.2])
+def test_other_surfaces_do_not_make_a_pit_look_like_a_stray(depth):
+    (found,) = minzone.sphericity(ball_over_a_table(1, -depth), all=True, tolerance=0.05)
+    assert (found.verdict, found.form) == ("fail", pytest.approx(depth, abs=0.01))
+
+
+def test_many_lone_points_off_the_surface_are_doubtful():
+    (found,) = minzone.sphericity(ball_over_a_table(20, 0.2), all=True, tolerance=0.05)
+    assert (found.verdict, found.form_at_most) == ("undecided", pytest.approx(0.2, abs=0.01))
+    assert {doubt.reason: doubt.points for doubt in found.region.doubt}["afloat"] == 20

@@ -9,7 +9,7 @@ import numpy as np
 from minzone.geometry.arrays import Floats
 from minzone.geometry.axes import plane_axes
 from minzone.geometry.directions import spiral, unit
-from minzone.geometry.neighbours import tree_of
+from minzone.geometry.neighbours import nearest_in, tree_of
 from minzone.geometry.sampling import spread_indices
 
 _NEIGHBOURS = 8
@@ -34,7 +34,7 @@ def sphere_shares(directions: Floats, sigma: float) -> Floats | None:
     nodes = spiral(int(min(count, _MOST_NODES)), cap) @ np.vstack([plane_axes(middle), middle])
     spacing = np.sqrt(cap * 4 * np.pi / len(nodes))
     # Where points are denser than nodes they share one, and every other node goes to the nearest of them.
-    homes = tree_of(nodes).query(directions)[1]
+    homes = nearest_in(tree_of(nodes), directions)[1]
     crowds = np.bincount(homes, minlength=len(nodes))
     away, nearest = tree.query(nodes[crowds == 0], distance_upper_bound=max(2 * sigma, reaches.max()))
     nearest, away = nearest[np.isfinite(away)], away[np.isfinite(away)]

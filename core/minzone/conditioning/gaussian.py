@@ -16,7 +16,7 @@ from minzone.errors import OptionError
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.deferred import scipy
 from minzone.geometry.directions import angles, spiral, unit
-from minzone.geometry.neighbours import tree_of
+from minzone.geometry.neighbours import nearest_in, tree_of
 
 Blur: TypeAlias = Callable[[Floats], Floats]
 
@@ -202,7 +202,7 @@ def _blur_through_nodes(directions: Floats, sigma: float) -> Blur:
         raise OptionError("on a sphere that is scanned this densely, --filter can be at most 1000")
     nodes = spiral(count)
     tree = tree_of(nodes)
-    near = _nodes_around(tree, tree.query(directions)[1])
+    near = _nodes_around(tree, nearest_in(tree, directions)[1])
     weights, columns = np.empty(near.shape), nodes.T.copy()
     for start in range(0, len(near), _BLOCK):
         rows = slice(start, start + _BLOCK)

@@ -9,7 +9,7 @@ from minzone.features.survey import is_coarse
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.directions import lengths, unit
 from minzone.geometry.mesh import area_normals, fair_sample
-from minzone.geometry.neighbours import joined_by, patch_axes, tree_of
+from minzone.geometry.neighbours import joined_by, nearest_in, patch_axes, tree_of
 
 _ROUGHEST = 0.15  # a patch's thickness over its width, at which its normal is still good to about 3°
 
@@ -61,7 +61,7 @@ class Elements:
     @classmethod
     def _of_a_scan(cls, points: Floats) -> "Elements":
         places = _thinned(points[fair_sample(points, SURVEY)])
-        distances, near = tree_of(places).query(places, NEIGHBOURS)
+        distances, near = nearest_in(tree_of(places), places, NEIGHBOURS)
         spreads, normals = patch_axes(places[near])
         (thickness, width, length), reaches = spreads.T, distances[:, -1]
         noise = float(np.median(thickness))

@@ -11,7 +11,7 @@ from minzone.features.profile import Profile
 from minzone.features.rough import Round, Wall
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.directions import angles
-from minzone.geometry.neighbours import tree_of
+from minzone.geometry.neighbours import nearest_in, tree_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +80,7 @@ def extent_of(every: Floats, shape: Round, anchor: Floats, scatter: float, gap: 
 def _is_sheer(wall: Wall, points: Floats, noise: float) -> Mask:
     """Points that stand one over another, as on the end of a keyway. They would pass for a groove."""
     feet = wall.feet(points)
-    rises = np.ptp(wall.deviations(points)[tree_of(feet).query(feet, THINNING)[1]], axis=1)
+    rises = np.ptp(wall.deviations(points)[nearest_in(tree_of(feet), feet, THINNING)[1]], axis=1)
     is_sheer: Mask = rises > max(ON, 2 * SIGMAS * noise, 2 * float(np.quantile(rises, MOST)))
     return is_sheer
 

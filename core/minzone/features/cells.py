@@ -22,7 +22,7 @@ from minzone.features.numbers import (
 from minzone.features.rough import Round
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.directions import lengths
-from minzone.geometry.neighbours import groups, patch_axes, tree_of
+from minzone.geometry.neighbours import groups, nearest_in, patch_axes, tree_of
 from minzone.geometry.robust import robust_sigma
 
 CUBE_KEYS = np.array([1, 1 << 20, 1 << 40])  # one number for a cube's three
@@ -59,7 +59,7 @@ class Cells:
             if is_last or (spreads[:, 1] > spreads[:, 2] / 3).mean() > MOST:
                 break
             size *= SPARSE
-        distances, neighbours = tree.query(middles, count)
+        distances, neighbours = nearest_in(tree, middles, count)
         world = shape.center + shape.radius * middles
         return cls(
             homes,
@@ -90,15 +90,12 @@ class Cells:
     @cached_property
     def slopes(self) -> Floats:
         """Of the deviations, along the surface."""
-        steps = self.feet[self.neighbours] - self.feet[:, None]
+        steps = self.feet.T.take(self.neighbours.T, axis=1)  # (3, links, cells), which NumPy is quickest on
         steps -= steps.mean(axis=1, keepdims=True)
-        across = steps.transpose(0, 2, 1)
-        scatter = (
-            across @ steps
-            + self.outward[:, :, None] * self.outward[:, None]
-            + 1e-3 * self.size**2 * np.eye(3)
-        )
-        return lengths(np.linalg.solve(scatter, across @ self.deviations[self.neighbours, None])[:, :, 0])
+        scatter = np.einsum("ikn,jkn->nij", steps, steps) + 1e-3 * self.size**2 * np.eye(3)
+        scatter += self.outward[:, :, None] * self.outward[:, None]
+        moments = np.einsum("ikn,kn->ni", steps, self.deviations[self.neighbours.T])
+        return lengths(np.linalg.solve(scatter, moments[:, :, None])[:, :, 0])
 
     def patches(self, chosen: Mask, links: Mask) -> Indices:
         """A label for each cell, shared by the chosen ones that these links join."""
@@ -124,9 +121,9 @@ def noise_and_skin(
     shape: Round, points: Floats, anchor: Floats, deviations: Floats | None = None
 ) -> tuple[float, Mask]:
     """The scatter between neighbours, and which points are on the anchor's skin, if there are two."""
-    feet, deviations = shape.feet(points), shape.deviations(points) if deviations is None else deviations
-    some = slice(5 * SAMPLE)
-    near = tree_of(feet[some]).query(feet[:SAMPLE], FEWEST)[1]
+    some = points[: 5 * SAMPLE]
+    feet, deviations = shape.feet(some), shape.deviations(some) if deviations is None else deviations
+    near = nearest_in(tree_of(feet), feet[:SAMPLE], FEWEST)[1]
     noise = robust_sigma(deviations[near[:, 0]] - deviations[near[:, 1]]) / 2**0.5
     # Two skins leave an empty middle among the points at one place, which a slope between two lines does not.
     near = np.take_along_axis(near, np.argsort(deviations[near], axis=1), axis=1)

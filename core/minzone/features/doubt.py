@@ -7,7 +7,7 @@ from minzone.features.cells import Cells
 from minzone.features.numbers import CELL, CLIFF, MOST, RIM, SECTORS, SIGMAS, SPARSE, THINNING
 from minzone.features.rough import Round
 from minzone.geometry.arrays import Floats, Mask
-from minzone.geometry.neighbours import distances_to, tree_of
+from minzone.geometry.neighbours import distances_to, nearest_in, tree_of
 from minzone.geometry.robust import robust_sigma
 
 
@@ -19,8 +19,8 @@ def thinly_scanned(cells: Cells, sound: Mask) -> Mask:
 def unscanned(shape: Round, cells: Cells, seen: Mask, ends: tuple[float, float]) -> tuple[Floats, Floats]:
     """The feet of spots near the seen cells that are beyond the reach of all of them, and how far."""
     spots = shape.spots(2 * max(CELL, float(np.median(cells.reaches[seen])) / THINNING), *ends)
-    away, nearest = tree_of(cells.feet[seen]).query(spots, distance_upper_bound=3 * RIM)
-    is_gap = np.isfinite(away) & (away > np.append(cells.reaches[seen], 0.0)[nearest])
+    away, rows = nearest_in(tree_of(cells.feet[seen]), spots, limit=3 * RIM)
+    is_gap = np.isfinite(away) & (away > np.append(cells.reaches[seen], 0.0)[rows])
     return spots[is_gap], away[is_gap]
 
 
@@ -32,20 +32,21 @@ def beside(gaps: Floats, cells: Cells, chosen: Mask, width: float, more: float) 
     return near
 
 
-def afloat(
-    extent: Extent, points: Floats, cells: Cells, sound: Mask, flaws: Mask, own: Mask
-) -> Mask:
+def afloat(extent: Extent, points: Floats, cells: Cells, sound: Mask, flaws: Mask, own: Mask) -> Mask:
     """Points that stand off the feature's surface, where that was scanned right beneath them.
 
     One lone point may be a pit, and counts. Several are what a scanner leaves. Only the feature's `own` cells
-    have a say: the points of a stem stand over one another too, and are no sign of strays.
+    have a say: the points of other surfaces stand over one another too, and are no sign of strays.
     """
     shape, deviations = extent.shape, extent.deviations[extent.is_within]
     usual = np.median(cells.deviations[cells.neighbours[:, :7]], axis=1)
     usual[own & ~sound] = usual[sound][tree_of(cells.feet[sound]).query(cells.feet[own & ~sound])[1]]
     heights = deviations - usual[cells.homes]
     least = SIGMAS * max(extent.noise, robust_sigma(heights[sound[cells.homes]]))
-    floating, is_odd = np.zeros(len(points), dtype=bool), own[cells.homes] & (np.abs(heights) > 1.5 * least + 1e-9)
+    floating, is_odd = (
+        np.zeros(len(points), dtype=bool),
+        own[cells.homes] & (np.abs(heights) > 1.5 * least + 1e-9),
+    )
     if is_odd.any():
         homes, sizes = np.unique(cells.homes[is_odd]), np.abs(heights[is_odd, None])
         is_close = np.isfinite(

@@ -6,6 +6,7 @@ directions of normals speak for it, where a plane gives one and an edge two.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
 
@@ -31,7 +32,7 @@ from minzone.features.rough import Round
 from minzone.features.survey import Scale, Survey
 from minzone.geometry.arrays import Floats, Indices, Mask, in_blocks
 from minzone.geometry.directions import angles, lengths
-from minzone.geometry.neighbours import tree_of
+from minzone.geometry.neighbours import nearest_in, tree_of
 from minzone.geometry.robust import robust_sigma
 
 _PARTNERS = slice(NEIGHBOURS - 1, None, 8)  # of a place's neighbours, those that are paired with it
@@ -90,8 +91,7 @@ def _rare_directions_first(normals: Floats) -> Indices:
 def _guesses_among(
     scale: Scale, pool: Indices, places: Indices, kind: type[Round], least: int
 ) -> Iterator[Guess]:
-    tree = tree_of(scale.points[pool])
-    distances, neighbours = tree.query(scale.points[places], 3 * NEIGHBOURS)
+    distances, neighbours = nearest_in(tree_of(scale.points[pool]), scale.points[places], 3 * NEIGHBOURS)
     steps, normals = (each.take(pool[neighbours], axis=0) for each in (scale.points, scale.normals))
     steps -= scale.points[places, None]
     # The centre, or the axis, is where the two normals' lines pass closest.
@@ -110,8 +110,8 @@ def _guesses_among(
     axes, radii = kind.axes_from(first[place, 0], second[place, partner]), np.abs(radii[place, partner])
     counts = np.concatenate(
         [
-            _directions_for(steps[some], normals[some], *shapes)
-            for some, *shapes in zip(
+            _directions_for(steps[some], normals[some], *each_shape)
+            for some, *each_shape in zip(
                 *(in_blocks(each, 256) for each in (place, centers, axes, radii)), strict=True
             )
         ]
@@ -119,10 +119,11 @@ def _guesses_among(
     )
     best = np.lexsort((-counts, place))
     best = best[np.unique(place[best], return_index=True)[1]]
-    for row in best[counts[best] >= least]:
-        at = places[place[row]]
-        shape = kind(scale.points[at] + centers[row], float(radii[row]), axes[row])
-        yield Guess(shape, int(scale.rows[at]), scale, float(distances[place[row], -1]), int(counts[row]))
+    best = best[counts[best] >= least]
+    at = places[place[best]]
+    shapes = map(kind, scale.points[at] + centers[best], radii[best].tolist(), axes[best])
+    rows, reaches = scale.rows[at].tolist(), distances[place[best], -1].tolist()
+    return map(Guess, shapes, rows, repeat(scale), reaches, counts[best].tolist())
 
 
 def _directions_for(steps: Floats, normals: Floats, centers: Floats, axes: Floats, radii: Floats) -> Indices:

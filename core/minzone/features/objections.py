@@ -53,12 +53,12 @@ def against_guess(
     """Why the points that a guess has grown to are not worth bounding."""
     points, normals = scale.points[own], scale.normals[own]
     normals = normals * np.sign(np.einsum("ij,ij->i", normals, shape.outward(points)))[:, None]
+    if not _turns(shape, shape.outward(points), normals):
+        return TOO_FLAT
     coverage = 1.0
     for places, share in ((points, 1.0), (shape.center + normals, MOST)):
         if reason := _too_narrow(shape, coverage := min(coverage, shape.coverage(places) / share), is_named):
             return reason
-    if not _turns(shape, shape.outward(points), normals):
-        return TOO_FLAT
     if len(points) < MOST * around:
         return ONLY_A_PART
     if np.median(scale.reaches[own]) > shape.radius * max(coverage, SHORT):

@@ -14,7 +14,7 @@ from minzone.features.rough import Round
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.directions import lengths, unit
 from minzone.geometry.mesh import area_normals, shuffled
-from minzone.geometry.neighbours import in_cubes_about, patch_axes, tree_of
+from minzone.geometry.neighbours import in_cubes_about, nearest_in, patch_axes, tree_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +79,7 @@ class Survey:
             if len(rows) < 2 * NEIGHBOURS:
                 break
             points = self.points[rows]
-            distances, neighbours = tree_of(points).query(points, NEIGHBOURS)
+            distances, neighbours = nearest_in(tree_of(points), points, NEIGHBOURS)
             spreads, normals = patch_axes(points.take(neighbours, axis=0))
             thickness, width, length = spreads.T
             is_rough = thickness > np.maximum(width / 8, 2 * np.median(thickness) * (len(rows) == count))

@@ -1,5 +1,6 @@
 """Nearest neighbours, the patches that they form, and the groups that they link."""
 
+import os
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,19 @@ from minzone.geometry.deferred import scipy
 from minzone.geometry.sampling import spread_indices
 
 _STRIDES = np.array([1, 2053, 1_299_709])  # primes, so that few cubes share a slot
+_WORTH_A_THREAD, _MOST_THREADS = 10_000, 4  # neighbours; and few, since a batch has other workers
 
 
 def tree_of(points: Floats) -> Any:
     """SciPy's k-d tree, built the quick way: ours are searched too briefly to repay balancing."""
-    return scipy.spatial.cKDTree(points, balanced_tree=False)
+    return scipy.spatial.cKDTree(points, leafsize=32, balanced_tree=False)
+
+
+def nearest_in(tree: Any, places: Floats, count: int = 1, limit: float = np.inf) -> tuple[Floats, Indices]:
+    """The distances to so many of the tree's points, and their rows. A long search is shared among cores."""
+    workers = min(1 + len(places) * count // _WORTH_A_THREAD, os.cpu_count() or 1, _MOST_THREADS)
+    found: tuple[Floats, Indices] = tree.query(places, count, distance_upper_bound=limit, workers=workers)
+    return found
 
 
 def spacing_of(points: Floats) -> float:
@@ -27,8 +36,7 @@ def distances_to(targets: Floats, places: Floats, limit: float) -> Floats:
     """From each place to the nearest target; infinite beyond `limit`."""
     if not len(targets):
         return np.full(len(places), np.inf)
-    distances: Floats = tree_of(targets).query(places, distance_upper_bound=limit)[0]
-    return distances
+    return nearest_in(tree_of(targets), places, limit=limit)[0]
 
 
 def in_cubes_about(targets: Floats, places: Floats, size: float) -> Mask:
@@ -59,12 +67,16 @@ def patch_axes(patches: Floats) -> tuple[Floats, Floats]:
 
 def groups(neighbours: Indices, is_linked: Mask) -> Indices:
     """A label for each row, shared by those that a chain of the (n, k) links joins."""
-    rows, columns = np.nonzero(is_linked)
-    return joined_by(len(neighbours), rows, neighbours[rows, columns])
+    starts = np.append(0, np.cumsum(np.count_nonzero(is_linked, axis=1)))
+    links = (np.ones(starts[-1]), neighbours[is_linked], starts)
+    return _labels(scipy.sparse.csr_matrix(links, (len(neighbours),) * 2))
 
 
 def joined_by(count: int, starts: Indices, ends: Indices) -> Indices:
     """The same for `count` things, with a link from each start to its end."""
-    links = scipy.sparse.coo_array((np.ones(len(starts), bool), (starts, ends)), (count, count))
+    return _labels(scipy.sparse.coo_array((np.ones(len(starts), bool), (starts, ends)), (count, count)))
+
+
+def _labels(links: Any) -> Indices:
     labels: Indices = scipy.sparse.csgraph.connected_components(links, directed=False)[1].astype(np.intp)
     return labels

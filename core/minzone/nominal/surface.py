@@ -15,7 +15,7 @@ from minzone.geometry.axes import principal_axes
 from minzone.geometry.deferred import scipy
 from minzone.geometry.directions import lengths, unit
 from minzone.geometry.mesh import area_normals
-from minzone.geometry.neighbours import tree_of
+from minzone.geometry.neighbours import nearest_in, tree_of
 from minzone.geometry.robust import bulk
 
 _VOXELS = 1_000_000
@@ -120,7 +120,7 @@ class Surface:
 
     def offsets(self, points: Floats, limit: float, normals: Floats | None = None) -> tuple[Floats, Indices]:
         """How far each point is off the surface, signed, and by which sample; infinite beyond `limit`."""
-        away, near = self.tree.query(points, _CANDIDATES, distance_upper_bound=limit + self.gap)
+        away, near = nearest_in(self.tree, points, _CANDIDATES, limit + self.gap)
         near = np.minimum(near, len(self.places) - 1)
         heights = np.einsum("nkd,nkd->nk", points[:, None] - self.places[near], self.normals[near])
         misfits = np.where(
