@@ -45,7 +45,7 @@ def least_squares(cloud: Cloud, sample: Subset, held: float | None = None) -> tu
         ]
         best, is_settled = _lowest([(best, is_settled), *rivals])
     if not is_settled:
-        best = newton(cloud, best.center, held)[0]
+        best = newton(cloud, best, held)[0]
     if held is not None:
         return best.center, held
     if is_rough and best.variance**0.5 + 16 * EPS * best.radius >= least_squares_plane(cloud)[2] ** 0.5:

@@ -29,18 +29,19 @@ class Estimate:
     curvature: Floats  # about its Hessian
     slope: Floats  # minus half the gradient of the variance
     hessian: Floats  # half that of the variance
+    last_step: float = 0.0  # the length of the step that led here, if it was short
 
 
 def newton(
     cloud: Cloud,
-    start: Floats,
+    start: Floats | Estimate,
     held: float | None = None,
     weights: Floats | None = None,
     passes: int = _MAX_PASSES,
 ) -> tuple[Estimate, bool]:
-    """A local minimum, and whether it was reached in so many passes."""
-    current = _estimate(cloud, start, held, weights)
-    previous_length, reach = 0.0, current.radius
+    """A local minimum, and whether it was reached in so many passes. If not, it can be the next start."""
+    current = start if isinstance(start, Estimate) else _estimate(cloud, start, held, weights)
+    reach = current.radius
     for done in range(1, passes + 1):
         curvatures, axes = np.linalg.eigh(current.hessian)
         # Taking each curvature's size walks away from a saddle, not towards it.
@@ -49,7 +50,7 @@ def newton(
         rounding = EPS * (cloud.magnitude + current.radius)
         spread = current.variance**0.5
         # Near the minimum the error left after a step is below the step times its ratio to the last.
-        error_left = length * min(1.0, length / previous_length) if previous_length else length
+        error_left = length * min(1.0, length / current.last_step) if current.last_step else length
         if error_left <= SHARE_OF_FORM * spread / 10 + rounding or length**2 * curvatures[-1] <= rounding**2:
             radius = current.radius - step @ (current.direction - current.curvature @ step / 2)
             return replace(current, center=cloud.moved(current.center, step), radius=float(radius)), True
@@ -62,10 +63,10 @@ def newton(
             cloud, cloud.moved(current.center, step), held, weights, current if is_slight else None
         )
         if trial.variance > current.variance + 4 * rounding * spread:
-            previous_length, reach = 0.0, length / 4
+            current, reach = replace(current, last_step=0.0), length / 4
         else:
-            current, reach = trial, max(reach, 2 * length)
-            previous_length = length if length < SHORT * trial.radius else 0.0
+            current = replace(trial, last_step=length if length < SHORT * trial.radius else 0.0)
+            reach = max(reach, 2 * length)
         if current.radius > FARTHEST or reach <= rounding:
             break
     return current, True
@@ -79,6 +80,7 @@ def _estimate(
     The second derivatives are half the work. They are taken over from an estimate that is `near`.
     """
     every_share = None if weights is None else weights / weights.mean()
+    wanted = slice(None) if near is None else slice(-2, None)
     for number, (distances, rates) in enumerate(cloud.gradients(center)):
         if number == 0:
             dim, shift = len(rates), np.append(rates.mean(axis=1), distances.mean())
@@ -90,10 +92,9 @@ def _estimate(
         if near is None:
             excess = rows[dim] / np.maximum(distances, EPS)
             bent = np.multiply(rates, excess if shares is None else excess * shares, out=rows[:dim])
-            bending += [rates @ row for row in bent]  # several times faster than one product
+            bending += bent @ rates.T
         np.subtract(rates, shift[:dim, None], out=rows[:dim])
-        for column in range(dim if near else 0, dim + 2):
-            sums[:, column] += rows[:-1] @ (rows[column] if shares is None else rows[column] * shares)
+        sums[:, wanted] += rows[:-1] @ (rows[wanted] if shares is None else rows[wanted] * shares).T
     means = sums[:, -1] / len(cloud)
     covariance = sums[:, :-1] / len(cloud) - np.outer(means, means)
     direction, radius = shift[:dim] + means[:dim], max(float(shift[dim] + means[dim]), EPS)
