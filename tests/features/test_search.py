@@ -44,7 +44,7 @@ def test_a_cad_mesh_gives_its_walls_as_a_cloud_too(reference):
     assert found == pytest.approx([diameter for diameter, _ in WALLS["featuretype.STL"]], rel=0.005)
 
 
-@pytest.mark.parametrize("seed", [None, 1, 2])
+@pytest.mark.parametrize("seed", [None, 2, 28, 29])  # in these poses, rounded corners look most like walls
 @pytest.mark.parametrize("name", WALLS)
 def test_every_wall_of_the_cad_meshes(reference, name, seed):
     part = minzone.read(reference / "cad-meshes" / name)

@@ -120,6 +120,8 @@ class Surroundings:
         self._facing, self._normals = np.abs(facing), normals * np.sign(facing)[:, None]
         self._is_within, self._is_smooth = past[rows] <= 0, scale.is_smooth[rows]
         self._areas = scale.reaches[rows] ** 2
+        # Stand-ins crowd on a mesh's small faces, so they count by area. A scan's thin fringe must not.
+        self._votes = np.ones(len(rows)) if survey.is_scan else self._areas
         self._is_on = self._is_within & (np.abs(self._deviations) < self._band)
         self._is_facing = self._is_on & (self._facing > FACING)
 
@@ -156,7 +158,7 @@ class Surroundings:
             & (self._deviations > max(BAND, MOST * self._band))
         )
         away = distances_to(self._shape.outward(self._own), self._normals[is_tangent], RIM)
-        return bool(np.isfinite(away).sum() > self._is_on.sum() / NEIGHBOURS)
+        return bool(self._votes[is_tangent] @ np.isfinite(away) > self._votes @ self._is_on / NEIGHBOURS)
 
     def _curves_on(self) -> bool:
         """Whether a wall sags or bends, and goes on turning with no edge, as a ball or a ring does."""
@@ -169,4 +171,5 @@ class Surroundings:
             (np.abs(slopes) > STEEP) & (np.abs(slopes) < EDGE_SLOPE) & (np.abs(self._deviations) > ON)
         )
         away = -np.sign(slopes * self._heights * self._deviations)  # noise turns both ways, and cancels
-        return bool(sag.std() > STEP / 2 and away[is_turning].sum() > self._is_facing.sum() / SECTORS)
+        turns_on = self._votes @ (away * is_turning) > self._votes @ self._is_facing / SECTORS
+        return bool(sag.std() > STEP / 2 and turns_on)
