@@ -91,3 +91,8 @@ def revolved(outline, sides=48):
 
 def part(mesh):
     return minzone.Part(np.array(mesh.vertices), np.array(mesh.faces))
+
+
+def as_saved(points):
+    """To a nanometre, as in a file. The last bits seed the search's sample, and differ between processors."""
+    return points.round(6)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import minzone
+from tests.scenes import as_saved
 from tests.shapes import rotation
 
 EDGES = ("sharp", "chamfered", "rounded", "unscanned")
@@ -79,7 +80,10 @@ def plate(seed):
     forms = (minzone.fit_plane(each[: len(is_top)][is_top]).form for each in (points, parts[0]))
     turn, shift = rotation(rng), rng.normal(0, 100, 3)
     return Plate(
-        f"{edge} {flaw} {seed}", points @ turn + shift, np.array([-10.0, 0, 0]) @ turn + shift, *forms
+        f"{edge} {flaw} {seed}",
+        as_saved(points @ turn + shift),
+        np.array([-10.0, 0, 0]) @ turn + shift,
+        *forms,
     )
 
 

@@ -86,7 +86,7 @@ def scan(part, flaw, view, seed):
     is_ball, own = part in PARTS[:2], pieces[0]
     fit = minzone.fit_sphere(own) if is_ball else minzone.fit_circle(own[np.abs(own[:, 2]) < 0.5, :2])
     points = rng.normal(np.vstack(pieces), noise)
-    return Scan(scenes.posed(points, seed)[0], is_ball, fit.form, noise)
+    return Scan(scenes.as_saved(scenes.posed(points, seed)[0]), is_ball, fit.form, noise)
 
 
 def verdicts(one):

@@ -5,6 +5,7 @@ import trimesh
 from scipy.spatial import Delaunay
 
 import minzone
+from tests.scenes import as_saved
 from tests.shapes import rotation
 
 HOLES = [(-28, -14, 4.0), (-26, 15, 4.0), (6, -12, 4.0), (29, 13, 4.0), (-2, 10, 7.0)]  # x, y, radius
@@ -68,7 +69,7 @@ def scan(mesh, seed, count=60_000, noise=0.002, is_one_sided=False, has_table=Fa
     motion = np.eye(4)
     motion[:3, :3], motion[:3, 3] = rotation(rng), rng.normal(0, 2 * size, 3)
     points = (points + rng.normal(0, noise, points.shape) - motion[:3, 3]) @ motion[:3, :3]
-    return rng.permutation(points), motion
+    return rng.permutation(as_saved(points)), motion
 
 
 def misplacement(transform, motion, mesh):
