@@ -9,7 +9,7 @@ from minzone.errors import FeatureError
 from minzone.features import whole
 from minzone.features.feature import Feature
 from minzone.features.flat import plane_if_one_profile
-from minzone.features.numbers import ROUGHEST, SAMPLE, SECTION, THIN
+from minzone.features.numbers import NEARLY_ALL, RIM, ROUGHEST, SAMPLE, SECTION, THIN
 from minzone.features.rough import Ball, Round, Wall
 from minzone.geometry.arrays import Floats
 from minzone.geometry.directions import lengths, unit
@@ -76,7 +76,7 @@ def _only_ball(subject: Subject, options: Options) -> Feature:
             f"this is not one ball, and holds none{search.nearest_miss()}. If it is one, cut it out with "
             "--box; for a bore or shaft, use roundness"
         )
-    if shares and max(shares) < (0.3 if options.outliers else 0.9):
+    if shares and max(shares) < (0.3 if options.outliers else NEARLY_ALL):  # --outliers expects strays
         holds = f"{len(shares)} ball{'s' * (len(shares) > 1)}"
         raise FeatureError(
             f"this is not one round feature (it holds {holds}): choose one with --near X Y Z, or take --all"
@@ -145,13 +145,9 @@ def with_faces(subject: Subject, feature: Feature) -> Feature:
     is_own[feature.indices] = True
     faces = subject.faces[is_own[subject.faces].all(axis=1)]
     if feature.shape is not None:  # a CAD hole's corners are also those of the face that closes it
-        faces = faces[
-            np.abs(
-                feature.shape.deviations(subject.points[faces].mean(axis=1))
-                - feature.shape.deviations(subject.points[faces.ravel()]).reshape(-1, 3).mean(axis=1)
-            )
-            < 0.1
-        ]
+        at_middles = feature.shape.deviations(subject.points[faces].mean(axis=1))
+        at_corners = feature.shape.deviations(subject.points[faces.ravel()]).reshape(-1, 3).mean(axis=1)
+        faces = faces[np.abs(at_middles - at_corners) < RIM / 2]
         faces = faces[np.abs(unit(area_normals(subject.points[faces])) @ feature.shape.axis) < 1 - THIN]
     return replace(feature, faces=faces if len(faces) else None)
 

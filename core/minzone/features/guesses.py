@@ -12,10 +12,10 @@ import numpy as np
 
 from minzone.features.ends import run_about
 from minzone.features.numbers import (
-    BAND,
     DIRECTION_STEP,
     FACING,
     FEWEST,
+    GUESS_BAND,
     GUESSES,
     MOST,
     NEIGHBOURS,
@@ -136,7 +136,7 @@ def _directions_for(steps: Floats, normals: Floats, centers: Floats, axes: Float
     arms -= (arms * along).sum(axis=0) * along if axes.any() else 0.0
     arms /= radii[:, None]
     away, facing = np.sqrt(np.einsum("dgn,dgn->gn", arms, arms)), np.einsum("dgn,dgn->gn", arms, normals)
-    speaks = (np.abs(away - 1) < 1.5 * BAND) & (np.abs(facing) > FACING * away)
+    speaks = (np.abs(away - 1) < GUESS_BAND) & (np.abs(facing) > FACING * away)
     normals *= np.sign(facing)
     normals -= (normals * along).sum(axis=0) * along if axes.any() else 0.0
     counts: Indices = np.minimum(
@@ -150,7 +150,7 @@ def grown(guess: Guess, anchor: Floats) -> tuple[Round, Indices, int]:
 
     Also the scale's points that lie on it, and how many face it from up to three times as far.
     """
-    shape, scale, reach, band = guess.shape, guess.scale, guess.reach, 1.5 * BAND
+    shape, scale, reach, band = guess.shape, guess.scale, guess.reach, GUESS_BAND
     width = band
     own = around = np.empty(0, dtype=np.intp)
     gap = max(RIM, 2 * float(scale.reaches[np.searchsorted(scale.rows, guess.row)]) / shape.radius)

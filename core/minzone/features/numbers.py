@@ -1,4 +1,7 @@
-"""Every number that finding and bounding a feature depends on. Lengths are in radii of the feature."""
+"""The numbers that finding and bounding a feature depend on. Lengths are in radii of the feature.
+
+Small multiples of them stand where they are used. Judge any change by `make benchmarks ONLY=verdicts`.
+"""
 
 import numpy as np
 
@@ -11,10 +14,12 @@ THIN = 0.02  # thickness over width, of what is as good as flat
 SIGMAS = 4.0  # standard deviations that noise seldom exceeds
 FEWEST = 12  # points that say anything about a circle
 MOST = 0.7  # the share that "most of" means
+NEARLY_ALL = 0.9  # and the share beside which the rest is no second thing
 
 # Finding
 FACING = np.cos(np.radians(25))  # an octagon's faces, and 8 % of seven lobes, still face the axis
-BAND = 0.06  # how near a guessed shape a point must be to speak for it
+BAND = 0.06  # shapes or edges that differ by less may be one, with bad form
+GUESS_BAND = 1.5 * BAND  # how near a guess, itself rough, a point must be to speak for it
 DIRECTION_STEP = 0.2  # normals that differ by less count as one direction
 GUESSES = 1000  # places that are tried at each scale
 FAILURES = 40  # guesses in a row that may come to nothing
@@ -39,9 +44,10 @@ STEP = 0.005  # the least change of radius that makes two walls, or two skins
 # Sections
 SECTORS = 8  # what is seen in most of these goes all the way round
 SECTION = 400  # points
-MOST_SECTIONS = 64
+MOST_SECTIONS = 64  # more rings than a probe is run round: they are a scanner's lines
 MOST_SLABS = 32  # unless more are asked for: thinner ones show nothing new, and each is a fit
-LISTED = 5
+LISTED = 5  # sections in a result, unless more are asked for
+AXIS_DOUBT = 0.01  # radians by which a rough axis is seldom off
 LEFT_OVER = 0.7  # of the median height of layer lines, or a quarter of their range
 POINTS_A_WAVE = 50  # at a filter's cut-off; scattered points need far more than even ones
 

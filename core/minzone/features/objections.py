@@ -12,6 +12,7 @@ from minzone.features.numbers import (
     FEWEST,
     LOBED,
     MOST,
+    NEARLY_ALL,
     NEIGHBOURS,
     ON,
     RIM,
@@ -72,7 +73,7 @@ def against_region(survey: Survey, region: Sorted, is_named: bool) -> Miss | Non
     form = np.sqrt(max(region.scatter**2 - 1.25 * region.noise**2, 0.0))
     if reason := _too_narrow(shape, coverage, is_named) or around.objection(coverage):
         return Miss(shape, rows, reason)
-    if region.share < (0.9 if form > LOBED / 2 else 0.5):
+    if region.share < (NEARLY_ALL if form > LOBED / 2 else 1 / 2):  # a loose fit is weaker evidence
         return Miss(shape, rows, ONLY_A_PART)
     if region.flare > TAPER * max(float(np.ptp(shape.heights(points))), AWAY):
         return Miss(shape, rows, "its radius changes too much along its axis")

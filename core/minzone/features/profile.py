@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial.legendre import leg2poly, legvander
 
-from minzone.features.numbers import FEWEST, LEFT_OVER, SAMPLE, SECTORS
+from minzone.features.numbers import AXIS_DOUBT, FEWEST, LEFT_OVER, SAMPLE, SECTORS
 from minzone.features.rough import Wall
 from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.axes import plane_axes
@@ -132,9 +132,7 @@ class Profile:
         tilt: Floats = np.zeros(2)
         if fine.any():
             weighted = slopes * directions.T * cauchy_weights(rest - fine)
-            caution = (
-                robust_sigma(rest - fine) / 0.01
-            ) ** 2 + 1e-20  # an axis is seldom off by more than 0.01
+            caution = (robust_sigma(rest - fine) / AXIS_DOUBT) ** 2 + 1e-20
             tilt = np.linalg.solve(
                 weighted * slopes @ directions + caution * np.eye(2), weighted @ (rest - fine)
             )

@@ -13,6 +13,7 @@ from minzone.features.numbers import (
     FACING,
     FEWEST,
     MOST,
+    NEARLY_ALL,
     PARALLEL,
     RIM,
     ROUGHEST,
@@ -107,7 +108,8 @@ def is_the_part(points: Floats, feature: Feature) -> bool:
     heights, ends = wall.heights(points), wall.heights(points[feature.indices])
     is_near = np.abs(heights - (ends.min() + ends.max()) / 2) < np.ptp(ends) / 2 + 1 + RIM
     only_closes = (is_near & (wall.deviations(points) < RIM)).all()
-    return bool(only_closes or len(feature.indices) + len(feature.doubtful_indices) > 0.9 * len(points))
+    own = len(feature.indices) + len(feature.doubtful_indices)
+    return bool(only_closes or own > NEARLY_ALL * len(points))
 
 
 def noting_the_rest(feature: Feature, total: int) -> Feature:
