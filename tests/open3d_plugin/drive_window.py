@@ -21,14 +21,24 @@ FOLDER = Path(sys.argv[1])
 
 
 def xdotool(*words):
+    """One input, which the window has taken in and drawn before the next is sent.
+
+    Open3D asks where the pointer is, and which buttons are down, only when it gets round to it. So a click
+    that begins and ends while it is busy is lost.
+    """
     subprocess.run(["xdotool", *map(str, words)], check=True)
-    time.sleep(0.5)
+    for _ in range(4):  # turns of its loop, each of which reads the input and asks for a frame
+        has_turned = threading.Event()
+        application.post_to_main_thread(window.native, has_turned.set)
+        has_turned.wait()
+        time.sleep(0.1)
 
 
 def drag(start, end):
     xdotool("mousemove", *start)
     xdotool("mousedown", 1)
-    xdotool("mousemove", *end, "mouseup", 1)
+    xdotool("mousemove", *end)
+    xdotool("mouseup", 1)
 
 
 def press(name, row=0, rows=1):
