@@ -61,14 +61,43 @@ def test_the_order_of_the_points_changes_nothing(part):
     assert np.array_equal(np.isnan(first.deviations[order]), np.isnan(second.deviations))
 
 
-def test_both_skins_of_a_tube_that_is_seen_from_one_side():
+@pytest.mark.parametrize("taper", [0, 0.012])
+def test_both_skins_of_a_tube_that_is_seen_from_one_side(taper):
     rng = np.random.default_rng(4)
     near, far = (
-        scenes.wall(rng, 6000, 10, 20, share=0.44),
-        scenes.wall(rng, 6000, 9.2, 20, share=0.44) * [-1, -1, 1],
+        scenes.wall(
+            rng, 6000, lambda _, height, radius=radius: radius + taper * (height - 15), 30, share=0.44
+        )
+        for radius in (10, 9.2)
     )
-    found = minzone.roundness(rng.normal(np.vstack([near, far]), 0.002), all=True)
-    assert sorted(round(one.diameter, 2) for one in found) == [18.4, 20]
+    points = scenes.as_saved(rng.normal(np.vstack([near, far * [-1, -1, 1]]), 0.002))
+    found = minzone.roundness(points, all=True, tolerance=0.03)
+    assert sorted((one.diameter, one.verdict) for one in found) == [
+        (pytest.approx(diameter, abs=30 * taper + 0.005), "pass") for diameter in (18.4, 20)
+    ]
+
+
+def printed(radius, depth):
+    return lambda _, height: radius + depth / 2 * np.sin(15 * height)
+
+
+def test_a_bore_is_not_lost_to_a_shape_that_runs_through_it_and_another_wall():
+    rng = np.random.default_rng(1)
+    bore = scenes.wall(rng, 5000, printed(8, 0.18), 20, share=0.46) * [-1, -1, 1]
+    outside = scenes.wall(rng, 15_000, printed(11, 0.18), 20, share=0.5)
+    end = scenes.wall(rng, 6000, lambda angle, _: np.sqrt(rng.uniform(8**2, 11**2, len(angle))), 0)
+    end[:, 2] = 20 - (np.hypot(end[:, 0], end[:, 1]) - 8) / 2
+    points = scenes.as_saved(rng.normal(np.vstack([bore, outside[outside[:, 2] < 18.5], end]), 0.012))
+    assert sorted(round(one.diameter) for one in minzone.roundness(points, all=True)) == [16, 22]
+
+
+def test_layer_lines_fail_no_wall_where_its_scan_narrows_to_a_tip():
+    rng = np.random.default_rng(0)
+    points = scenes.wall(rng, 12_000, printed(10, 0.12), 17, share=0.44)
+    around = np.arctan2(points[:, 1], points[:, 0])
+    points = scenes.as_saved(rng.normal(points[points[:, 2] < 17 - 4 * (around - 1.38) ** 2], 0.003))
+    (found,) = minzone.roundness(points, all=True, tolerance=0.036)
+    assert found.verdict == "pass" or (found.verdict == "undecided" and "layer lines" in str(found.warnings))
 
 
 def test_a_wall_in_scanned_lines():

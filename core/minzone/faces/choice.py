@@ -9,7 +9,7 @@ from minzone.faces.cores import LEAN, Core, cores
 from minzone.faces.elements import Elements
 from minzone.faces.regions import Region
 from minzone.features import Feature
-from minzone.features.numbers import FEWEST, MOST, SAMPLE, SECTION, SIZE_RANGE, THIN
+from minzone.features.numbers import BULK, FEWEST, MOST, SAMPLE, SECTION, SIZE_RANGE, THIN
 from minzone.features.survey import stand_ins
 from minzone.features.wanted import in_order
 from minzone.features.whole import as_it_is
@@ -52,7 +52,7 @@ def _is_thin(subject: Subject) -> bool:
     axes = principal_axes(sample)
     if subject.faces is not None:
         normals = area_normals(subject.points[subject.faces[spread_indices(len(subject.faces), SAMPLE)]])
-        return bool(abs((normals @ axes[-1]).sum()) > (1 + MOST) / 2 * lengths(normals).sum() > 0)
+        return bool(abs((normals @ axes[-1]).sum()) > BULK * lengths(normals).sum() > 0)
     _, width, thickness = (sample @ axes.T).std(axis=0)
     return bool(thickness <= THIN * width)
 

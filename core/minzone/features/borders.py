@@ -2,30 +2,38 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from minzone.features.cells import CUBE_KEYS, Cells
 from minzone.features.numbers import (
     AWAY,
+    BULK,
     CELL,
     DEEP,
     FACING,
+    FEW,
     FEWEST,
+    GLANCE,
+    HORIZON,
+    MARGIN,
     MOST,
     NEIGHBOURS,
     RIM,
-    SECTION,
+    SAMPLE,
+    SOME,
     SQUARE,
     STEEP,
-    THIN,
-    THINNING,
 )
 from minzone.geometry.arrays import Indices, Mask
 from minzone.geometry.directions import lengths, unit
 from minzone.geometry.neighbours import distances_to, joined_by, patch_axes, tree_of
 from minzone.geometry.robust import robust_sigma
+
+_LIP = 0.05  # how deep the rounding of an opening's edge goes
+_PIT = 0.7  # a hollow with a floor that is narrower than this may be damage, however square its sides
+_FILLET = 0.01  # the slope at which a fillet has run out
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +47,18 @@ class Departure:
     leads_in: bool = False
 
 
+class _Sound(NamedTuple):
+    """The sound surface: a tree of its cells' feet, their usual reach, and its area."""
+
+    tree: Any
+    reach: float
+    area: float
+
+
 def departures(cells: Cells, sound: Mask, deep: Mask) -> Iterator[Departure]:
     """Every patch of unsound cells that holds a deep one."""
     labels, tree = cells.patches(~sound, cells.is_linked), tree_of(cells.feet[sound])
-    reach = float(np.median(cells.reaches[sound]))
+    surface = _Sound(tree, float(np.median(cells.reaches[sound])), float(cells.areas[sound].sum()))
     leads_deep = np.isin(labels, labels[deep])
     # A scratch that runs into a stem is linked to it, but lies close to sound surface and far from the stem.
     shallow, core = np.flatnonzero(leads_deep & ~deep), deep.copy()
@@ -53,31 +69,27 @@ def departures(cells: Cells, sound: Mask, deep: Mask) -> Iterator[Departure]:
     labels = _with_loose_pieces_joined(cells, labels, leads_deep & ~is_attached)
     chosen = np.flatnonzero(leads_deep)[np.argsort(labels[leads_deep], kind="stable")]
     for patch in np.split(chosen, np.flatnonzero(np.diff(labels[chosen])) + 1) if len(chosen) else ():
-        some, depths = patch[:: len(patch) // SECTION + 1], cells.deviations[patch]
-        away, beneath = tree.query(cells.feet[some], distance_upper_bound=2 * reach)
-        is_far, is_wide = (
-            np.abs(depths).min() > AWAY / 2,
-            cells.areas[patch].sum() > min(1, cells.areas[sound].sum() / THINNING)
-            and len(patch) > NEIGHBOURS * THINNING,
-        )
-        is_covered = (away < reach * (2 if is_far else 1 / 2)).mean() > MOST
-        rim = tree.data[np.unique(beneath[np.isfinite(away)])]
-        is_enclosed = bool(
-            len(rim) and lengths(unit(rim - cells.feet[some].mean(axis=0)).mean(axis=0)) < 1 / 2
-        )
-        is_beside = not is_enclosed and (
-            not is_attached[patch[0]] or (is_wide and np.median(cells.slopes[patch]) < STEEP)
-        )
-        where = (
-            is_enclosed and bool(meets[patch].sum() > FEWEST // 2),
-            bool(depths[meets[patch]].sum() < 0),
-        )
-        if depths.max() > AWAY or (is_wide or is_far if is_covered else is_beside):
-            yield Departure(patch, patch[meets[patch]], "surface", *where)
-        elif is_attached[patch[0]] and (len(patch) >= FEWEST or not is_covered):
-            yield Departure(patch, patch[meets[patch]], _by_its_faces(cells, patch, is_enclosed), *where)
-        else:
-            yield Departure(patch, patch[:0], "strays" if is_covered else "unclear")
+        yield _judged(cells, surface, patch, patch[meets[patch]], bool(is_attached[patch[0]]))
+
+
+def _judged(cells: Cells, sound: _Sound, patch: Indices, junction: Indices, is_attached: bool) -> Departure:
+    """By how far it leads, how large it is, and whether sound surface lies beneath it or all round it."""
+    feet, depths = cells.feet[patch[:: len(patch) // (2 * GLANCE) + 1]], cells.deviations[patch]
+    area, is_far = cells.areas[patch].sum(), np.abs(depths).min() > AWAY / 2
+    is_wide = area > min(1, SOME * sound.area) and len(patch) > FEW * NEIGHBOURS
+    away, beneath = sound.tree.query(feet, distance_upper_bound=2 * sound.reach)
+    is_covered = (away < sound.reach * (2 if is_far else 1 / 2)).mean() > MOST
+    rim = sound.tree.data[np.unique(beneath[np.isfinite(away)])]
+    is_enclosed = bool(len(rim) and lengths(unit(rim - feet.mean(axis=0)).mean(axis=0)) < 1 / 2)
+    is_beside = not is_enclosed and (not is_attached or (is_wide and np.median(cells.slopes[patch]) < STEEP))
+    where = is_enclosed and len(junction) > FEWEST // 2, bool(cells.deviations[junction].sum() < 0)
+    # The sound surface seems to enclose the far side of the part too, but that is larger and stands clear.
+    is_the_rest = is_attached and is_enclosed and area > sound.area and (np.abs(depths) > DEEP).mean() > BULK
+    if depths.max() > AWAY or is_the_rest or (is_wide or is_far if is_covered else is_beside):
+        return Departure(patch, junction, "surface", *where)
+    if is_attached and (len(patch) >= FEWEST or not is_covered):
+        return Departure(patch, junction, _by_its_faces(cells, patch, is_enclosed), *where)
+    return Departure(patch, patch[:0], "strays" if is_covered else "unclear")
 
 
 def _with_loose_pieces_joined(cells: Cells, labels: Indices, is_loose: Mask) -> Indices:
@@ -96,24 +108,27 @@ def _with_loose_pieces_joined(cells: Cells, labels: Indices, is_loose: Mask) -> 
 
 def _by_its_faces(cells: Cells, patch: Indices, is_enclosed: bool) -> Literal["opening", "flaw", "unclear"]:
     """An opening has steep sides that run along one direction, or are one plane. A dent's sides close in."""
-    patch = patch[:: len(patch) // 2000 + 1]
+    patch = patch[:: len(patch) // (SAMPLE // 2) + 1]
     spreads, normals = patch_axes(cells.places[cells.neighbours[patch]])
     is_face = spreads[:, 0] < np.quantile(spreads[:, 0], MOST) + 1e-9
     depths, facing = (
         np.abs(cells.deviations[patch]),
         np.abs(np.einsum("ij,ij->i", normals, cells.outward[patch])),
     )
-    is_side = is_face & (depths > DEEP / 3) & (depths < max(MOST * depths.max(), DEEP))
+    is_side = is_face & (depths > _LIP) & (depths < max(MOST * depths.max(), DEEP))
     sides, outward = normals[is_side], cells.outward[patch[is_side]]
     if len(sides) >= FEWEST and np.median(facing[is_side]) < FACING:
-        ways = np.vstack([np.linalg.eigh(sides.T @ sides)[1].T, sides[:: len(sides) // FEWEST]])
-        ways = np.vstack([ways, unit(np.cross(ways[3:], ways[:2:-1])), unit(outward.mean(axis=0))])
+        samples = sides[:: len(sides) // FEWEST]
+        crossings = unit(np.cross(samples, samples[::-1]))
+        ways = np.vstack(
+            [np.linalg.eigh(sides.T @ sides)[1].T, samples, crossings, unit(outward.mean(axis=0))]
+        )
         cosines = np.abs(sides @ ways.T)
         leads_in = np.abs(outward @ ways.T).mean(axis=0) > RIM
         errors = np.where(leads_in & (cosines < 0.5**0.5), cosines, np.sqrt(np.abs(1 - cosines**2)))
         error = float(np.quantile(errors, MOST, axis=0).min())
         has_floor = (is_face & ~is_side & (depths > DEEP) & (facing > FACING)).sum() > 2
-        is_pit = has_floor and lengths(np.ptp(cells.feet[patch], axis=0)) < AWAY * MOST
+        is_pit = has_floor and lengths(np.ptp(cells.feet[patch], axis=0)) < _PIT
         if error < 2 * SQUARE:
             return "unclear" if is_pit or error > SQUARE else "opening"
     is_flat = (np.abs(normals @ normals[depths.argmax()]) > np.sqrt(1 - SQUARE**2)).mean() > MOST
@@ -124,10 +139,10 @@ def margin(cells: Cells, departure: Departure, kept: Mask) -> Mask:
     """The kept cells that an edge has touched: those within reach of it, or on a fillet that leads to it."""
     junction = departure.junction
     away = np.full(len(kept), np.inf)
-    away[kept] = distances_to(cells.feet[junction], cells.feet[kept], 3 * RIM)
+    away[kept] = distances_to(cells.feet[junction], cells.feet[kept], HORIZON)
     if not len(junction):
         return np.zeros(len(kept), dtype=bool)
-    width = float(np.median(cells.reaches[junction])) * 0.75
+    width = float(np.median(cells.reaches[junction])) * MARGIN
     toward, step = np.sign(np.median(cells.deviations[junction])), max(2 * CELL, width)
     while width < 2 * RIM:
         nearer, farther = (
@@ -136,7 +151,7 @@ def margin(cells: Cells, departure: Departure, kept: Mask) -> Mask:
         if min(len(nearer), len(farther)) < FEWEST:
             break
         rise = toward * (np.median(nearer) - np.median(farther))
-        if rise < max(THIN * step / 2, robust_sigma(farther - np.median(farther))):
+        if rise < max(_FILLET * step, robust_sigma(farther - np.median(farther))):
             break
         width += step
     touched: Mask = away <= width

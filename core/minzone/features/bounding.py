@@ -6,12 +6,27 @@ import numpy as np
 
 from minzone.features.cells import noise_and_skin
 from minzone.features.ends import ends_of, run_about, to_open_ends
-from minzone.features.numbers import AWAY, DEEP, FEWEST, MOST, ON, RIM, SAMPLE, SHORT, SIGMAS, THINNING
+from minzone.features.numbers import (
+    AWAY,
+    CLEARLY,
+    DEEP,
+    ENOUGH,
+    FEW,
+    FEWEST,
+    LARGE_SAMPLE,
+    MOST,
+    ON,
+    RIM,
+    SHORT,
+    SIGMAS,
+)
 from minzone.features.profile import Profile
 from minzone.features.rough import Round, Wall
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.directions import angles
 from minzone.geometry.neighbours import nearest_in, tree_of
+
+_NEVER = 4.5  # standard deviations that noise does not reach among a whole feature's points
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,23 +52,23 @@ def extent_of(every: Floats, shape: Round, anchor: Floats, scatter: float, gap: 
 
     `scatter` is that of the points about the shape, and `gap` the widest that does not part a wall.
     """
-    depth, band = max(DEEP, (SIGMAS + 0.5) * scatter), max(ON, SIGMAS * scatter)
+    depth, band = max(DEEP, _NEVER * scatter), max(ON, SIGMAS * scatter)
     rows = np.flatnonzero(shape.deviations(every) < AWAY + RIM)
     points, ends = every[rows], (-np.inf, np.inf)
     for _ in range(2):
         heights, is_near = shape.heights(points), np.abs(shape.deviations(points)) < depth
         low, high = run_about(heights[is_near], float(shape.heights(anchor)), gap)
         near = np.flatnonzero(is_near & (heights >= low) & (heights <= high))
-        if len(near) < 2 * FEWEST:
+        if len(near) < ENOUGH:
             return None
         noise, is_own = noise_and_skin(shape, points[near], anchor)
-        depth = max(DEEP, (SIGMAS + 0.5) * min(scatter, 1.5 * noise))
+        depth = max(DEEP, _NEVER * min(scatter, CLEARLY * noise))
         skin, near = near[~is_own], near[is_own]
         if isinstance(shape, Wall):
             near = near[_in_its_own_directions(shape, points[near], band)]
             ends = ends_of(shape, points[near], anchor, gap, noise)
-        own = points[near[(heights[near] > ends[0]) & (heights[near] < ends[1])][: 5 * SAMPLE]]
-        if (is_on := np.abs(shape.deviations(own)) < band).sum() < 2 * FEWEST:
+        own = points[near[(heights[near] > ends[0]) & (heights[near] < ends[1])][:LARGE_SAMPLE]]
+        if (is_on := np.abs(shape.deviations(own)) < band).sum() < ENOUGH:
             return None
         shape = shape.refit(own[is_on], may_tilt=ends[1] - ends[0] > SHORT)
     if isinstance(shape, Wall):
@@ -69,7 +84,7 @@ def extent_of(every: Floats, shape: Round, anchor: Floats, scatter: float, gap: 
         behind = deviations * np.sign(np.median(deviations[skin]))
         is_skin |= (behind >= depth) & (behind < 2 * depth)
     within = (past < 0) & ~is_skin
-    if (within & (np.abs(deviations) < ON)).sum() < FEWEST or (within & is_near).sum() < 2 * FEWEST:
+    if (within & (np.abs(deviations) < ON)).sum() < FEWEST or (within & is_near).sum() < ENOUGH:
         return None
     if isinstance(shape, Wall):
         noise = noise_and_skin(shape, points[within & is_near], anchor, deviations[within & is_near])[0]
@@ -80,7 +95,7 @@ def extent_of(every: Floats, shape: Round, anchor: Floats, scatter: float, gap: 
 def _is_sheer(wall: Wall, points: Floats, noise: float) -> Mask:
     """Points that stand one over another, as on the end of a keyway. They would pass for a groove."""
     feet = wall.feet(points)
-    rises = np.ptp(wall.deviations(points)[nearest_in(tree_of(feet), feet, THINNING)[1]], axis=1)
+    rises = np.ptp(wall.deviations(points)[nearest_in(tree_of(feet), feet, FEW)[1]], axis=1)
     is_sheer: Mask = rises > max(ON, 2 * SIGMAS * noise, 2 * float(np.quantile(rises, MOST)))
     return is_sheer
 
@@ -89,5 +104,5 @@ def _in_its_own_directions(wall: Wall, points: Floats, band: float) -> Mask:
     """Seen from one side, a tube shows its other skin in the other directions."""
     sectors = (angles(wall.directions(points)) / RIM).astype(np.intp)
     is_on = np.abs(wall.deviations(points)) < band
-    is_own: Mask = (np.bincount(sectors, is_on) >= is_on.mean() / 3 * np.bincount(sectors))[sectors]
+    is_own: Mask = (np.bincount(sectors, is_on) >= (1 - MOST) * is_on.mean() * np.bincount(sectors))[sectors]
     return is_own

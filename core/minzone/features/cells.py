@@ -8,6 +8,9 @@ import numpy as np
 from minzone.features.numbers import (
     CELL,
     FEWEST,
+    GLANCE,
+    GROWTH,
+    LARGE_SAMPLE,
     MOST,
     NEIGHBOURS,
     ON,
@@ -17,7 +20,6 @@ from minzone.features.numbers import (
     STEEP,
     STEP,
     SURVEY,
-    THINNING,
 )
 from minzone.features.rough import Round
 from minzone.geometry.arrays import Floats, Indices, Mask
@@ -26,6 +28,12 @@ from minzone.geometry.neighbours import groups, nearest_in, patch_axes, tree_of
 from minzone.geometry.robust import robust_sigma
 
 CUBE_KEYS = np.array([1, 1 << 20, 1 << 40])  # one number for a cube's three
+_ROUNDED = 1 / 3  # width over length, of a patch that reaches across scanned lines
+_COARSER = 4  # sizes that are tried after the first; larger cells would hide a flaw
+_JOINS = NEIGHBOURS / 3  # gentle links to each cell along the side of a patch that is part of the surface
+_NEAREST = 0.01  # a smooth patch this near the shape is on it, however true the rest is
+_DAMPING = 1e-3  # so that cells in one line have a slope too
+_VOTERS = 3  # the fewest places whose median outvotes one of them
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,21 +52,19 @@ class Cells:
     @classmethod
     def of(cls, shape: Round, points: Floats, deviations: Floats, noise: float, depth: float) -> "Cells":
         """The cubes grow until each cell has neighbours on all sides, and not only along a scanned line."""
-        local, size = (
-            (points - shape.center) / shape.radius,
-            max(CELL * SPARSE ** (len(points) > SURVEY // 2), noise),
-        )
-        for is_last in (False,) * THINNING + (True,):
+        local = (points - shape.center) / shape.radius
+        size = max(CELL * GROWTH if len(points) > SURVEY // 2 else CELL, noise)
+        for is_last in (False,) * _COARSER + (True,):
             keys = np.floor(local / size).astype(np.int64) @ CUBE_KEYS
             _, homes, counts = np.unique(keys, return_inverse=True, return_counts=True)
             *places, means = (np.bincount(homes, column) / counts for column in (*local.T, deviations))
             middles = np.column_stack(places)
             tree, some = tree_of(middles), middles[np.abs(means) < depth]
             count = min(NEIGHBOURS + 1, len(middles))
-            spreads = patch_axes(middles[tree.query(some[:: len(some) // 200 + 1], count)[1]])[0]
-            if is_last or (spreads[:, 1] > spreads[:, 2] / 3).mean() > MOST:
+            spreads = patch_axes(middles[tree.query(some[:: len(some) // GLANCE + 1], count)[1]])[0]
+            if is_last or (spreads[:, 1] > _ROUNDED * spreads[:, 2]).mean() > MOST:
                 break
-            size *= SPARSE
+            size *= GROWTH
         distances, neighbours = nearest_in(tree, middles, count)
         world = shape.center + shape.radius * middles
         return cls(
@@ -92,7 +98,7 @@ class Cells:
         """Of the deviations, along the surface."""
         steps = self.feet.T.take(self.neighbours.T, axis=1)  # (3, links, cells), which NumPy is quickest on
         steps -= steps.mean(axis=1, keepdims=True)
-        scatter = np.einsum("ikn,jkn->nij", steps, steps) + 1e-3 * self.size**2 * np.eye(3)
+        scatter = np.einsum("ikn,jkn->nij", steps, steps) + _DAMPING * self.size**2 * np.eye(3)
         scatter += self.outward[:, :, None] * self.outward[:, None]
         moments = np.einsum("ikn,kn->ni", steps, self.deviations[self.neighbours.T])
         return lengths(np.linalg.solve(scatter, moments[:, :, None])[:, :, 0])
@@ -109,11 +115,11 @@ class Cells:
         )
         is_flat = (2 * is_gentle.sum(axis=1) > is_gentle.shape[1]) & (np.abs(deviations) < depth)
         is_flat &= self.slopes < STEEP + 2 * noise / self.reaches
-        on = is_flat & (np.abs(deviations) < max(np.clip(SIGMAS * scatter, ON / 3, ON), 2 * noise))
+        on = is_flat & (np.abs(deviations) < max(np.clip(SIGMAS * scatter, _NEAREST, ON), 2 * noise))
         off = is_flat & ~on
         patches = self.patches(off, is_gentle)
         joins = np.bincount(patches, (is_gentle & on[self.neighbours]).sum(axis=1))
-        sound = on | off & (joins > NEIGHBOURS / 3 * np.sqrt(np.bincount(patches)))[patches]
+        sound = on | off & (joins > _JOINS * np.sqrt(np.bincount(patches)))[patches]
         return sound, off & ~sound & (np.bincount(patches, self.areas) > 1)[patches]
 
 
@@ -121,7 +127,7 @@ def noise_and_skin(
     shape: Round, points: Floats, anchor: Floats, deviations: Floats | None = None
 ) -> tuple[float, Mask]:
     """The scatter between neighbours, and which points are on the anchor's skin, if there are two."""
-    some = points[: 5 * SAMPLE]
+    some = points[:LARGE_SAMPLE]
     feet, deviations = shape.feet(some), shape.deviations(some) if deviations is None else deviations
     near = nearest_in(tree_of(feet), feet[:SAMPLE], FEWEST)[1]
     noise = robust_sigma(deviations[near[:, 0]] - deviations[near[:, 1]]) / 2**0.5
@@ -140,5 +146,7 @@ def noise_and_skin(
     is_layered &= above - below > np.median((above - below)[is_layered]) / 2
     tree, middles = tree_of(feet[:SAMPLE][is_layered]), ((above + below) / 2)[is_layered]
     places = np.vstack([anchor, points])
-    is_above = shape.deviations(places) > np.median(middles[tree.query(shape.feet(places), 3)[1]], axis=1)
+    is_above = shape.deviations(places) > np.median(
+        middles[tree.query(shape.feet(places), _VOTERS)[1]], axis=1
+    )
     return robust_sigma(np.diff(layers[is_layered])), is_above[1:] == is_above[0]

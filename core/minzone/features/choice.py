@@ -9,7 +9,7 @@ from minzone.errors import FeatureError
 from minzone.features import whole
 from minzone.features.feature import Feature
 from minzone.features.flat import plane_if_one_profile
-from minzone.features.numbers import NEARLY_ALL, RIM, ROUGHEST, SAMPLE, SECTION, THIN
+from minzone.features.numbers import CELL, FEW, GLANCE, MOST, NEARLY_ALL, RIM, ROUGHEST, SAMPLE, STEP, THIN
 from minzone.features.rough import Ball, Round, Wall
 from minzone.geometry.arrays import Floats
 from minzone.geometry.directions import lengths, unit
@@ -67,7 +67,7 @@ def _with_faces_and_side(subject: Subject, feature: Feature, plane: Floats | Non
 def _only_ball(subject: Subject, options: Options) -> Feature:
     """The source as it is, unless it is plainly a scene. Points that the user chose are never doubted."""
     points, is_chosen = subject.points, options.mask is not None or options.box is not None
-    if is_chosen or len(points) < SECTION or (scatter := whole.scatter_about_a_ball(points)) < THIN:
+    if is_chosen or len(points) < 2 * GLANCE or (scatter := whole.scatter_about_a_ball(points)) < THIN:
         return whole.as_it_is(subject)
     search = _search(subject, Ball)
     shares = [(len(one.indices) + len(one.doubtful_indices)) / len(points) for one in search]
@@ -76,7 +76,7 @@ def _only_ball(subject: Subject, options: Options) -> Feature:
             f"this is not one ball, and holds none{search.nearest_miss()}. If it is one, cut it out with "
             "--box; for a bore or shaft, use roundness"
         )
-    if shares and max(shares) < (0.3 if options.outliers else NEARLY_ALL):  # --outliers expects strays
+    if shares and max(shares) < (1 - MOST if options.outliers else NEARLY_ALL):  # --outliers expects strays
         holds = f"{len(shares)} ball{'s' * (len(shares) > 1)}"
         raise FeatureError(
             f"this is not one round feature (it holds {holds}): choose one with --near X Y Z, or take --all"
@@ -89,7 +89,7 @@ def _only_feature(subject: Subject, axis: Floats | None) -> Feature:
     points = subject.points
     wall, scatter = whole.as_wall(points, subject.faces, axis, subject.sample)
     ball, roughness = (
-        whole.as_ball(points, subject.faces, subject.sample) if scatter > THIN / 4 else (wall, np.inf)
+        whole.as_ball(points, subject.faces, subject.sample) if scatter > STEP else (wall, np.inf)
     )
     if roughness < min(2 * THIN, scatter / 2):
         if axis is None:
@@ -118,11 +118,11 @@ def _only_feature(subject: Subject, axis: Floats | None) -> Feature:
 def capped(points: Floats, feature: Feature, degrees: float) -> Feature:
     """Only the cone of this full angle about the middle of what was scanned."""
     own = points[feature.indices]
-    if len(own) < 4:
+    if len(own) < FEW:
         return feature  # the fit will say that they are too few
     ball = feature.shape or whole.as_ball(own, None, own)[0].found
     # Each direction counts once, however densely it was scanned.
-    seen = unit(np.unique(np.rint(ball.outward(own) / (2 * THIN)), axis=0)).mean(axis=0)
+    seen = unit(np.unique(np.rint(ball.outward(own) / (2 * CELL)), axis=0)).mean(axis=0)
     if lengths(seen) < THIN:
         raise FeatureError(
             "--cap is about the middle of what was scanned, but this ball was scanned all round"
@@ -163,7 +163,7 @@ def _is_internal(subject: Subject, feature: Feature, plane: Floats | None) -> bo
         places, normals = subject.points[some], subject.normals[some]
     else:
         return None
-    if len(places) < 4:
+    if len(places) < FEW:
         return None
     shape = feature.shape or (Ball.through(places) if plane is None else Wall.through(places, plane))
     return whole.faces_inwards(shape, places, normals)

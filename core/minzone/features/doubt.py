@@ -4,11 +4,15 @@ import numpy as np
 
 from minzone.features.bounding import Extent
 from minzone.features.cells import Cells
-from minzone.features.numbers import CELL, CLIFF, MOST, RIM, SECTORS, SIGMAS, SPARSE, THINNING
+from minzone.features.numbers import BULK, CELL, CLEARLY, FEW, HORIZON, ODD, RIM, SIGMAS, SOME, SPARSE
 from minzone.features.rough import Round
 from minzone.geometry.arrays import Floats, Mask
 from minzone.geometry.neighbours import distances_to, nearest_in, tree_of
 from minzone.geometry.robust import robust_sigma
+
+_CLIFF = 3.0  # a slope that no scanner follows, so what stands above it is afloat
+_RING = 7  # a point and the ring of those next to it
+_STEPS = 8  # from neighbour to neighbour, in which a rounded edge is crossed
 
 
 def thinly_scanned(cells: Cells, sound: Mask) -> Mask:
@@ -18,8 +22,8 @@ def thinly_scanned(cells: Cells, sound: Mask) -> Mask:
 
 def unscanned(shape: Round, cells: Cells, seen: Mask, ends: tuple[float, float]) -> tuple[Floats, Floats]:
     """The feet of spots near the seen cells that are beyond the reach of all of them, and how far."""
-    spots = shape.spots(2 * max(CELL, float(np.median(cells.reaches[seen])) / THINNING), *ends)
-    away, rows = nearest_in(tree_of(cells.feet[seen]), spots, limit=3 * RIM)
+    spots = shape.spots(2 * max(CELL, float(np.median(cells.reaches[seen])) * SOME), *ends)
+    away, rows = nearest_in(tree_of(cells.feet[seen]), spots, limit=HORIZON)
     is_gap = np.isfinite(away) & (away > np.append(cells.reaches[seen], 0.0)[rows])
     return spots[is_gap], away[is_gap]
 
@@ -39,28 +43,26 @@ def afloat(extent: Extent, points: Floats, cells: Cells, sound: Mask, flaws: Mas
     have a say: the points of other surfaces stand over one another too, and are no sign of strays.
     """
     shape, deviations = extent.shape, extent.deviations[extent.is_within]
-    usual = np.median(cells.deviations[cells.neighbours[:, :7]], axis=1)
+    usual = np.median(cells.deviations[cells.neighbours[:, :_RING]], axis=1)
     usual[own & ~sound] = usual[sound][tree_of(cells.feet[sound]).query(cells.feet[own & ~sound])[1]]
     heights = deviations - usual[cells.homes]
     least = SIGMAS * max(extent.noise, robust_sigma(heights[sound[cells.homes]]))
-    floating, is_odd = (
-        np.zeros(len(points), dtype=bool),
-        own[cells.homes] & (np.abs(heights) > 1.5 * least + 1e-9),
-    )
+    is_odd = own[cells.homes] & (np.abs(heights) > CLEARLY * least + 1e-9)
+    floating = np.zeros(len(points), dtype=bool)
     if is_odd.any():
         homes, sizes = np.unique(cells.homes[is_odd]), np.abs(heights[is_odd, None])
         is_close = np.isfinite(
             distances_to(cells.feet[homes], cells.feet, float(np.median(cells.reaches[sound])))
         )
         close = np.flatnonzero((is_close & own)[cells.homes])
-        away, near = tree_of(shape.feet(points[close])).query(shape.feet(points[is_odd]), 7)
+        away, near = tree_of(shape.feet(points[close])).query(shape.feet(points[is_odd]), _RING)
         near = close[np.minimum(near, len(close) - 1)]
         drops = (deviations[is_odd, None] - deviations[near]) * np.sign(heights[is_odd, None])
-        is_beneath = drops > (1 + MOST) / 2 * sizes
-        spikes = np.sort(sizes[(is_beneath.sum(axis=1) > THINNING) & (drops >= 0).all(axis=1), 0])
-        has_peers = len(spikes) - np.searchsorted(spikes, sizes[:, 0] / THINNING) > THINNING
-        is_lone = has_peers & (is_beneath.sum(axis=1) >= 3)
-        is_sheer = (is_beneath & (sizes > CLIFF * away + least)).any(axis=1)
+        is_beneath = drops > BULK * sizes
+        spikes = np.sort(sizes[(is_beneath.sum(axis=1) > FEW) & (drops >= 0).all(axis=1), 0])
+        has_peers = len(spikes) - np.searchsorted(spikes, SOME * sizes[:, 0]) > FEW
+        is_lone = has_peers & (is_beneath.sum(axis=1) >= _RING // 2)
+        is_sheer = (is_beneath & (sizes > _CLIFF * away + least)).any(axis=1)
         floating[is_odd] = is_sheer & ~flaws[cells.homes[is_odd]] | is_lone
     patches = cells.patches(own & ~sound, cells.is_linked)[cells.homes]
     is_adrift: Mask = (2 * np.bincount(patches, floating) > np.bincount(patches, is_odd))[patches]
@@ -72,12 +74,12 @@ def blending(every: Floats, extent: Extent, inside: Mask) -> Mask:
     rows = np.concatenate([np.flatnonzero(extent.is_within), np.flatnonzero(extent.is_past_an_end)])
     points, deviations = every[extent.rows[rows]], extent.deviations[rows]
     blends, inside = np.zeros(len(inside), dtype=bool), np.pad(inside, (0, len(rows) - len(inside)))
-    odd = np.flatnonzero(inside & (np.abs(deviations) > 3 * robust_sigma(deviations[inside])))
+    odd = np.flatnonzero(inside & (np.abs(deviations) > ODD * robust_sigma(deviations[inside])))
     odd = at = odd[np.isfinite(distances_to(points[~inside], points[odd], RIM * extent.shape.radius))]
     if len(odd):
         tree, signs = tree_of(points), np.sign(deviations[odd, None])
-        for _ in range(SECTORS):
-            near = tree.query(points[at], THINNING + 1)[1]
+        for _ in range(_STEPS):
+            near = tree.query(points[at], FEW + 1)[1]
             at = np.where(inside[at], near[np.arange(len(at)), (signs * deviations[near]).argmax(axis=1)], at)
         blends[odd] = ~inside[at]
     return blends

@@ -5,16 +5,20 @@ import numpy as np
 from minzone.features.numbers import (
     CELL,
     EDGE_SLOPE,
-    FEWEST,
+    ENOUGH,
+    LARGE_SAMPLE,
+    LITTLE,
     ON,
     RIM,
     SAMPLE,
-    SECTORS,
     SIGMAS,
+    SOME,
     STEP,
     TAPER,
     THIN,
+    WINDOW,
 )
+from minzone.features.profile import lobes_shown_by
 from minzone.features.rough import Wall
 from minzone.geometry.arrays import Floats
 from minzone.geometry.deferred import scipy
@@ -34,26 +38,26 @@ def ends_of(wall: Wall, points: Floats, anchor: Floats, gap: float, noise: float
     """The heights between which the wall through `anchor` runs, given the points near its surface."""
     heights, start = wall.heights(points), float(wall.heights(anchor))
     low, high = run_about(heights, start, gap)
-    rows = np.flatnonzero((heights >= low) & (heights <= high))[: 6 * SAMPLE]
-    if len(rows) < 2 * FEWEST:
+    rows = np.flatnonzero((heights >= low) & (heights <= high))[:LARGE_SAMPLE]
+    if len(rows) < ENOUGH:
         return low, high
     rows = rows[np.argsort(heights[rows], kind="stable")]
     heights, deviations = heights[rows], _without_waves(wall, points[rows])
     cuts = np.concatenate([[-np.inf], _steps(heights, deviations, noise), [np.inf]])
     between = slice(*np.searchsorted(heights, cuts[np.searchsorted(cuts, start) - 1 :][:2]))
     heights, deviations = heights[between], deviations[between]
-    if len(heights) < 2 * FEWEST:
+    if len(heights) < ENOUGH:
         return start, start
     # Lines of the edge's slope, brought in from beyond each end, first touch the profile where the wall ends.
     # Each stops at the anchor, or on a short wall it would touch the shoulder at the other end.
-    profile, slope = scipy.ndimage.median_filter(deviations, FEWEST - 1, mode="nearest"), EDGE_SLOPE * heights
+    profile, slope = scipy.ndimage.median_filter(deviations, WINDOW, mode="nearest"), EDGE_SLOPE * heights
     middle = int(np.clip(np.searchsorted(heights, start), 1, len(heights) - 1))
-    first = max((way * profile - slope)[:middle].argmax() for way in (1, -1)) + FEWEST // 2
-    last = middle + min((way * profile + slope)[middle:].argmax() for way in (1, -1)) - FEWEST // 2
+    first = max((way * profile - slope)[:middle].argmax() for way in (1, -1)) + WINDOW // 2 + 1
+    last = middle + min((way * profile + slope)[middle:].argmax() for way in (1, -1)) - WINDOW // 2 - 1
     if first >= last:
         return start, start
-    blur = SIGMAS * noise + robust_sigma(wall.deviations(points[rows])) / 4  # form unsettles the axis
-    margin = min(blur, (heights[last] - heights[first]) / SECTORS) + STEP / 2
+    blur = SIGMAS * noise + SOME * robust_sigma(wall.deviations(points[rows]))  # form unsettles the axis
+    margin = min(blur, LITTLE * (heights[last] - heights[first])) + STEP / 2
     return float(heights[first] + margin), float(heights[last] - margin)
 
 
@@ -79,7 +83,7 @@ def has_step(wall: Wall, points: Floats, noise: float) -> bool:
 def _without_waves(wall: Wall, points: Floats) -> Floats:
     """The deviations without lobes, which would blur the profile, and with the wall's taper."""
     deviations = wall.deviations(points) + wall.taper * wall.heights(points)
-    turns = np.outer(angles(wall.directions(points)), np.arange(1, min(SECTORS, len(points) // 20) + 1))
+    turns = np.outer(angles(wall.directions(points)), np.arange(1, lobes_shown_by(len(points)) + 1))
     design = np.hstack([np.ones((len(points), 1)), np.cos(turns), np.sin(turns)])
     heights = wall.heights(points)  # evenly along the axis, so that a shoulder's many points count once
     some = np.unique(np.searchsorted(heights[:-1], np.linspace(heights[0], heights[-1], SAMPLE // 2)))
@@ -92,16 +96,17 @@ def _steps(heights: Floats, deviations: Floats, noise: float) -> Floats:
     """The heights at which the radius jumps and then stays, unlike a ridge, a taper or a barrel."""
     # Even levels, so that a shoulder's many points at one height count once.
     levels = np.arange(heights[0], heights[-1], CELL / 2)
-    side = round(RIM / CELL)  # levels in half a rim
-    if len(levels) <= 4 * side:
+    rim = round(2 * RIM / CELL)  # in levels, as the widths below are
+    if len(levels) <= 2 * rim:
         return levels[:0]
-    fine = np.interp(levels, heights, scipy.ndimage.median_filter(deviations, FEWEST - 1, mode="nearest"))
-    wide = scipy.ndimage.median_filter(fine, 3 * side + 1, mode="mirror")
+    fine = np.interp(levels, heights, scipy.ndimage.median_filter(deviations, WINDOW, mode="nearest"))
+    side = rim // 2
+    wide = scipy.ndimage.median_filter(fine, rim + side + 1, mode="mirror")  # without the ridges
     jumps = np.pad(wide[side:] - wide[:-side], (side // 2, side - side // 2))
-    jumps -= scipy.ndimage.median_filter(jumps, 5 * side + 1, mode="mirror")
+    jumps -= scipy.ndimage.median_filter(jumps, 2 * rim + side + 1, mode="mirror")  # and without the taper
     least = np.clip(2 * SIGMAS * max(noise, robust_sigma(fine - wide)), STEP, ON)
     is_step = np.abs(jumps) > least
-    is_step[: 2 * side] = is_step[-2 * side :] = False
+    is_step[:rim] = is_step[-rim:] = False
     edges = np.flatnonzero(np.diff(is_step)).reshape(-1, 2)
-    steps: Floats = levels[edges].mean(axis=1) + CELL / 4
+    steps: Floats = (levels[edges[:, 0]] + levels[edges[:, 1] + 1]) / 2
     return steps

@@ -4,7 +4,21 @@ import numpy as np
 
 from minzone.errors import FeatureError
 from minzone.features.feature import Feature
-from minzone.features.numbers import DEEP, FEWEST, LOBED, MOST, ROUGHEST, SAMPLE, SECTORS, SIGMAS, THIN
+from minzone.features.numbers import (
+    BARELY,
+    DEEP,
+    EXACT,
+    FEW,
+    FEWEST,
+    LEVEL,
+    LOBED,
+    MOST,
+    ROUGHEST,
+    ROUNDS,
+    SAMPLE,
+    SIGMAS,
+    THIN,
+)
 from minzone.features.rough import Wall
 from minzone.geometry.arrays import Floats
 from minzone.geometry.axes import oriented, plane_axes, principal_axes
@@ -14,6 +28,12 @@ from minzone.geometry.neighbours import groups, tree_of
 from minzone.geometry.robust import bulk, robust_sigma
 
 NEEDS_AXIS = "these points do not show which way the axis runs: give it with --axis X Y Z"
+_HITS = 100  # so few points were probed by hand
+_WANDER = 0.1  # and then one ring's heights may differ by this share of its width
+_TRACE = 6  # points that say more than a tilted circle's five unknowns
+_TRIM, _TRIMS = 2.5, 20  # the standard deviations off a plane that are kept, and how often that is asked
+_UNEVEN = 0.02  # of a helix's climb, for each point: the fewer they are, the likelier is a chance fit
+_GAP = 3.0  # times the distance to a few neighbours, which parts two loops
 
 
 def plane_normal(points: Floats, ignore_strays: bool = False) -> Floats:
@@ -21,28 +41,28 @@ def plane_normal(points: Floats, ignore_strays: bool = False) -> Floats:
     sample = points[fair_sample(points, SAMPLE)]
     sample = kept = bulk(sample) if ignore_strays else sample
     normal = principal_axes(sample)[-1]
-    for _ in range(20 if ignore_strays else 0):
+    for _ in range(_TRIMS if ignore_strays else 0):
         heights = (sample - np.median(kept, axis=0)) @ normal
         heights -= np.median(heights)
-        kept = sample[np.abs(heights) <= 2.5 * robust_sigma(heights)]
+        kept = sample[np.abs(heights) <= _TRIM * robust_sigma(heights)]
         normal = principal_axes(kept)[-1] if len(kept) >= 3 else normal
     return oriented(normal)
 
 
 def plane_if_one_profile(points: Floats, axis: Floats | None, is_mesh: bool) -> Floats | None:
     """The normal of the points' plane, or None if they are a wall to be cut."""
-    if len(points) < 4:
+    if len(points) < FEW:
         return np.array([0.0, 0.0, 1.0])  # the fit finds their plane, or says that they are too few
     points = bulk(points[fair_sample(points, SAMPLE)])
     wall = Wall.through(points, plane_normal(points) if axis is None else axis)
     heights, flat = points @ wall.axis, (points - points.mean(axis=0)) @ plane_axes(wall.axis).T
     thinness = np.ptp(heights) / (2 * float(lengths(flat).max()) or 1.0)
-    if is_mesh or thinness < (THIN if len(points) > 100 else 5 * THIN):
-        return wall.axis if not is_mesh or thinness < 1e-5 else None
+    if is_mesh or thinness < (THIN if len(points) > _HITS else _WANDER):
+        return wall.axis if not is_mesh or thinness < EXACT else None
     # Along one trace, however it climbs or whatever strays from it, neighbours are at about one height.
     climb = np.median(np.abs(np.diff(heights[np.argsort(angles(wall.directions(points)))])))
-    is_trace = climb < (THIN + 4 / len(points)) * heights.std() or (
-        axis is not None and len(points) < SECTORS
+    is_trace = climb < (THIN + FEW / len(points)) * heights.std() or (
+        axis is not None and len(points) < 2 * FEW
     )
     # So they are along a long helix seen from the side, but that is nothing like a circle.
     depth = (flat @ principal_axes(flat)[-1]).std()
@@ -61,20 +81,21 @@ def trace_axis(points: Floats) -> Floats | None:
     points = bulk(points[fair_sample(points, SAMPLE)])
     flat = Wall.through(points, plane_normal(points))
     wander = robust_sigma(flat.heights(points))
-    if len(points) < 6 or wander < 1e-4 or flat.coverage(points) < MOST:
+    if len(points) < _TRACE or wander < LEVEL or flat.coverage(points) < MOST:
         return None
     if (axis := _helix_axis(points, flat)) is not None:
         return axis
     # A tilt can explain any ovality, so it is believed only as far as the heights leave the plane in doubt.
     flat = flat.refit(points, may_tilt=False, may_taper=False)
-    tilted = flat.refit(points, rounds=FEWEST, may_taper=False)
+    tilted = flat.refit(points, rounds=ROUNDS, may_taper=False)
     is_within_doubt = lengths(np.cross(tilted.axis, flat.axis)) < 2 * SIGMAS * wander / len(points) ** 0.5
     before, after = (
-        np.sqrt(np.sum(w.deviations(points) ** 2) / (len(points) - k)) for w, k in ((flat, 3), (tilted, 5))
+        np.sqrt(np.sum(wall.deviations(points) ** 2) / (len(points) - unknowns))
+        for wall, unknowns in ((flat, 3), (tilted, 3 + 2))
     )
     if not is_within_doubt or before < 2 * after + 1e-12:
         return None
-    if len(points) < SECTORS:
+    if len(points) < 2 * FEW:
         raise FeatureError(NEEDS_AXIS)
     return oriented(tilted.axis)
 
@@ -82,7 +103,7 @@ def trace_axis(points: Floats) -> Floats | None:
 def _helix_axis(points: Floats, wall: Wall) -> Floats | None:
     """The direction along which the points climb evenly with their angle, if there is one."""
     axis, unexplained = wall.axis, 1.0
-    for _ in range(SECTORS if len(points) > 5 else 0):
+    for _ in range(ROUNDS if len(points) >= _TRACE else 0):
         wall = Wall.through(points, axis)
         around, heights = angles(wall.directions(points)), wall.heights(points)
         order = np.argsort(around)
@@ -92,23 +113,23 @@ def _helix_axis(points: Floats, wall: Wall) -> Floats | None:
         terms, level = (np.linalg.lstsq(each, heights, rcond=None)[0] for each in (design, plane))
         unexplained = float((heights - design @ terms).std() / ((heights - plane @ level).std() + 1e-30))
         axis = unit(axis - terms[:2] @ plane_axes(axis))
-    return oriented(axis) if unexplained < min(THIN * len(points), 1 - MOST) else None
+    return oriented(axis) if unexplained < min(_UNEVEN * len(points), 1 - MOST) else None
 
 
 def loops(points: Floats, normal: Floats, least_coverage: float) -> list[Feature]:
     """The separate circles in a flat section through a part, each with the loose pieces that lie along it."""
-    distances, neighbours = tree_of(points).query(points, min(SECTORS + 1, len(points)))
-    is_linked = distances <= 3 * distances[:, min(4, len(points) - 1), None]
+    distances, neighbours = tree_of(points).query(points, min(2 * FEW + 1, len(points)))
+    is_linked = distances <= _GAP * distances[:, min(FEW, len(points) - 1), None]
     labels = groups(neighbours, is_linked & (distances <= distances[neighbours, -1]))
     circles: list[Wall] = []
     owners = np.full(len(points), -1)
     sizes = np.bincount(labels)
-    for label in np.argsort(-sizes, kind="stable")[: (sizes >= FEWEST - 2).sum()]:
+    for label in np.argsort(-sizes, kind="stable")[: (sizes >= BARELY).sum()]:
         own = points[(labels == label) & (owners < 0)]
-        if len(own) < FEWEST - 2:
+        if len(own) < BARELY:
             continue
         own = own[fair_sample(own, SAMPLE)]
-        wall = Wall.through(own, normal).refit(own, rounds=SECTORS, may_tilt=False, may_taper=False)
+        wall = Wall.through(own, normal).refit(own, rounds=ROUNDS, may_tilt=False, may_taper=False)
         deviations = wall.deviations(own)[np.argsort(angles(wall.directions(own)))]
         scatter, noise = robust_sigma(deviations), robust_sigma(np.diff(deviations)) / 2**0.5
         if scatter < min(ROUGHEST, np.hypot(2 * LOBED, noise)) and wall.coverage(own) > least_coverage:

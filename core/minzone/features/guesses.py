@@ -12,19 +12,23 @@ import numpy as np
 
 from minzone.features.ends import run_about
 from minzone.features.numbers import (
-    DIRECTION_STEP,
+    BAND,
+    CLEARLY,
+    ENOUGH,
     FACING,
+    FEW,
     FEWEST,
-    GUESS_BAND,
-    GUESSES,
+    GROWTH,
+    LARGE_SAMPLE,
     MOST,
     NEIGHBOURS,
+    ODD,
     ON,
     RIM,
     ROUGHEST,
-    SAMPLE,
+    ROUNDS,
     SIGMAS,
-    SPARSE,
+    SMALL_SAMPLE,
     STEP,
     THINNING,
 )
@@ -33,9 +37,17 @@ from minzone.features.survey import Scale, Survey
 from minzone.geometry.arrays import Floats, Indices, Mask, in_blocks
 from minzone.geometry.directions import angles, lengths
 from minzone.geometry.neighbours import nearest_in, tree_of
-from minzone.geometry.robust import robust_sigma
+from minzone.geometry.robust import robust_sigma, robust_solution
 
-_PARTNERS = slice(NEIGHBOURS - 1, None, 8)  # of a place's neighbours, those that are paired with it
+_PLACES = 1000  # that are tried at each scale
+_WITNESSES = 48  # the points about a place that speak for or against a guess there
+_PARTNERS = slice(NEIGHBOURS - 1, None, NEIGHBOURS // 2)  # those of them that are paired with it
+_DIRECTION_STEP = 0.2  # normals that differ by less count as one direction
+_BAND = CLEARLY * BAND  # how near a guess, itself rough, a point must be to speak for it
+_BLOCK = 256  # guesses whose witnesses fit in a processor's cache
+_SURROUNDINGS = 3.0  # bands, within which a surface that only grazes the shape shows itself
+_LOOK_AHEAD = 12.0  # reaches, which hold what a few rounds of growth will need
+_SETTLED = 0.01  # the change in its points at which a shape has stopped growing
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,9 +70,9 @@ def guesses(
         free = np.flatnonzero(is_free[scale.rows] & (scale.is_smooth | (not smooth_only)))
         order = free[_rare_directions_first(scale.normals[free])]
         count = len(order) // 2
-        while count >= 3 * NEIGHBOURS:
+        while count >= _WITNESSES:
             pool = order[:count]
-            places = pool[scale.is_smooth[pool] == smooth_only][: min(count // THINNING, GUESSES)]
+            places = pool[scale.is_smooth[pool] == smooth_only][: min(count // THINNING, _PLACES)]
             if near is not None:
                 places = np.union1d(places, pool[np.argsort(lengths(scale.points[pool] - near))[:NEIGHBOURS]])
             found += _guesses_among(scale, pool, places, kind, least) if len(places) else []
@@ -75,8 +87,8 @@ def _distinct(keys: Indices) -> Indices:
 
 def direction_keys(normals: Floats) -> Indices:
     """One number for normals that are about alike."""
-    steps = np.rint(normals / DIRECTION_STEP)
-    keys: Indices = (steps[..., 0] + 16 * steps[..., 1] + 256 * steps[..., 2]).astype(np.int32)
+    steps = np.rint(normals / _DIRECTION_STEP)
+    keys: Indices = (steps[..., 0] + (1 << 4) * steps[..., 1] + (1 << 8) * steps[..., 2]).astype(np.int32)
     return keys
 
 
@@ -91,7 +103,7 @@ def _rare_directions_first(normals: Floats) -> Indices:
 def _guesses_among(
     scale: Scale, pool: Indices, places: Indices, kind: type[Round], least: int
 ) -> Iterator[Guess]:
-    distances, neighbours = nearest_in(tree_of(scale.points[pool]), scale.points[places], 3 * NEIGHBOURS)
+    distances, neighbours = nearest_in(tree_of(scale.points[pool]), scale.points[places], _WITNESSES)
     steps, normals = (each.take(pool[neighbours], axis=0) for each in (scale.points, scale.normals))
     steps -= scale.points[places, None]
     # The centre, or the axis, is where the two normals' lines pass closest.
@@ -99,12 +111,12 @@ def _guesses_among(
     cosines, ahead, behind = (
         (a * b).sum(axis=2) for a, b in ((first, second), (first, apart), (second, apart))
     )
-    sines = np.maximum(1 - cosines**2, DIRECTION_STEP**2)
+    sines = np.maximum(1 - cosines**2, _DIRECTION_STEP**2)
     radii, others = (ahead - cosines * behind) / sines, (cosines * ahead - behind) / sines
     place, partner = np.nonzero(
-        (sines > DIRECTION_STEP**2)
+        (sines > _DIRECTION_STEP**2)
         & (np.abs(np.abs(radii) - np.abs(others)) < RIM * np.abs(radii))
-        & (np.abs(radii) > SPARSE * scale.reaches[places, None])
+        & (np.abs(radii) > CLEARLY * scale.reaches[places, None])
     )
     centers = first[place, 0] * radii[place, partner, None]
     axes, radii = kind.axes_from(first[place, 0], second[place, partner]), np.abs(radii[place, partner])
@@ -112,7 +124,7 @@ def _guesses_among(
         [
             _directions_for(steps[some], normals[some], *each_shape)
             for some, *each_shape in zip(
-                *(in_blocks(each, 256) for each in (place, centers, axes, radii)), strict=True
+                *(in_blocks(each, _BLOCK) for each in (place, centers, axes, radii)), strict=True
             )
         ]
         or [place]
@@ -136,7 +148,7 @@ def _directions_for(steps: Floats, normals: Floats, centers: Floats, axes: Float
     arms -= (arms * along).sum(axis=0) * along if axes.any() else 0.0
     arms /= radii[:, None]
     away, facing = np.sqrt(np.einsum("dgn,dgn->gn", arms, arms)), np.einsum("dgn,dgn->gn", arms, normals)
-    speaks = (np.abs(away - 1) < GUESS_BAND) & (np.abs(facing) > FACING * away)
+    speaks = (np.abs(away - 1) < _BAND) & (np.abs(facing) > FACING * away)
     normals *= np.sign(facing)
     normals -= (normals * along).sum(axis=0) * along if axes.any() else 0.0
     counts: Indices = np.minimum(
@@ -150,37 +162,31 @@ def grown(guess: Guess, anchor: Floats) -> tuple[Round, Indices, int]:
 
     Also the scale's points that lie on it, and how many face it from up to three times as far.
     """
-    shape, scale, reach, band = guess.shape, guess.scale, guess.reach, GUESS_BAND
-    width = band
+    shape, scale, reach = guess.shape, guess.scale, guess.reach
+    band = width = _BAND
     own = around = np.empty(0, dtype=np.intp)
     gap = max(RIM, 2 * float(scale.reaches[np.searchsorted(scale.rows, guess.row)]) / shape.radius)
-    for step in range(FEWEST):
-        if step % 4 == 0:
-            close = _first_close(shape, scale.points, max(3 * band, 2 * RIM), anchor, 12 * reach)
+    for step in range(ROUNDS):
+        if step % FEW == 0:
+            wide = max(_SURROUNDINGS * band, 2 * RIM)
+            close = _first_close(shape, scale.points, wide, anchor, _LOOK_AHEAD * reach)
             points, normals = np.asfortranarray(scale.points[close]), np.asfortranarray(scale.normals[close])
             away = lengths(points - anchor)
-        deviations = shape.deviations(points)
+        offsets, heights = np.abs(shape.deviations(points)), shape.heights(points)
         faces_it: Mask = np.abs(np.einsum("ij,ij->i", shape.outward(points), normals)) > FACING
-        on = faces_it & (np.abs(deviations) < band) & (away < reach)
-        heights = shape.heights(points)
+        on = faces_it & (offsets < band) & (away < reach)
         low, high = run_about(heights[on], float(shape.heights(anchor)), gap)
-        on &= (heights >= low) & (heights <= high)
-        is_settled = step > 2 and abs(on.sum() - len(own)) <= 0.01 * len(own) and reach > 2 * shape.radius
-        own, around = (
-            close[on],
-            close[faces_it & (np.abs(deviations) < 3 * width) & (low <= heights) & (heights <= high)],
-        )
+        faces_it &= (heights >= low) & (heights <= high)
+        on &= faces_it
+        is_settled = step > 2 and abs(on.sum() - len(own)) <= _SETTLED * len(own) and reach > 2 * shape.radius
+        own, around = close[on], close[faces_it & (offsets < _SURROUNDINGS * width)]
         if len(own) < FEWEST or is_settled or not 1 / 2 < shape.radius / guess.shape.radius < 2:
             break
         shape = shape.refit(points[on], rounds=1)
         width = SIGMAS * robust_sigma(shape.deviations(points[on]))
-        band, reach = float(np.clip(width, max(ON, band / 1.5), 3 * ROUGHEST)), 1.6 * reach
-    if (
-        len(own) > 2 * FEWEST
-        and width > STEP
-        and shape.axis.any()
-        and (arc := _arc_alone(shape, scale.points[own], anchor))
-    ):
+        band, reach = float(np.clip(width, max(ON, band / GROWTH), ODD * ROUGHEST)), GROWTH * reach
+    may_be_two = len(own) > ENOUGH and width > STEP and shape.axis.any()
+    if may_be_two and (arc := _arc_alone(shape, scale.points[own], anchor)):
         return arc[0], own[arc[1]], 0
     return shape, own, len(around)
 
@@ -188,11 +194,11 @@ def grown(guess: Guess, anchor: Floats) -> tuple[Round, Indices, int]:
 def _first_close(shape: Round, points: Floats, band: float, anchor: Floats, reach: float) -> Indices:
     """Enough of the rows that are within `band` of the shape and `reach` of the anchor."""
     close, start = np.empty(0, dtype=np.intp), 0
-    while len(close) < SAMPLE // 3 and len(block := points[start : start + 4 * SAMPLE]):
+    while len(close) < SMALL_SAMPLE and len(block := points[start : start + LARGE_SAMPLE]):
         rows = np.flatnonzero(np.abs(shape.deviations(block)) < band)
         close = np.append(close, start + rows[lengths(block[rows] - anchor) < reach])
         start += len(block)
-    return close[: SAMPLE // 3]
+    return close[:SMALL_SAMPLE]
 
 
 def _arc_alone(shape: Round, points: Floats, anchor: Floats) -> tuple[Round, Mask] | None:
@@ -200,13 +206,15 @@ def _arc_alone(shape: Round, points: Floats, anchor: Floats) -> tuple[Round, Mas
     around = angles(shape.directions(np.vstack([anchor, points])))
     around = (around[1:] - around[0] + np.pi) % (2 * np.pi) - np.pi
     low, high = run_about(np.concatenate([around - 2 * np.pi, around, around + 2 * np.pi]), 0.0, RIM)
-    is_own, scatter = (
-        (around - low) % (2 * np.pi) <= high - low + 1e-9,
-        robust_sigma(shape.deviations(points)),
-    )
+    is_own = (around - low) % (2 * np.pi) <= high - low + 1e-9
     if min(is_own.sum(), (~is_own).sum()) < FEWEST:
         return None
-    alone = shape.refit(points[is_own], rounds=FEWEST // 2)
-    others = alone.deviations(points[~is_own])
-    offset = float(np.median(others))
-    return (alone, is_own) if abs(offset) > ON and robust_sigma(others - offset) < MOST * scatter else None
+    alone = shape.refit(points[is_own], rounds=ROUNDS // 2)
+    # One arc takes a taper for a tilt, so the other one leans against it.
+    others, heights = alone.deviations(points[~is_own]), alone.heights(points[~is_own])
+    line = np.column_stack([np.ones(len(others)), heights - heights.mean()])
+    offset, lean = robust_solution(line, others)
+    is_concentric = robust_sigma(others - line @ [offset, lean]) < MOST * robust_sigma(
+        shape.deviations(points)
+    )
+    return (alone, is_own) if abs(offset) > ON and is_concentric else None

@@ -10,11 +10,15 @@ from minzone.features.ends import run_about
 from minzone.features.feature import Feature
 from minzone.features.numbers import (
     BAND,
+    BULK,
+    CLEARLY,
     DEEP,
+    ENOUGH,
+    FEW,
     FEWEST,
-    LOBED,
-    MOST,
+    GLANCE,
     NEIGHBOURS,
+    PASSES,
     RIM,
     SAMPLE,
     SHORT,
@@ -22,7 +26,6 @@ from minzone.features.numbers import (
     SQUARE,
     SURVEY,
     THIN,
-    THINNING,
 )
 from minzone.features.rough import Wall
 from minzone.features.survey import Survey
@@ -32,6 +35,11 @@ from minzone.geometry.deferred import scipy
 from minzone.geometry.directions import angles, lengths
 from minzone.geometry.neighbours import tree_of
 from minzone.geometry.robust import robust_sigma, robust_solution
+
+_LARGE = 0.04  # the share of a part from which a face is searched for holes
+_OVERHEAD = 4.0  # how far over a face a thing may be that casts a shadow on it
+_SQUARE_SIDE = 3.0  # spacings: scattered points leave next to no such square empty
+_CORNERED = 0.043  # the RMS of a hexagon
 
 
 class Plane(NamedTuple):
@@ -74,8 +82,8 @@ def short_wall(points: Floats, hole: Hole) -> tuple[Wall, Indices] | None:
         (heights > low + 2 * thickness) & (heights < high - 2 * thickness) & (np.abs(heights) > thickness)
     ]
     return (
-        (circle.refit(points[rows], rounds=3, may_tilt=False), rows)
-        if high - low < SHORT and len(rows) >= 2 * FEWEST
+        (circle.refit(points[rows], rounds=PASSES, may_tilt=False), rows)
+        if high - low < SHORT and len(rows) >= ENOUGH
         else None
     )
 
@@ -84,7 +92,7 @@ def edge(survey: Survey, hole: Hole) -> Feature | None:
     """The hole by its edge; None if it is the shadow of something that stands over the face."""
     circle, points = hole.circle, survey.points
     inside = circle.heights(points[circle.deviations(points) < -RIM])
-    inside = inside[np.abs(inside) < THINNING]
+    inside = inside[np.abs(inside) < _OVERHEAD]
     if len(inside) > FEWEST and robust_sigma(inside - np.median(inside)) > BAND:
         return None
     if not survey.is_scan:  # a CAD face has corners on the edge itself
@@ -103,15 +111,15 @@ def planes(survey: Survey) -> Iterator[Plane]:
     """The large ones."""
     scale = max(survey.scales, key=lambda scale: len(scale.rows) * (scale.rows.max(initial=0) < SURVEY))
     points, normals, reaches = (each[:SAMPLE] for each in (scale.points, scale.normals, scale.reaches))
-    fewest = max(2 * THIN * len(points), 2 * NEIGHBOURS)
+    fewest = max(_LARGE * len(points), 2 * NEIGHBOURS)
     while len(points) > fewest:
-        some = slice(4 * NEIGHBOURS)
+        some = slice(FEW * NEIGHBOURS)
         heights = normals[some] @ points.T - (normals[some] * points[some]).sum(axis=1)[:, None]
         agrees = (np.abs(normals[some] @ normals.T) > 1 - SQUARE**2 / 2) & (np.abs(heights) < reaches / 2)
         best = on = agrees[agrees.sum(axis=1).argmax()]
         if best.sum() < fewest / 2:
             return
-        for _ in range(3):
+        for _ in range(PASSES):
             middle, normal = points[on].mean(axis=0), oriented(principal_axes(points[on])[-1])
             heights = (points - middle) @ normal
             thickness = SIGMAS * robust_sigma(heights[on]) + THIN * float(np.median(reaches))
@@ -125,21 +133,20 @@ def planes(survey: Survey) -> Iterator[Plane]:
 
 def _spacing(flat: Floats) -> float:
     """The side of the square that each point has to itself."""
-    reach = np.median(tree_of(flat[:SURVEY]).query(flat[:200], NEIGHBOURS + 1)[0][:, -1])
+    reach = np.median(tree_of(flat[:SURVEY]).query(flat[:GLANCE], NEIGHBOURS + 1)[0][:, -1])
     return float(reach * np.sqrt(np.pi / NEIGHBOURS * min(SURVEY / len(flat), 1)))
 
 
 def _empty_circles(flat: Floats) -> Iterator[tuple[Floats, float]]:
     """The largest circle in each wide gap among (n, 2) points."""
-    size = 3 * _spacing(flat)
+    size = _SQUARE_SIDE * _spacing(flat)
     size = max(size, float(np.ptp(flat, axis=0).max()) / SAMPLE)
     corner = flat.min(axis=0)
     squares = ((flat - corner) / size).astype(np.intp)
     filled = np.zeros(squares.max(axis=0) + 1, dtype=bool)
     filled[tuple(squares.T)] = True
-    shore = flat[~scipy.ndimage.binary_erosion(filled, np.ones((3, 3), dtype=bool))[tuple(squares.T)]][
-        :SURVEY
-    ]
+    is_inland = scipy.ndimage.binary_erosion(filled, np.ones((3, 3), dtype=bool))
+    shore = flat[~is_inland[tuple(squares.T)]][:SURVEY]
     try:
         corners = shore[scipy.spatial.Delaunay(shore).simplices]
     except (scipy.spatial.QhullError, ValueError):
@@ -169,7 +176,7 @@ def _traced(circle: Wall, points: Floats, rows: Indices, thickness: float) -> Ho
         sectors = (angles(circle.directions(near)) * (count / (2 * np.pi))).astype(np.intp)
         order = np.lexsort((deviations, sectors))
         edge = order[np.unique(sectors[order], return_index=True)[1]]
-        if (deviations[edge] < RIM + spacing / circle.radius).sum() < (1 + MOST) / 2 * count:
+        if (deviations[edge] < RIM + spacing / circle.radius).sum() < BULK * count:
             return None
         circle = circle.refit(near[edge], may_tilt=False, may_taper=False)
     # A hole may be oval or three-lobed, but one with more corners than that was not meant to be round.
@@ -177,5 +184,5 @@ def _traced(circle: Wall, points: Floats, rows: Indices, thickness: float) -> Ho
     waves = np.hstack([np.cos(turns), np.sin(turns)])
     rest = deviations - waves @ robust_solution(waves, deviations)
     is_round = robust_sigma(deviations) < BAND + spacing / circle.radius / 2
-    is_round &= robust_sigma(rest) < np.hypot(1.4 * LOBED, 1.5 * robust_sigma(np.diff(rest)))
+    is_round &= robust_sigma(rest) < np.hypot(_CORNERED, CLEARLY * robust_sigma(np.diff(rest)))
     return Hole(circle, rows[edge], spacing, thickness) if is_round else None

@@ -8,24 +8,27 @@ from minzone.features.numbers import (
     AWAY,
     BAND,
     EDGE_SLOPE,
+    EXACT,
     FACING,
     FEWEST,
+    LITTLE,
     LOBED,
     MOST,
     NEARLY_ALL,
-    NEIGHBOURS,
     ON,
     RIM,
     ROUGHEST,
     SAMPLE,
-    SECTORS,
     SHORT,
     SIGMAS,
+    SMALL_SAMPLE,
+    SOME,
     SQUARE,
     STEEP,
     STEP,
     SURVEY,
     TAPER,
+    THINNING,
 )
 from minzone.features.rough import Round
 from minzone.features.sorting import Sorted
@@ -36,6 +39,7 @@ from minzone.geometry.robust import robust_sigma, robust_solution
 
 ONLY_A_PART = "it is only part of a surface of another shape"
 TOO_FLAT = "it does not curve enough in every direction"
+_NOISE = 1.25  # of its variance, over what the steps between neighbours show
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +74,7 @@ def against_guess(
 def against_region(survey: Survey, region: Sorted, is_named: bool) -> Miss | None:
     shape, rows, points = region.shape, region.rows, survey.points[region.sure[:SAMPLE]]
     coverage, around = shape.coverage(points), Surroundings(survey, shape, points)
-    form = np.sqrt(max(region.scatter**2 - 1.25 * region.noise**2, 0.0))
+    form = np.sqrt(max(region.scatter**2 - _NOISE * region.noise**2, 0.0))
     if reason := _too_narrow(shape, coverage, is_named) or around.objection(coverage):
         return Miss(shape, rows, reason)
     if region.share < (NEARLY_ALL if form > LOBED / 2 else 1 / 2):  # a loose fit is weaker evidence
@@ -79,8 +83,8 @@ def against_region(survey: Survey, region: Sorted, is_named: bool) -> Miss | Non
         return Miss(shape, rows, "its radius changes too much along its axis")
     if region.scatter > ROUGHEST:
         reason = f"its points scatter by {100 * region.scatter:.0f} % of its radius"
-        return Miss(shape, rows, reason, coverage > MOST and region.noise > ROUGHEST / 2)
-    is_hemmed_in = coverage < MOST and len(region.left_out["other_surfaces"]) > len(rows) / SECTORS
+        return Miss(shape, rows, reason, coverage > MOST and region.noise > region.scatter / 2)
+    is_hemmed_in = coverage < MOST and len(region.left_out["other_surfaces"]) > LITTLE * len(rows)
     if form > (LOBED / 2 if is_hemmed_in else LOBED) and around.has_flats():
         return Miss(shape, rows, "it is made of flat faces")
     if form > LOBED * (1 + (coverage > MOST)) and not is_named:
@@ -101,7 +105,7 @@ def _turns(shape: Round, outward: Floats, normals: Floats) -> bool:
     outward = outward - outward.mean(axis=0)
     spreads, ways = np.linalg.eigh(outward.T @ outward)
     turning = np.einsum("nd,nd->d", outward @ ways, normals @ ways)
-    return bool((turning >= MOST ** (1 + shape.axis.any()) * spreads - 1e-6).all())
+    return bool((turning >= MOST ** (1 + shape.axis.any()) * spreads - EXACT).all())
 
 
 class Surroundings:
@@ -110,7 +114,9 @@ class Surroundings:
     def __init__(self, survey: Survey, shape: Round, own: Floats) -> None:
         self._shape, self._own, ends = shape, own, shape.heights(own)
         self._band = max(SIGMAS * robust_sigma(shape.deviations(own)), STEP)
-        scale = max(survey.scales, key=lambda one: len(one.rows) * (one.rows.max(initial=0) < 4 * SURVEY))
+        scale = max(
+            survey.scales, key=lambda one: len(one.rows) * (one.rows.max(initial=0) < THINNING * SURVEY)
+        )
         past = np.abs(shape.heights(scale.points) - (ends.min() + ends.max()) / 2) - np.ptp(ends) / 2
         rows = np.flatnonzero(past <= 2 * RIM)
         rows = rows[np.abs(shape.deviations(scale.points[rows])) < 2 * RIM][:SAMPLE]
@@ -130,7 +136,7 @@ class Surroundings:
         if self._is_facing.sum() < FEWEST:
             return None
         chosen = self._is_facing & self._is_smooth  # the normals at an edge turn as a ball's do
-        if chosen.sum() > self._is_on.sum() / 4 + FEWEST and not _turns(
+        if chosen.sum() > SOME * self._is_on.sum() + FEWEST and not _turns(
             self._shape, self._outward[chosen], self._normals[chosen]
         ):
             return TOO_FLAT
@@ -142,12 +148,12 @@ class Surroundings:
 
     def has_flats(self) -> bool:
         """Whether a few directions hold much of it, as those of a hexagon do."""
-        rows = np.flatnonzero(self._is_on & (self._facing > MOST))[: SAMPLE // SECTORS]
+        rows = np.flatnonzero(self._is_on & (self._facing > MOST))[: SMALL_SAMPLE // 2]
         if len(rows) <= FEWEST:
             return False
         normals, areas = self._normals[rows], self._areas[rows] / self._areas[rows].sum()
         shares = (np.abs(normals @ normals.T) > np.sqrt(1 - (SQUARE / 2) ** 2)) @ areas
-        return bool(areas @ (shares > 1 / SECTORS) > 1 - MOST)
+        return bool(areas @ (shares > LITTLE) > 1 - MOST)
 
     def _runs_into_planes(self) -> bool:
         """Whether much lies on planes that touch the shape where it was scanned, as beside a fillet."""
@@ -159,7 +165,7 @@ class Surroundings:
             & (self._deviations > max(BAND, MOST * self._band))
         )
         away = distances_to(self._shape.outward(self._own), self._normals[is_tangent], RIM)
-        return bool(self._votes[is_tangent] @ np.isfinite(away) > self._votes @ self._is_on / NEIGHBOURS)
+        return bool(self._votes[is_tangent] @ np.isfinite(away) > LITTLE / 2 * self._votes @ self._is_on)
 
     def _curves_on(self) -> bool:
         """Whether a wall sags or bends, and goes on turning with no edge, as a ball or a ring does."""
@@ -172,5 +178,5 @@ class Surroundings:
             (np.abs(slopes) > STEEP) & (np.abs(slopes) < EDGE_SLOPE) & (np.abs(self._deviations) > ON)
         )
         away = -np.sign(slopes * self._heights * self._deviations)  # noise turns both ways, and cancels
-        turns_on = self._votes @ (away * is_turning) > self._votes @ self._is_facing / SECTORS
+        turns_on = self._votes @ (away * is_turning) > LITTLE * self._votes @ self._is_facing
         return bool(sag.std() > STEP / 2 and turns_on)

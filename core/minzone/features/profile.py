@@ -16,7 +16,20 @@ from typing import Any
 import numpy as np
 from numpy.polynomial.legendre import leg2poly, legvander
 
-from minzone.features.numbers import AXIS_DOUBT, FEWEST, LEFT_OVER, SAMPLE, SECTORS
+from minzone.features.numbers import (
+    CELL,
+    ENOUGH,
+    EXACT,
+    FEWEST,
+    GLANCE,
+    LARGE_SAMPLE,
+    NEARLY_ALL,
+    PASSES,
+    SAMPLE,
+    SECTORS,
+    SMALL_SAMPLE,
+    WINDOW,
+)
 from minzone.features.rough import Wall
 from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.axes import plane_axes
@@ -24,6 +37,21 @@ from minzone.geometry.deferred import scipy
 from minzone.geometry.directions import angles, lengths, unit
 from minzone.geometry.robust import cauchy_weights, robust_sigma, robust_solution
 from minzone.geometry.sampling import spread_indices
+
+_HIGHEST = 8  # lobes, and degree of the polynomials: finer ones do not pull a section's centre
+_POINTS_A_LOBE, _POINTS_A_DEGREE = 20, 100  # so that no term follows the noise
+_DEGREES_A_RADIUS = 1.5  # of length: what is shorter is the spline's
+_PENALTY = 6  # for a degree: twice its three terms, since neighbours' errors are alike
+_AXIS_DOUBT = 0.01  # radians by which a rough axis is seldom off
+_PRIOR = 1e-4  # the weight that holds a piece of the spline that has no points
+_REAL = 1.2  # times the scatter, which a running median of noise does not reach
+_LEFT_OVER = 0.7  # of the median height of layer lines, or a quarter of their range
+_NARROWEST = 3  # running median, which follows the thinnest scan and still leaves a pit
+_CUBIC = 3
+
+
+def lobes_shown_by(count: int) -> int:
+    return min(_HIGHEST, count // _POINTS_A_LOBE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,14 +66,14 @@ class Profile:
 
     @classmethod
     def of(cls, wall: Wall, points: Floats, may_tilt: bool = True) -> "Profile":
-        points = points[spread_indices(len(points), 5 * SAMPLE)]
+        points = points[spread_indices(len(points), LARGE_SAMPLE)]
         best, least = None, np.inf
-        for _ in range(3):
+        for _ in range(PASSES):
             profile, tilt, scatter = cls._about(wall, points[np.argsort(wall.heights(points), kind="stable")])
-            if best and scatter > 0.9 * least:  # the trend would hide a tilt that does no good
+            if best and scatter > NEARLY_ALL * least:  # the trend would hide a tilt that does no good
                 break
             best, least = profile, scatter
-            if not may_tilt or lengths(tilt) < 1e-5:
+            if not may_tilt or lengths(tilt) < EXACT:
                 break
             wall = replace(wall, axis=unit(wall.axis + tilt @ plane_axes(wall.axis)))
         return best or profile
@@ -67,25 +95,28 @@ class Profile:
         return columns
 
     def slope(self, level: float, directions: Floats) -> float:
-        ends = np.clip([level - 0.01, level + 0.01], *self.span)
-        mean = directions[spread_indices(len(directions), SAMPLE // 4)].mean(axis=0, keepdims=True)
+        ends = np.clip([level - CELL / 2, level + CELL / 2], *self.span)
+        mean = directions[spread_indices(len(directions), SMALL_SAMPLE)].mean(axis=0, keepdims=True)
         below, above = (self.trend(np.array([end]), mean)[0] for end in ends)
         return float((above - below) / (np.ptp(ends) or 1.0))
 
     def detail(self, heights: Floats) -> Floats:
         return np.interp(heights, self.levels, self.fine) if self.fine.any() else np.zeros(len(heights))
 
-    def left_over(self, heights: Floats) -> float:
-        """How much of the form at these heights may be layer lines or ridges.
+    def left_over(self, level: float, heights: Floats, directions: Floats, radii: Floats) -> float:
+        """How much of the form of a slab, slid to `level`, may be layer lines or ridges.
 
-        Where the wall is seen from one side only, the spline cannot follow them. If they run along the rest,
-        they are taken to be there too, at their full depth.
+        Where few points go round, the spline cannot follow them. If they run along the rest of the wall, then
+        what height alone explains there may be theirs, up to their full depth.
         """
         if not self.fine.any():
             return 0.0
-        usual, own = float(np.median(np.abs(self.fine))), np.abs(self.detail(heights))
-        unseen = max(2 * float((own < usual).mean()) - 1, 0.0)  # half are below the median anyway
-        return LEFT_OVER * float(np.median(own)) + math.sqrt(8 * unseen) * usual
+        left = _LEFT_OVER * float(np.median(np.abs(self.detail(heights))))
+        if depth := 2 * math.sqrt(2) * float(np.median(np.abs(self.fine))):  # as of a sine wave
+            rest = (radii - self.trend(np.array([level]), directions))[np.argsort(heights)]
+            by_height = scipy.ndimage.median_filter(rest, _NARROWEST, mode="mirror")
+            left += float(np.clip(np.ptp(rest) - np.ptp(rest - by_height), 0, depth))
+        return left
 
     def rise(self, level: float, heights: Floats, directions: Floats) -> Floats:
         """How much of each deviation is due to not being at `level`. A rounded edge is not size."""
@@ -111,10 +142,10 @@ class Profile:
             wall.deviations(points),
         )
         span, around = (float(heights[0]), float(heights[-1]) + 1e-12), angles(directions)
-        degree = min(1 + int(1.5 * np.ptp(span)), 1 + len(points) // 100, SECTORS)
+        degree = min(1 + int(_DEGREES_A_RADIUS * np.ptp(span)), 1 + len(points) // _POINTS_A_DEGREE, _HIGHEST)
         along = legvander(np.interp(heights, span, (-1, 1)), degree)
         # The form's own waves are fitted too, or uneven points would pass some of them off as bend.
-        turns = np.broadcast_to(directions @ [1, 1j], (max(min(SECTORS, len(points) // 20), 1), len(points)))
+        turns = np.broadcast_to(directions @ [1, 1j], (max(lobes_shown_by(len(points)), 1), len(points)))
         waves, columns = np.cumprod(turns, axis=0)[1:], along.T
         design = np.vstack(
             [columns, columns * directions[:, 0], columns * directions[:, 1], waves.real, waves.imag]
@@ -132,7 +163,7 @@ class Profile:
         tilt: Floats = np.zeros(2)
         if fine.any():
             weighted = slopes * directions.T * cauchy_weights(rest - fine)
-            caution = (robust_sigma(rest - fine) / AXIS_DOUBT) ** 2 + 1e-20
+            caution = (robust_sigma(rest - fine) / _AXIS_DOUBT) ** 2 + 1e-20
             tilt = np.linalg.solve(
                 weighted * slopes @ directions + caution * np.eye(2), weighted @ (rest - fine)
             )
@@ -169,7 +200,7 @@ def _plainest(design: Floats, deviations: Floats, degree: int) -> Floats:
         terms, used = np.zeros(len(gram)), degrees <= highest
         terms[used] = np.linalg.lstsq(gram[np.ix_(used, used)], moments[used], rcond=1e-12)[0]
         misfit = weights @ (deviations - design @ terms) ** 2 + 1e-30
-        tries.append((np.log(misfit) + 6 * highest * np.log(count) / count, terms))
+        tries.append((np.log(misfit) + _PENALTY * highest * np.log(count) / count, terms))
     best: Floats = min(tries, key=lambda one: one[0])[1]
     return best
 
@@ -195,7 +226,7 @@ def rounds_of(around: Floats, fewest: int, sectors: int) -> Indices:
 
 def _along_the_wall(around: Floats, deviations: Floats) -> Floats:
     """What the deviations at each angle have in common, such as a seam."""
-    order, size = np.argsort(around), max(FEWEST, len(around) // 200)
+    order, size = np.argsort(around), max(FEWEST, len(around) // GLANCE)
     blocks = order[: len(order) // size * size].reshape(-1, size)
     if len(blocks) < 2:
         return np.zeros(len(around))
@@ -204,27 +235,28 @@ def _along_the_wall(around: Floats, deviations: Floats) -> Floats:
 
 def _fine_part(heights: Floats, deviations: Floats, knots: Floats) -> tuple[Floats, Floats]:
     """The spline's values and slopes at ascending heights; zero where it shows no more than noise."""
-    if len(knots) < 4:
+    if len(knots) <= _CUBIC:
         return np.zeros(len(heights)), np.zeros(len(heights))
-    knots = np.concatenate([[knots[0]] * 3, knots, [knots[-1]] * 3])
-    basis: Any = scipy.interpolate.BSpline.design_matrix(heights, knots, 3)
-    values, first, size = basis.data.reshape(-1, 4), basis.indices[::4], basis.shape[1]
-    fine = scipy.ndimage.median_filter(deviations, FEWEST - 1, mode="mirror")
+    knots = np.concatenate([[knots[0]] * _CUBIC, knots, [knots[-1]] * _CUBIC])
+    basis: Any = scipy.interpolate.BSpline.design_matrix(heights, knots, _CUBIC)
+    order = _CUBIC + 1
+    values, first, size = basis.data.reshape(-1, order), basis.indices[::order], basis.shape[1]
+    fine = scipy.ndimage.median_filter(deviations, WINDOW, mode="mirror")
     prior = np.interp(knots[2:-2], heights, fine)
-    for _ in range(3):
-        weights, bands = cauchy_weights(deviations - fine), np.zeros((4, size))
-        for row, column in zip(*np.tril_indices(4), strict=True):
+    for _ in range(PASSES):
+        weights, bands = cauchy_weights(deviations - fine), np.zeros((order, size))
+        for row, column in zip(*np.tril_indices(order), strict=True):
             bands[row - column] += np.bincount(
                 first + column, weights * values[:, row] * values[:, column], size
             )
-        bands[0] += 1e-4
+        bands[0] += _PRIOR
         spline = scipy.interpolate.BSpline(
             knots,
-            scipy.linalg.solveh_banded(bands, basis.T @ (weights * deviations) + 1e-4 * prior, lower=True),
-            3,
+            scipy.linalg.solveh_banded(bands, basis.T @ (weights * deviations) + _PRIOR * prior, lower=True),
+            _CUBIC,
         )
-        fine = spline(heights)
+        fine = np.clip(spline(heights), deviations.min(), deviations.max())  # an end piece may overshoot
     scatter = robust_sigma(deviations - fine)
-    is_real = np.abs(scipy.ndimage.median_filter(fine, FEWEST - 1, mode="mirror")) > 1.2 * scatter + 1e-12
-    is_real = scipy.ndimage.maximum_filter1d(is_real, 4 * FEWEST)
+    is_real = np.abs(scipy.ndimage.median_filter(fine, WINDOW, mode="mirror")) > _REAL * scatter + 1e-12
+    is_real = scipy.ndimage.maximum_filter1d(is_real, 2 * ENOUGH)
     return fine * is_real, spline(heights, 1) * is_real

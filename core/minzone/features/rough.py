@@ -6,13 +6,15 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from minzone.features.numbers import FEWEST, MOST, RIM, SAMPLE, STEP
+from minzone.features.numbers import ENOUGH, EXACT, MOST, RIM, SAMPLE, SMALL_SAMPLE
 from minzone.geometry.arrays import Floats, in_blocks, offsets
 from minzone.geometry.axes import plane_axes
 from minzone.geometry.directions import coverage, lengths, spiral, unit
 from minzone.geometry.robust import robust_solution
 from minzone.geometry.sampling import spread_indices
 from minzone.solver.algebraic import algebraic_center
+
+_SETTLED = 0.005  # a step that moves the deviations by less of their scatter is the last
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +44,7 @@ class Round(ABC):
         return arms
 
     def deviations(self, points: Floats) -> Floats:
-        if points.ndim == 2 and len(points) > 1 << 16:
+        if points.ndim == 2 and len(points) > 1 << 16:  # in blocks that stay in the cache
             return np.concatenate([self.deviations(block) for block in in_blocks(points)])
         deviations = lengths(self.arms(points)) - 1
         return deviations - self.taper * self.heights(points) if self.taper else deviations
@@ -56,17 +58,17 @@ class Round(ABC):
 
     def coverage(self, points: Floats) -> float:
         """The share of the way round that has points, with the spaces between scanned lines."""
-        return coverage(self.directions(points[spread_indices(len(points), SAMPLE // 4)]), 2 * RIM)
+        return coverage(self.directions(points[spread_indices(len(points), SMALL_SAMPLE)]), 2 * RIM)
 
     def refit(self, points: Floats, rounds: int = 2, may_tilt: bool = True, may_taper: bool = True) -> Self:
         """Fitted to the bulk of the points, by Gauss-Newton steps that flaws and strays hardly pull."""
         shape, points = self, points[spread_indices(len(points), SAMPLE)]
-        few = points[spread_indices(len(points), 2 * FEWEST)]
+        few = points[spread_indices(len(points), ENOUGH)]
         for _ in range(rounds):
             shape, before = shape._stepped(points, may_tilt, may_taper), shape
             if (
                 rounds > 2
-                and np.ptp((now := shape.deviations(few)) - before.deviations(few)) < STEP * now.std()
+                and np.ptp((now := shape.deviations(few)) - before.deviations(few)) < _SETTLED * now.std()
             ):
                 break
         return shape
@@ -90,7 +92,7 @@ class Round(ABC):
 
 class Ball(Round):
     noun = "sphere"
-    least_coverage, least_coverage_if_named = 0.08, 0.02
+    least_coverage, least_coverage_if_named = 0.08, 0.02  # caps of 66° and 33° across
 
     @classmethod
     def through(cls, points: Floats) -> "Ball":
@@ -115,7 +117,7 @@ class Ball(Round):
 
 class Wall(Round):
     noun = "cylindrical wall"
-    least_coverage, least_coverage_if_named = 0.34, 0.1
+    least_coverage, least_coverage_if_named = 0.34, 0.1  # more than a rounded corner, and 36°
 
     @classmethod
     def through(cls, points: Floats, axis: Floats) -> "Wall":
@@ -142,13 +144,14 @@ class Wall(Round):
         if may_tilt and may_taper and lengths(outward.mean(axis=0)) > MOST:  # on an arc the two look alike
             return replace(self, taper=0.0)._stepped(points, may_tilt, may_taper=False)
         middle, length = float(heights.mean()), float(heights.std())
-        length = length if length > 1e-6 else np.inf  # one ring shows neither tilt nor taper
+        length = length if length > EXACT else np.inf  # one ring shows neither tilt nor taper
         along = ((heights - middle) / length)[:, None]
         design = np.hstack([outward, np.ones_like(along), along * outward * may_tilt, along * may_taper])
         step, across = robust_solution(design, self.deviations(points), 2), plane_axes(self.axis)
+        shift, growth, tilt, taper = step[:2], float(step[2]), step[3:5], float(step[-1])
         return type(self)(
-            center=self.center + self.radius * (middle * self.axis + step[:2] @ across),
-            radius=self.radius * abs(1 + self.taper * middle + float(step[2])),
-            axis=unit(self.axis + step[3:5] @ across / length) if may_tilt else self.axis,
-            taper=self.taper + float(step[5]) / length,
+            center=self.center + self.radius * (middle * self.axis + shift @ across),
+            radius=self.radius * abs(1 + self.taper * middle + growth),
+            axis=unit(self.axis + tilt @ across / length) if may_tilt else self.axis,
+            taper=self.taper + taper / length,
         )

@@ -11,21 +11,40 @@ from minzone.features import holes
 from minzone.features.bounding import extent_of
 from minzone.features.feature import Feature
 from minzone.features.guesses import Guess, grown, guesses
-from minzone.features.numbers import BAND, FAILURES, FEWEST, MOST, ON, PARALLEL, RIM, SAMPLE, SECTORS, SHORT
+from minzone.features.numbers import (
+    BAND,
+    BARELY,
+    BULK,
+    ENOUGH,
+    FEWEST,
+    LITTLE,
+    MOST,
+    ON,
+    PARALLEL,
+    RIM,
+    SAMPLE,
+    SHORT,
+    WINDOW,
+)
 from minzone.features.objections import Miss, Surroundings, against_guess, against_region
 from minzone.features.rough import Round, Wall
-from minzone.features.sorting import sort
+from minzone.features.sorting import Sorted, sort
 from minzone.features.survey import Survey
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.directions import lengths
 from minzone.geometry.robust import robust_sigma
 from minzone.support import progress
 
+_DIRECTIONS = 8  # of normals, that must speak for a guess: a plane has one, and an edge two or three
+_FAILURES = 40  # guesses in a row that may come to nothing
+_TRIES = 3  # of one shape, from different places
+_DIGITS = 4  # of a size in a message
+
 
 def described(shape: Round) -> str:
-    decimals = max(3 - int(np.floor(np.log10(shape.radius))), 0)
+    decimals = max(_DIGITS - 1 - int(np.floor(np.log10(shape.radius))), 0)
     center = " ".join(f"{round(x, decimals) + 0.0:.{decimals}f}" for x in shape.center)
-    return f"of diameter {2 * shape.radius:.4g} about {center}"
+    return f"of diameter {2 * shape.radius:.{_DIGITS}g} about {center}"
 
 
 class Search:
@@ -81,17 +100,18 @@ class Search:
             while known < (known := len(self.found)):  # what is found no longer hides what is beside it
                 yield from self._guessed(smooth_only)
         for hole in bare:
-            is_wanted = (self._is_named or len(hole.edge) >= 2 * FEWEST) and not self._is_known(hole.circle)
+            is_wanted = (self._is_named or len(hole.edge) >= ENOUGH) and not self._is_known(hole.circle)
             if is_wanted and (edge := holes.edge(survey, hole)):
                 yield edge
-        for miss in (
-            miss for miss in self._misses if miss.is_round and self._claimed[miss.rows].mean() < MOST
-        ):
-            if not self._is_known(miss.shape) and len(indices := survey.in_source(miss.rows)) >= FEWEST:
+        for miss in self._misses:
+            is_open = (
+                miss.is_round and self._claimed[miss.rows].mean() < MOST and not self._is_known(miss.shape)
+            )
+            if is_open and len(indices := survey.in_source(miss.rows)) >= FEWEST:
                 yield Feature(indices, miss.shape, "region", hindrance=miss.reason)
 
     def _guessed(self, smooth_only: bool) -> Iterator[Feature]:
-        survey, least, failures = self._survey, SECTORS // (1 + self._is_named), 0
+        survey, least, failures = self._survey, _DIRECTIONS // (1 + self._is_named), 0
         listed = guesses(survey, ~self._claimed, self.kind, self._near, least, smooth_only)
         places = survey.points[[one.row for one in listed]]
         radii, sizes = np.reshape([(one.shape.radius, len(one.scale.rows)) for one in listed], (-1, 2)).T
@@ -110,7 +130,7 @@ class Search:
             shape, own, around = grown(guess, places[number])
             rows, count = guess.scale.rows[own], len(self.found)
             repeats = sum(_is_alike(shape, other) for _, other, _ in self._tried)
-            if len(rows) >= 2 * FEWEST and repeats < 3 and self._claimed[rows].mean() < (1 + MOST) / 2:
+            if len(rows) >= ENOUGH and repeats < _TRIES and self._claimed[rows].mean() < BULK:
                 reach = float(np.median(guess.scale.reaches[own])) / shape.radius
                 if reason := against_guess(survey, guess.scale, shape, own, around, self._is_named):
                     self._misses.append(Miss(shape, rows, reason))
@@ -119,8 +139,8 @@ class Search:
                 self._tried.append((guess, shape, survey.points[rows]))
                 is_tried |= lead_to(*self._tried[-1])
             failures = failures + 1 if len(self.found) == count else 0
-            if failures > FAILURES / (1 if smooth_only else 2):
-                self.gave_up |= smooth_only and guess.directions > 2 * FEWEST
+            if failures > _FAILURES / (1 if smooth_only else 2):
+                self.gave_up |= smooth_only and guess.directions > ENOUGH
                 return
 
     def _regions(self, shape: Round, rows: Indices, gap: float) -> Iterator[Feature]:
@@ -130,24 +150,27 @@ class Search:
         if is_short and (faces := [one for one in self._planes if abs(one.normal @ shape.axis) > PARALLEL]):
             shape = replace(shape, axis=faces[0].normal, taper=0.0).refit(own, may_tilt=False)
         free = rows[~self._claimed[rows]]
-        while len(free) > max(len(rows) / SECTORS, FEWEST):
+        while len(free) > max(LITTLE * len(rows), FEWEST):
             extent = extent_of(survey.points, shape, _typical(shape, survey.points[free]), scatter, gap)
             if extent is None or (region := sort(survey, extent)) is None:
                 is_round = len(free) == len(rows) and scatter < ON and shape.coverage(own) > MOST
                 is_round = is_round and not Surroundings(survey, shape, own).objection(1.0)
                 self._misses.append(Miss(shape, rows, "it has too few points clear of its edges", is_round))
                 return
-            is_new = self._claimed[region.sure].mean() < 1 - MOST
-            if is_new and (miss := against_region(survey, region, self._is_named)):
-                self._misses.append(miss)
-            else:
-                self._claimed[region.rows] = self._claimed[region.left_out["margins"]] = True
-                if is_new and len((feature := region.feature(survey)).indices) >= FEWEST - 2:
-                    yield feature
+            if self._claimed[region.sure].mean() < 1 - MOST:
+                yield from self._unless_turned_down(region)
             seen = [some for reason, some in region.left_out.items() if reason != "second_skin"]
             free, before = free[~np.isin(free, np.concatenate([region.rows, *seen]))], len(free)
             if len(free) > before - FEWEST:
                 return
+
+    def _unless_turned_down(self, region: Sorted) -> Iterator[Feature]:
+        """Only a feature claims points. Any other region may hold one that is still to be found."""
+        if miss := against_region(self._survey, region, self._is_named):
+            self._misses.append(miss)
+        elif len((feature := region.feature(self._survey)).indices) >= BARELY:
+            self._claimed[region.rows] = self._claimed[region.left_out["margins"]] = True
+            yield feature
 
     def _is_known(self, shape: Round) -> bool:
         """Whether a feature that was found is this one, or the wall behind this mouth."""
@@ -170,6 +193,6 @@ def _typical(shape: Round, points: Floats) -> Floats:
     """A point where most are, by height and then by deviation."""
     heights = shape.heights(points)
     away = np.abs(heights - np.sort(heights)[len(points) // 2])
-    close = points[np.argsort(away, kind="stable")[: FEWEST - 1]]
+    close = points[np.argsort(away, kind="stable")[:WINDOW]]
     typical: Floats = close[np.argsort(shape.deviations(close))[len(close) // 2]]
     return typical

@@ -8,24 +8,32 @@ from minzone.errors import FeatureError
 from minzone.features.feature import Feature, Patch
 from minzone.features.flat import plane_normal, trace_axis
 from minzone.features.numbers import (
+    EXACT,
+    FEW,
     FEWEST,
+    LARGE_SAMPLE,
+    LEVEL,
     LISTED,
     MOST,
     MOST_SECTIONS,
-    SAMPLE,
+    PASSES,
     SECTION,
+    SOME,
     SURVEY,
     THIN,
 )
 from minzone.features.profile import Profile
 from minzone.features.rough import Ball, Wall
-from minzone.features.slabs import sections_of, slabs_of
+from minzone.features.slabs import SMALLEST_SLAB, sections_of, slabs_of
 from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.axes import oriented
 from minzone.geometry.directions import lengths, unit
 from minzone.geometry.mesh import fair_sample
 from minzone.geometry.robust import bulk
 from minzone.options import Options
+
+_ALL_LISTED = 12  # so few rings are all listed
+_BY_FAR = 12  # times closer to a tilted wall, which only exact points can be
 
 
 def uncut(points: Floats, feature: Feature, normal: Floats | None, with_facets: bool = False) -> Patch:
@@ -52,7 +60,7 @@ def cut(points: Floats, feature: Feature, options: Options, offset: float) -> tu
         return [_profile(points, feature, axis, options)], 1
     own = _own(points, feature)
     some = own.take(fair_sample(own, SURVEY), axis=0)
-    sample = bulk(some[: LISTED * SAMPLE])
+    sample = bulk(some[:LARGE_SAMPLE])
     if isinstance(feature.shape, Ball):
         assert axis is not None
         ball = feature.shape.refit(sample)
@@ -68,10 +76,10 @@ def cut(points: Floats, feature: Feature, options: Options, offset: float) -> tu
         patches = _ball_sections(points, feature, wall, count, max(-offset, 0.0))
     else:
         rings = rings_of(wall, own) if len(some) == len(own) or rings_of(wall, some) else []
-        is_few = len(sample) < LISTED * FEWEST
+        is_few = len(sample) < SMALLEST_SLAB
         profile = None if rings or is_few else Profile.of(wall, sample, may_tilt=axis is None)
         wall = profile.wall if profile else wall
-        count = options.sections or (len(rings) if 0 < len(rings) <= FEWEST else LISTED)
+        count = options.sections or (len(rings) if 0 < len(rings) <= _ALL_LISTED else LISTED)
         patches = sections_of(points, feature, wall, profile, rings or slabs_of(wall, own, some, options))
         if axis is not None:
             patches = sorted(
@@ -83,7 +91,7 @@ def cut(points: Floats, feature: Feature, options: Options, offset: float) -> tu
 def evenly(patches: list[Patch], count: int) -> list[int]:
     """The numbers of so many patches: rings from end to end, and slabs at the middles of equal shares."""
     if count > 1 and all(
-        patch.thickness <= 1e-4 * np.ptp(patch.points, axis=0).max() for patch in patches[:2]
+        patch.thickness <= LEVEL * np.ptp(patch.points, axis=0).max() for patch in patches[:2]
     ):
         return [round(number * (len(patches) - 1) / (count - 1)) for number in range(count)]
     return [int((number + 0.5) * len(patches) / count) for number in range(count)]
@@ -94,13 +102,13 @@ def rings_of(wall: Wall, points: Floats) -> list[Indices]:
     heights = wall.heights(points)
     order = np.argsort(heights)
     gaps = np.diff(heights[order])
-    for least_gap in (1e-4, gaps.max() / 4, gaps.max() / 2):
+    for least_gap in (LEVEL, SOME * gaps.max(), gaps.max() / 2):
         starts = np.flatnonzero(gaps > least_gap) + 1
-        if 0 < len(starts) < min(len(order) / 4, MOST_SECTIONS):
+        if 0 < len(starts) < min(len(order) / FEW, MOST_SECTIONS):
             rings = np.split(order, starts)
-            whole = MOST**2 * wall.coverage(points)
+            whole = wall.coverage(points) / 2
             if all(
-                len(r) > 3 and np.ptp(heights[r]) < least_gap and wall.coverage(points[r]) > whole
+                len(r) >= FEW and np.ptp(heights[r]) < least_gap and wall.coverage(points[r]) > whole
                 for r in rings
             ):
                 return rings
@@ -113,7 +121,7 @@ def _profile(points: Floats, feature: Feature, axis: Floats | None, options: Opt
     if options.surface:
         raise FeatureError("--surface needs a wall or a ball with faces, but this is a flat profile")
     patch = uncut(points, feature, axis)
-    if len(patch.points) < 4:
+    if len(patch.points) < FEW:
         return patch
     if axis is None and feature.taken_as in ("edge", "region"):
         axis = feature.found.axis
@@ -137,14 +145,14 @@ def _about_its_axis(feature: Feature, sample: Floats, axis: Floats | None) -> Wa
         oriented(shape.axis),
         shape.taper * float(oriented(shape.axis) @ shape.axis),
     )
-    tilted, own = own.refit(sample, rounds=4), own.refit(sample, rounds=4, may_tilt=False)
+    tilted, own = own.refit(sample, rounds=2 * PASSES), own.refit(sample, rounds=2 * PASSES, may_tilt=False)
     # A short wall in a scan keeps the direction of the face beside it, unless its own is beyond doubt.
-    is_exact = tilted.deviations(sample).std() < own.deviations(sample).std() / FEWEST
+    is_exact = tilted.deviations(sample).std() < own.deviations(sample).std() / _BY_FAR
     if feature.taken_as == "whole" or np.ptp(own.heights(sample)) > 1 or is_exact:
         own = tilted
     if axis is None:
         return own
-    given = Wall(own.center, own.radius, axis).refit(sample, rounds=4, may_tilt=False)
+    given = Wall(own.center, own.radius, axis).refit(sample, rounds=2 * PASSES, may_tilt=False)
     is_askew = len(sample) >= FEWEST and own.deviations(sample).std() < MOST * given.deviations(sample).std()
     return own if is_askew else given
 
@@ -190,9 +198,9 @@ def _through_faces(points: Floats, feature: Feature, frame: Wall, count: int) ->
     heights, edges = frame.heights(points), feature.faces[:, [[0, 1], [1, 2], [2, 0]]]
     own, deviations = heights[feature.indices], frame.deviations(points[feature.indices])
     levels = own.min() + np.ptp(own) * (np.arange(count) + 0.5) / count
-    if isinstance(feature.shape, Wall) and np.ptp(deviations) > 1e-6:
+    if isinstance(feature.shape, Wall) and np.ptp(deviations) > EXACT:
         flaws = own[[deviations.argmin(), deviations.argmax()]]
-        levels = np.union1d(levels, np.clip(flaws, own.min() + 1e-5, own.max() - 1e-5))
+        levels = np.union1d(levels, np.clip(flaws, own.min() + EXACT, own.max() - EXACT))
     patches = []
     for level in levels:
         crosses = (heights[edges[..., 0]] > level) != (heights[edges[..., 1]] > level)

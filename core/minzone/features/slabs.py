@@ -5,23 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from minzone.features.feature import Feature, Patch
-from minzone.features.numbers import (
-    FEWEST,
-    LISTED,
-    MOST,
-    MOST_SECTIONS,
-    MOST_SLABS,
-    POINTS_A_WAVE,
-    SAMPLE,
-    SECTION,
-    SECTORS,
-)
+from minzone.features.numbers import BULK, FEWEST, LISTED, MOST_SECTIONS, SAMPLE, SECTION, SECTORS
 from minzone.features.profile import Profile, rounds_of
 from minzone.features.rough import Wall
 from minzone.geometry.arrays import Floats, Indices, in_blocks, offsets
 from minzone.geometry.axes import plane_axes
 from minzone.geometry.directions import angles, coverage
 from minzone.options import Options
+
+SMALLEST_SLAB = 60  # points, unless thinner ones are asked for
+_MOST_SLABS = 32  # likewise: thinner ones show nothing new, and each is a fit
+_POINTS_A_WAVE = 50  # at a filter's cut-off; scattered points need far more than even ones
 
 
 def sections_of(
@@ -37,7 +31,7 @@ def sections_of(
         slab = slabs.pop(0)  # to free it
         rows = np.concatenate([feature.indices[np.sort(slab, kind="stable")], doubtful[homes == number]])
         whole = _slid(
-            points, rows.astype(np.int32) if len(points) < 2**31 else rows, len(slab), wall, profile
+            points, rows.astype(np.int32) if len(points) < 1 << 31 else rows, len(slab), wall, profile
         )
         patch = replace(whole, points=whole.points[: len(slab)], indices=whole.indices[: len(slab)])
         patches.append(replace(patch, with_doubt=whole) if len(rows) > len(slab) else patch)
@@ -57,7 +51,7 @@ def _slid(points: Floats, rows: Indices, sure: int, wall: Wall, profile: Profile
     if profile:
         radii -= profile.rise(level, heights, local[:2].T)
         slope += profile.slope(level, local[:2].T)
-        play = wall.radius * profile.left_over(heights[:sure])
+        play = wall.radius * profile.left_over(level, heights[:sure], local[:2, :sure].T, radii[:sure])
     local[:2] *= radii
     local[2] = level
     slid = wall.radius * frame.T @ local
@@ -71,8 +65,8 @@ def slabs_of(wall: Wall, own: Floats, some: Floats, options: Options) -> list[In
     Of a large wall, `some` of its points decide where they end.
     """
     count = len(own)
-    size = max(SECTION, POINTS_A_WAVE * (options.band[1] or 0), count / MOST_SLABS)
-    listed = min(options.sections or LISTED, count // (FEWEST if options.sections else LISTED * FEWEST))
+    size = max(SECTION, _POINTS_A_WAVE * (options.band[1] or 0), count / _MOST_SLABS)
+    listed = min(options.sections or LISTED, count // (FEWEST if options.sections else SMALLEST_SLAB))
     wanted = max(int(count / size), listed, 1)
     if len(some) == count or wanted > MOST_SECTIONS:
         return _runs(wall, own, wanted)
@@ -92,6 +86,6 @@ def _runs(wall: Wall, points: Floats, wanted: int) -> list[Indices]:
     if (np.diff(heights[order]) == 0).any():  # or the order of the points would decide
         order = np.lexsort((angles(directions), heights))
     even, whole = np.array_split(order, wanted), coverage(directions[order[:: count // SAMPLE + 1]])
-    if all(coverage(directions[run]) > (1 + MOST) / 2 * whole for run in even):
+    if all(coverage(directions[run]) > BULK * whole for run in even):
         return even
     return np.split(order, rounds_of(angles(directions)[order], count // wanted, SECTORS - 1)[1:-1])

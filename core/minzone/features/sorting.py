@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,13 +11,29 @@ from minzone.features.borders import Departure, departures, margin
 from minzone.features.bounding import Extent
 from minzone.features.cells import Cells
 from minzone.features.feature import Feature, Opening
-from minzone.features.numbers import CELL, FEWEST, MOST, ON, RIM, SAMPLE, STEP
+from minzone.features.numbers import (
+    CELL,
+    ENOUGH,
+    FEWEST,
+    HORIZON,
+    MARGIN,
+    MOST,
+    NEARLY_ALL,
+    ON,
+    RIM,
+    SAMPLE,
+    SOME,
+)
 from minzone.features.rough import Round
 from minzone.features.survey import Survey
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.directions import lengths
 from minzone.geometry.neighbours import distances_to
 from minzone.geometry.robust import robust_sigma, robust_solution
+
+_TAIL = 0.005  # of the sure points each way, which may be a flaw's and do not say what is usual
+_UNSCANNED = 0.14  # a spot this far from any point is past the scan's edge, and not between its lines
+_FRINGE = _UNSCANNED + RIM  # from such a spot
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,72 +80,97 @@ def sort(survey: Survey, extent: Extent) -> Sorted | None:
     rows, deviations = extent.rows[extent.is_within], extent.deviations[extent.is_within]
     points, is_near = survey.points[rows], np.abs(deviations) < depth
     cells = Cells.of(shape, points, deviations, noise, depth)
-    sound, terraces = cells.sound(noise, robust_sigma(deviations[np.abs(deviations) < ON]), depth)
-    if sound.sum() < FEWEST:
+    if (places := _places(survey, extent, cells, points, deviations)) is None:
         return None
-    found = list(departures(cells, sound, terraces | (np.abs(cells.deviations) >= depth)))
-    borders = [one for one in found if one.kind in ("surface", "opening")]
-    flaws, strays = (_cells_of([one for one in found if one.kind == k], cells) for k in ("flaw", "strays"))
-    kept, homes = ~_cells_of(borders, cells), cells.homes
-    thin = doubt.thinly_scanned(cells, sound) & survey.is_scan & ~flaws
-    seen = kept & ~thin & ~strays & (flaws | (np.abs(cells.deviations) < 2 * depth))
-    touched, rim = _margins_and_rim(extent, cells, borders, kept, seen)
-    rim &= survey.is_scan
-    unclear = _cells_of([one for one in found if one.kind == "flaw" and rim[one.cells].any()], cells)
-    for one in (one for one in found if one.kind == "unclear"):
-        unclear |= _cells_of([one], cells) | margin(cells, one, kept)
-    inside = (kept & ~touched)[homes]
-    if inside.sum() < 2 * FEWEST:
-        return None
-    # An edge bends its margin towards the surface beyond it. What strays the other way may be a flaw.
-    ways = {1 if one.leads_in else -1 for one in borders if len(one.junction)}
-    in_margin = (touched & sound)[homes] & (deviations * sum(ways) > 0) & survey.is_scan
-    reasons = {
-        "departure": unclear[homes],
-        "afloat": strays[homes] | doubt.afloat(extent, points, cells, sound, flaws, kept & ~touched),
-        "edge": rim[homes] | in_margin,
-        "blend": doubt.blending(survey.points, extent, inside & ~unclear[homes]) & survey.is_scan,
-        "sparse": thin[homes],
-    }
-    reasons["blend"] |= (
-        _by_uneven_ends(extent, cells, borders, shape.heights(points), deviations) & survey.is_scan
-    )
+    kept, inside, reasons = places.kept, places.inside, places.reasons
     sure = inside & ~np.any(list(reasons.values()), axis=0)
     # Wherever it is, a point that strays no farther than the sure ones do can change nothing.
-    known = np.flatnonzero(sure if sure.sum() > inside.sum() / 4 else inside)
-    design = np.column_stack([cells.outward, np.ones(len(sound))])
-    centred = (
-        deviations
-        - (design @ robust_solution(design[homes[known[:SAMPLE]]], deviations[known[:SAMPLE]]))[homes]
-    )
-    low, high = np.quantile(centred[known], [STEP, 1 - STEP])
-    is_usual = (centred >= low) & (centred <= high)
-    inside |= kept[homes] & is_usual & (not survey.is_scan)
+    is_usual, width = _usual(cells, deviations, sure if sure.sum() > SOME * inside.sum() else inside)
+    inside = inside | kept & is_usual & (not survey.is_scan)
     sure |= inside & is_usual
-    # A rounded end may be in view where its wall is not.
-    heights = shape.heights(points)
-    inside &= sure | ~rim[homes] | (np.minimum(heights - extent.ends[0], extent.ends[1] - heights) > 2 * CELL)
-    inside |= in_margin & ~is_usual
+    inside = inside & (sure | ~places.by_a_bare_end) | places.against_an_edge & ~is_usual
+    if len(some := np.flatnonzero(sure & is_near)[:SAMPLE]) < FEWEST:
+        return None
     doubtful, left = {}, inside & ~sure
     for reason, applies in reasons.items():
         doubtful[reason], left = rows[left & applies], left & ~applies
     left_out = {
         "beyond_ends": extent.rows[extent.is_past_an_end],
         "second_skin": extent.rows[extent.is_second_skin],
-        "other_surfaces": rows[~kept[homes] & is_near],
-        "margins": rows[kept[homes] & ~inside],
+        "other_surfaces": rows[~kept & is_near],
+        "margins": rows[kept & ~inside],
     }
-    if len(some := np.flatnonzero(sure & is_near)[:SAMPLE]) < FEWEST:
-        return None
-    radii = shape.deviations(points[some]) + shape.taper * heights[some] - deviations[some]
+    radii = shape.deviations(points[some]) + shape.taper * shape.heights(points[some]) - deviations[some]
     scatter = min(float(deviations[some].std()), robust_sigma(deviations[some]))
-    flare = float(np.ptp(np.quantile(radii, [0.05, 0.95])))
-    is_compared = is_near & (np.abs(deviations) <= 2 * (high - low))
-    is_compared &= (cells.slopes < 1)[homes] | shape.axis.any()  # the face round a socket is no rival
+    flare = float(np.ptp(np.quantile(radii, [(1 - NEARLY_ALL) / 2, (1 + NEARLY_ALL) / 2])))
+    is_compared = is_near & (np.abs(deviations) <= 2 * width)
+    is_compared &= (cells.slopes < 1)[cells.homes] | shape.axis.any()  # the face round a socket is no rival
     is_compared |= inside & ~reasons["afloat"]
     share = float((is_near & (is_usual | inside))[is_compared].mean())
+    return Sorted(shape, scatter, noise, flare, share, rows[sure], doubtful, left_out, places.openings)
+
+
+class _Places(NamedTuple):
+    """Where each point is, whatever its deviation.
+
+    Attributes:
+        kept, inside: on no other surface; and clear of those surfaces' margins too.
+        against_an_edge: in a margin, but straying the other way than the edge bends, as a flaw may.
+        by_a_bare_end: at a rounded end, which may be in view where its wall is not.
+        reasons: why a point that is inside may be doubted, the strongest first.
+    """
+
+    kept: Mask
+    inside: Mask
+    against_an_edge: Mask
+    by_a_bare_end: Mask
+    reasons: dict[str, Mask]
+    openings: list[Opening]
+
+
+def _places(
+    survey: Survey, extent: Extent, cells: Cells, points: Floats, deviations: Floats
+) -> _Places | None:
+    depth, homes, heights = extent.depth, cells.homes, extent.shape.heights(points)
+    sound, terraces = cells.sound(extent.noise, robust_sigma(deviations[np.abs(deviations) < ON]), depth)
+    if sound.sum() < FEWEST:
+        return None
+    found = list(departures(cells, sound, terraces | (np.abs(cells.deviations) >= depth)))
+    borders = [one for one in found if one.kind in ("surface", "opening")]
+    flaws, strays = (_cells_of([one for one in found if one.kind == k], cells) for k in ("flaw", "strays"))
+    kept, thin = ~_cells_of(borders, cells), doubt.thinly_scanned(cells, sound) & survey.is_scan & ~flaws
+    seen = kept & ~thin & ~strays & (flaws | (np.abs(cells.deviations) < 2 * depth))
+    touched, rim = _margins_and_rim(extent, cells, borders, kept, seen)
+    rim &= survey.is_scan
+    if (inside := (kept & ~touched)[homes]).sum() < ENOUGH:
+        return None
+    unclear = _cells_of([one for one in found if one.kind == "flaw" and rim[one.cells].any()], cells)
+    for one in (one for one in found if one.kind == "unclear"):
+        unclear |= _cells_of([one], cells) | margin(cells, one, kept)
+    ways = {1 if one.leads_in else -1 for one in borders if len(one.junction)}
+    against_an_edge = (touched & sound)[homes] & (deviations * sum(ways) > 0) & survey.is_scan
+    blends = doubt.blending(survey.points, extent, inside & ~unclear[homes])
+    reasons = {
+        "departure": unclear[homes],
+        "afloat": strays[homes] | doubt.afloat(extent, points, cells, sound, flaws, kept & ~touched),
+        "edge": rim[homes] | against_an_edge,
+        "blend": (blends | _by_uneven_ends(extent, cells, borders, heights, deviations)) & survey.is_scan,
+        "sparse": thin[homes],
+    }
+    by_a_bare_end = rim[homes] & (np.minimum(heights - extent.ends[0], extent.ends[1] - heights) <= 2 * CELL)
     openings = [_opening(points[np.isin(homes, one.junction)], one) for one in borders if one.is_enclosed]
-    return Sorted(shape, scatter, noise, flare, share, rows[sure], doubtful, left_out, openings)
+    return _Places(kept[homes], inside, against_an_edge, by_a_bare_end, reasons, openings)
+
+
+def _usual(cells: Cells, deviations: Floats, is_known: Mask) -> tuple[Mask, float]:
+    """The points in the zone that the known ones fill about their own centre, and its width."""
+    known = np.flatnonzero(is_known)
+    design, some = np.column_stack([cells.outward, np.ones(len(cells.outward))]), known[:SAMPLE]
+    centred = (
+        deviations - (design @ robust_solution(design[cells.homes[some]], deviations[some]))[cells.homes]
+    )
+    low, high = np.quantile(centred[known], [_TAIL, 1 - _TAIL])
+    return (centred >= low) & (centred <= high), float(high - low)
 
 
 def _cells_of(found: list[Departure], cells: Cells) -> Mask:
@@ -144,15 +186,14 @@ def _margins_and_rim(
     """The cells that another surface has touched, and those by the scan's edge."""
     gaps, widths = doubt.unscanned(extent.shape, cells, seen, extent.ends)
     junctions = np.concatenate([cells.homes[:0], *(one.junction for one in borders)])
-    away = distances_to(cells.feet[junctions], gaps, 3 * RIM)
-    touched = doubt.beside(gaps[np.isfinite(away)], cells, kept, 0.0, 1.75)
+    away = distances_to(cells.feet[junctions], gaps, HORIZON)
+    touched = doubt.beside(gaps[np.isfinite(away)], cells, kept, 0.0, 1 + MARGIN)
     for one in borders:
         touched |= margin(cells, one, kept)
     pieces = cells.patches(kept & ~touched, cells.is_linked)
-    is_cut_off = np.bincount(pieces, (touched | ~kept)[cells.neighbours].any(axis=1)) > MOST * np.bincount(
-        pieces
-    )
-    rim = doubt.beside(gaps[(away > RIM) & (widths > RIM * MOST)], cells, kept, RIM * (1 + MOST), 0.0)
+    bordering = np.bincount(pieces, (touched | ~kept)[cells.neighbours].any(axis=1))
+    is_cut_off = bordering > MOST * np.bincount(pieces)
+    rim = doubt.beside(gaps[(away > RIM) & (widths > _UNSCANNED)], cells, kept, _FRINGE, 0.0)
     return touched | kept & is_cut_off[pieces], rim
 
 

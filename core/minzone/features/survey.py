@@ -9,12 +9,15 @@ from functools import cached_property
 
 import numpy as np
 
-from minzone.features.numbers import FACING, NEIGHBOURS, SAMPLE, STEP, SURVEY, THIN, THINNING
+from minzone.features.numbers import FACING, FEW, LITTLE, NEIGHBOURS, SAMPLE, STEP, SURVEY, THIN, THINNING
 from minzone.features.rough import Round
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.directions import lengths, unit
 from minzone.geometry.mesh import area_normals, shuffled
 from minzone.geometry.neighbours import in_cubes_about, nearest_in, patch_axes, tree_of
+
+_LINE = 1 / 4  # width over length, of a patch that lies along one scanned line
+_PRISM = np.cos(np.radians(40))  # a pentagon's sides face its corners' directions to within 36°
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +42,7 @@ class Survey:
         if faces is not None and is_coarse(points[faces]):
             self._faces = np.unique(np.sort(self._places[faces], axis=1), axis=0)
             self.points, self._homes = stand_ins(
-                self._vertices[self._faces], max(SURVEY, 4 * len(self._faces))
+                self._vertices[self._faces], max(SURVEY, FEW * len(self._faces))
             )
 
     @property
@@ -82,10 +85,10 @@ class Survey:
             distances, neighbours = nearest_in(tree_of(points), points, NEIGHBOURS)
             spreads, normals = patch_axes(points.take(neighbours, axis=0))
             thickness, width, length = spreads.T
-            is_rough = thickness > np.maximum(width / 8, 2 * np.median(thickness) * (len(rows) == count))
+            is_rough = thickness > np.maximum(LITTLE * width, 2 * np.median(thickness) * (len(rows) == count))
             rough = points[is_rough]
             reach = float(np.median(distances[is_rough, -1])) if is_rough.any() else 0.0
-            good = (thickness < width / 2) & (width > length / 4)
+            good = (thickness < width / 2) & (width > _LINE * length)
             scales.append(
                 Scale(*(each[good] for each in (rows, points, normals, distances[:, -1], ~is_rough)))
             )
@@ -98,7 +101,7 @@ def lie_along(shape: Round, corners: Floats) -> Mask:
     areas, normals = lengths(normals), unit(normals)
     facing = np.abs([np.einsum("ij,ij->i", shape.outward(corners[:, k]), normals) for k in range(3)])
     is_chord = np.abs(shape.deviations(corners)).max(axis=1) < STEP  # a prism's sides, down to five of them
-    along: Mask = facing.min(axis=0) > np.where(is_chord, np.cos(np.pi / 4.5), FACING)
+    along: Mask = facing.min(axis=0) > np.where(is_chord, _PRISM, FACING)
     if along.any():
         slopes = np.abs(normals @ shape.axis)
         by_slope = np.flatnonzero(along)[np.argsort(slopes[along])]

@@ -9,7 +9,7 @@ from minzone.errors import FeatureError
 from minzone.features import whole
 from minzone.features.feature import Feature
 from minzone.features.flat import loops
-from minzone.features.numbers import FEWEST, LISTED, PARALLEL, RIM, SECTION, SIZE_RANGE, THIN
+from minzone.features.numbers import BARELY, LISTED, PARALLEL, RIM, SIZE_RANGE, THIN
 from minzone.features.rough import Ball, Round, Wall
 from minzone.features.search import Search, described
 from minzone.features.sections import rings_of
@@ -18,6 +18,9 @@ from minzone.geometry.directions import unit
 from minzone.options import Options
 from minzone.sources import Subject
 from minzone.support.units import in_units
+
+_IN_LINE = 1 / 3  # of the least radius: features whose coordinates differ by less are in one row
+_PROBED = 4800  # points from which a search follows rings as it does a surface
 
 
 class Wanted:
@@ -32,7 +35,7 @@ class Wanted:
     def find(self, kind: type[Round], plane: Floats | None, or_balls: bool = False) -> list[Feature]:
         """At least one feature. `plane` is the normal of a source that is flat."""
         points, faces = self._subject.points, self._subject.faces
-        if len(points) < FEWEST - 2:
+        if len(points) < BARELY:
             few = f"there are only {len(points)} points, which can be measured whole"
             raise FeatureError(f"{self._nothing_found(kind)}: {few}")
         search = Search(points, faces, kind, self._near, self._is_named)
@@ -59,7 +62,7 @@ class Wanted:
     def _plain(self, kind: type[Round], least_coverage: float, if_probed: bool) -> list[Feature]:
         """The cloud, if it is plainly one feature. A few hits or rings show no surface to follow."""
         points = self._subject.points
-        if self._subject.faces is not None or (if_probed and len(points) >= SECTION * FEWEST):
+        if self._subject.faces is not None or (if_probed and len(points) >= _PROBED):
             return []
         some = self._subject.sample
         try:
@@ -155,7 +158,7 @@ def in_order(places: list[tuple[float, ...]]) -> Indices:
     (*coordinates, radii), ranks = np.reshape(places, (-1, 4)).T, []
     for values in coordinates:
         ordered = np.sort(values)
-        steps = ordered[1:][np.diff(ordered) > min(radii, default=0.0) / 3]
+        steps = ordered[1:][np.diff(ordered) > min(radii, default=0.0) * _IN_LINE]
         ranks.append(np.searchsorted(steps, values, side="right"))
     order: Indices = np.lexsort(np.array([radii, *ranks[::-1]]))
     return order

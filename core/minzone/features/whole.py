@@ -10,15 +10,21 @@ from minzone.features.ends import has_step
 from minzone.features.feature import Feature
 from minzone.features.flat import NEEDS_AXIS
 from minzone.features.numbers import (
+    BARELY,
+    ENOUGH,
     FACING,
+    FEW,
     FEWEST,
+    GLANCE,
     MOST,
     NEARLY_ALL,
+    ODD,
     PARALLEL,
     RIM,
     ROUGHEST,
+    ROUNDS,
     SAMPLE,
-    SECTION,
+    SMALL_SAMPLE,
     STEP,
     THIN,
 )
@@ -32,6 +38,8 @@ from minzone.geometry.robust import bulk
 from minzone.geometry.sampling import spread_indices
 from minzone.solver.algebraic import algebraic_center
 from minzone.sources import Subject
+
+_SHALLOW = 0.1  # the depth of an arc or cap below which it would fit a plane nearly as well
 
 
 def as_it_is(subject: Subject) -> Feature:
@@ -51,11 +59,11 @@ def as_wall(
     for start in _likely_axes(sample, corners) if axis is None else [axis]:
         tries.append(_fitted(sample, corners, start, axis is None))
         wall, scatter = tries[-1]
-        if faces is None and len(sample) > SECTION and scatter < STEP and wall.heights(sample).std() > RIM:
+        if faces is None and len(sample) > 2 * GLANCE and scatter < STEP and wall.heights(sample).std() > RIM:
             break  # so many points are on no second wall
     wall, scatter = min(tries, key=lambda one: one[1])
-    is_rival = (one < 3 * scatter + 1e-9 and abs(other.axis @ wall.axis) < PARALLEL for other, one in tries)
-    is_unsure = len(points) < FEWEST - 2 or (len(points) < 2 * FEWEST and scatter < THIN and any(is_rival))
+    is_rival = (one < ODD * scatter + 1e-9 and abs(other.axis @ wall.axis) < PARALLEL for other, one in tries)
+    is_unsure = len(points) < BARELY or (len(points) < ENOUGH and scatter < THIN and any(is_rival))
     if faces is None and axis is None and is_unsure:
         raise FeatureError(NEEDS_AXIS)
     indices = np.arange(len(points))
@@ -67,7 +75,7 @@ def as_wall(
         is_inner = ((heights[faces] > low) & (heights[faces] < high)).any(axis=1)
         faces = faces[along | is_inner]  # a dent's faces do not lie along the wall, but are within it
         indices = np.unique(faces)
-        if len(indices) < FEWEST - 2 or not is_the_part(points, Feature(indices, wall)):
+        if len(indices) < BARELY or not is_the_part(points, Feature(indices, wall)):
             return Feature(indices, wall), np.inf
         is_cad = is_coarse(points[faces])
         sample = stand_ins(points[faces], SAMPLE)[0] if is_cad else points[indices]
@@ -75,7 +83,7 @@ def as_wall(
         scatter = max(scatter, float(wall.deviations(sample).std()) / 2)
         if faces_inwards(wall, points[faces[:, 0]], area_normals(points[faces])) is None:
             scatter = max(scatter, THIN)  # two skins, unless the faces are only wound at random
-    if len(sample) > SECTION and np.isfinite(scatter):
+    if len(sample) > 2 * GLANCE and np.isfinite(scatter):
         noise, is_own = noise_and_skin(wall, sample, sample[0])
         scatter = np.inf if not is_own.all() else max(scatter, THIN * has_step(wall, sample, noise))
     return Feature(indices, wall, faces=faces), scatter
@@ -93,7 +101,7 @@ def as_ball(points: Floats, faces: Indices | None, some: Floats) -> tuple[Featur
 
 def scatter_about_a_ball(points: Floats) -> float:
     """A quick look: the RMS, in radii, of a few points without any strays."""
-    some = points[spread_indices(len(points), SECTION)]
+    some = points[spread_indices(len(points), 2 * GLANCE)]
     for _ in range(2):
         distances = lengths(some - algebraic_center(some))
         if (scatter := float(distances.std() / (distances.mean() or 1.0))) < THIN:
@@ -132,7 +140,7 @@ def _likely_axes(sample: Floats, corners: Floats | None) -> list[Floats]:
     normals = np.zeros((0, 3)) if corners is None else area_normals(corners)
     if len(normals):
         return [*np.linalg.eigh(normals.T @ unit(normals))[1].T, *axes, *between]
-    some = sample[: SECTION // 2]
+    some = sample[:GLANCE]
     return sorted(
         [*axes, *between],
         key=lambda axis: float(np.std((wall := Wall.through(some, axis)).deviations(some)) * wall.radius),
@@ -145,9 +153,9 @@ def _fitted(sample: Floats, corners: Floats | None, axis: Floats, may_tilt: bool
         is_side = np.abs(unit(normals) @ axis) < 1 - FACING + RIM
         areas, corners = lengths(normals[is_side]), corners[is_side]
         sample = corners.reshape(-1, 3)
-    if len(sample) < 4 or not np.ptp(sample, axis=0).any():
+    if len(sample) < FEW or not np.ptp(sample, axis=0).any():
         return Wall(np.zeros(3), 1.0, axis), np.inf
-    wall = Wall.through(sample, axis).refit(sample[: SAMPLE // 4], FEWEST, may_tilt)
+    wall = Wall.through(sample, axis).refit(sample[:SMALL_SAMPLE], ROUNDS, may_tilt)
     # The vertices of a plate or a box may lie on a wall that its faces do not follow.
     is_followed = corners is None or areas @ lie_along(wall, corners) > MOST * areas.sum()
     scatter = _scatter(wall, sample)
@@ -161,7 +169,7 @@ def _scatter(shape: Round, points: Floats) -> float:
     directions = shape.directions(points)
     depth = float((directions @ principal_axes(directions)[-1]).std())
     return (
-        float(np.sqrt(np.mean(shape.deviations(points) ** 2))) / min(1.0, 10 * depth)
+        float(np.sqrt(np.mean(shape.deviations(points) ** 2))) / min(1.0, depth / _SHALLOW)
         if depth > 1e-9
         else np.inf
     )
