@@ -6,6 +6,7 @@ import trimesh
 
 import minzone
 from tests import scenes
+from tests.features import flawed_parts as parts
 from tests.shapes import directions, even_directions, lobed_ring
 
 STEPPED = [(0, 0), (10, 0), (10, 10), (9.5, 10), (9.5, 20), (0, 20)]
@@ -95,3 +96,15 @@ def test_a_flange_is_found_however_much_deeper_its_shoulder_is_than_it_is_long(l
     )
     points = rng.normal(np.vstack([rim, face + np.array([0, 0, length])]), 0.0002)
     assert sizes_and_forms(scenes.posed(points, 1)[0]) == [(30.0, 0.01)]
+
+
+def test_an_oval_step_that_comes_near_in_some_directions_hides_no_wall():
+    rng = np.random.default_rng(0)
+    oval = parts.wall(rng, 10, 0, 22, lambda angle, _: 0.36 * np.cos(2 * angle))
+    collar, shoulder = parts.wall(rng, 12, -20, 0), parts.ring(rng, 9.5, 12, 0)
+    x, y, _ = shoulder.T
+    shoulder = shoulder[np.hypot(x, y) > 10 + 0.36 * np.cos(2 * np.arctan2(y, x))]
+    found = minzone.roundness(
+        scenes.as_saved(rng.normal(np.vstack([oval, collar, shoulder]), 0.003)), all=True
+    )
+    assert [(round(one.diameter), round(one.form, 1)) for one in found] == [(24, 0), (20, 0.7)]

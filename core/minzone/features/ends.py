@@ -84,10 +84,11 @@ def _without_waves(wall: Wall, points: Floats) -> Floats:
     """The deviations without lobes, which would blur the profile, and with the wall's taper."""
     deviations = wall.deviations(points) + wall.taper * wall.heights(points)
     turns = np.outer(angles(wall.directions(points)), np.arange(1, lobes_shown_by(len(points)) + 1))
-    design = np.hstack([np.ones((len(points), 1)), np.cos(turns), np.sin(turns)])
+    design = np.hstack([np.cos(turns), np.sin(turns)])
     heights = wall.heights(points)  # evenly along the axis, so that a shoulder's many points count once
     some = np.unique(np.searchsorted(heights[:-1], np.linspace(heights[0], heights[-1], SAMPLE // 2)))
-    terms = robust_solution(design[some], deviations[some] - np.median(deviations[some]), caution=THIN)
+    # Only neighbours in height are compared, or a step that is seen in some directions would pass for lobes.
+    terms = robust_solution(np.diff(design[some], axis=0), np.diff(deviations[some]), caution=THIN)
     rest: Floats = deviations - design @ terms
     return rest
 
