@@ -6,6 +6,7 @@ import trimesh
 
 import minzone
 from tests import scenes
+from tests.features import stepped_shafts
 from tests.shapes import directions, in_space, lobed_ring
 
 WALLS = {
@@ -168,6 +169,24 @@ def test_walls_that_blend_or_are_chamfered_in_a_cad_mesh():
     assert [capsule.diameter, capsule.form, chamfered.diameter, chamfered.form] == pytest.approx(
         [6, 0, 10, 0], abs=1e-9
     )
+
+
+@pytest.mark.parametrize("seed", [6, 13, 16, 20, 30, 33, 37, 39, 57])
+def test_each_wall_of_a_stepped_shaft_is_found_once(seed):
+    points, labels, count = stepped_shafts.scan(seed)
+    assert stepped_shafts.owners(minzone.roundness(points, all=True), labels) == list(range(count))
+
+
+@pytest.mark.parametrize("from_above", [20, 37, 50])
+def test_a_ball_that_rests_on_a_table_and_is_seen_from_one_side(from_above):
+    rng = np.random.default_rng(from_above)
+    units, view = directions(rng, 8000), np.radians(from_above)
+    units = units[units @ [np.sin(view), 0, np.cos(view)] > 0.15]
+    ball = units * scenes.ball_radii(units, 10, 0.03)[:, None]
+    points = scenes.as_saved(noisy(np.vstack([ball, scenes.table(rng, 20_000, 25, height=-10)]), 0.001))
+    (found,) = minzone.sphericity(points, all=True)
+    assert np.isnan(found.deviations[len(ball) :]).all()
+    assert found.form_at_most == pytest.approx(minzone.fit_sphere(points[: len(ball)]).form, rel=0.05)
 
 
 def test_the_circles_of_a_flat_section():

@@ -83,8 +83,9 @@ def _judged(cells: Cells, sound: _Sound, patch: Indices, junction: Indices, is_a
     is_enclosed = bool(len(rim) and lengths(unit(rim - feet.mean(axis=0)).mean(axis=0)) < 1 / 2)
     is_beside = not is_enclosed and (not is_attached or (is_wide and np.median(cells.slopes[patch]) < STEEP))
     where = is_enclosed and len(junction) > FEWEST // 2, bool(cells.deviations[junction].sum() < 0)
-    # The sound surface seems to enclose the far side of the part too, but that is larger and stands clear.
-    is_the_rest = is_attached and is_enclosed and area > sound.area and (np.abs(depths) > DEEP).mean() > BULK
+    is_the_rest = (
+        area > sound.area and (np.abs(depths) > DEEP).mean() > BULK
+    )  # of the part, and clear of this
     if depths.max() > AWAY or is_the_rest or (is_wide or is_far if is_covered else is_beside):
         return Departure(patch, junction, "surface", *where)
     if is_attached and (len(patch) >= FEWEST or not is_covered):
@@ -129,7 +130,8 @@ def _by_its_faces(cells: Cells, patch: Indices, is_enclosed: bool) -> Literal["o
         error = float(np.quantile(errors, MOST, axis=0).min())
         has_floor = (is_face & ~is_side & (depths > DEEP) & (facing > FACING)).sum() > 2
         is_pit = has_floor and lengths(np.ptp(cells.feet[patch], axis=0)) < _PIT
-        if error < 2 * SQUARE:
+        is_steep = np.median(facing[is_side]) < MOST  # gentle sides run roughly along many directions
+        if error < (2 * SQUARE if is_steep else SQUARE):
             return "unclear" if is_pit or error > SQUARE else "opening"
     is_flat = (np.abs(normals @ normals[depths.argmax()]) > np.sqrt(1 - SQUARE**2)).mean() > MOST
     return "flaw" if is_enclosed and not is_flat else "unclear"

@@ -50,8 +50,13 @@ class Cells:
     size: float
 
     @classmethod
-    def of(cls, shape: Round, points: Floats, deviations: Floats, noise: float, depth: float) -> "Cells":
-        """The cubes grow until each cell has neighbours on all sides, and not only along a scanned line."""
+    def of(
+        cls, shape: Round, points: Floats, deviations: Floats, noise: float, depth: float
+    ) -> "Cells | None":
+        """The cubes grow until each cell has neighbours on all sides, and not only along a scanned line.
+
+        None if too few are then near the shape.
+        """
         local = (points - shape.center) / shape.radius
         size = max(CELL * GROWTH if len(points) > SURVEY // 2 else CELL, noise)
         for is_last in (False,) * _COARSER + (True,):
@@ -60,6 +65,8 @@ class Cells:
             *places, means = (np.bincount(homes, column) / counts for column in (*local.T, deviations))
             middles = np.column_stack(places)
             tree, some = tree_of(middles), middles[np.abs(means) < depth]
+            if len(some) < FEWEST:
+                return None
             count = min(NEIGHBOURS + 1, len(middles))
             spreads = patch_axes(middles[tree.query(some[:: len(some) // GLANCE + 1], count)[1]])[0]
             if is_last or (spreads[:, 1] > _ROUNDED * spreads[:, 2]).mean() > MOST:

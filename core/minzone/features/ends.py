@@ -1,9 +1,12 @@
 """Where a wall ends: at a gap, a step in its radius, or where its profile turns away into an edge."""
 
+from functools import partial
+
 import numpy as np
 
 from minzone.features.numbers import (
     CELL,
+    CLEARLY,
     EDGE_SLOPE,
     ENOUGH,
     LARGE_SAMPLE,
@@ -103,9 +106,12 @@ def _steps(heights: Floats, deviations: Floats, noise: float) -> Floats:
     fine = np.interp(levels, heights, scipy.ndimage.median_filter(deviations, WINDOW, mode="nearest"))
     side = rim // 2
     wide = scipy.ndimage.median_filter(fine, rim + side + 1, mode="mirror")  # without the ridges
+    about = partial(scipy.ndimage.median_filter, size=2 * rim + side + 1, mode="mirror")
     jumps = np.pad(wide[side:] - wide[:-side], (side // 2, side - side // 2))
-    jumps -= scipy.ndimage.median_filter(jumps, 2 * rim + side + 1, mode="mirror")  # and without the taper
-    least = np.clip(2 * SIGMAS * max(noise, robust_sigma(fine - wide)), STEP, ON)
+    jumps -= about(jumps)  # and without the taper
+    # One wall may be lobed, and the next one true.
+    scatter = np.maximum(CLEARLY * about(np.abs(fine - wide)), max(noise, robust_sigma(fine - wide)))
+    least = np.clip(2 * SIGMAS * scatter, STEP, ON)
     is_step = np.abs(jumps) > least
     is_step[:rim] = is_step[-rim:] = False
     edges = np.flatnonzero(np.diff(is_step)).reshape(-1, 2)

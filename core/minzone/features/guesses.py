@@ -20,7 +20,6 @@ from minzone.features.numbers import (
     FEWEST,
     GROWTH,
     LARGE_SAMPLE,
-    MOST,
     NEIGHBOURS,
     ODD,
     ON,
@@ -37,7 +36,7 @@ from minzone.features.survey import Scale, Survey
 from minzone.geometry.arrays import Floats, Indices, Mask, in_blocks
 from minzone.geometry.directions import angles, lengths
 from minzone.geometry.neighbours import nearest_in, tree_of
-from minzone.geometry.robust import robust_sigma, robust_solution
+from minzone.geometry.robust import robust_sigma
 
 _PLACES = 1000  # that are tried at each scale
 _WITNESSES = 48  # the points about a place that speak for or against a guess there
@@ -205,16 +204,13 @@ def _arc_alone(shape: Round, points: Floats, anchor: Floats) -> tuple[Round, Mas
     """The anchor's side, if the other is concentric but of another size: a tube seen from one side."""
     around = angles(shape.directions(np.vstack([anchor, points])))
     around = (around[1:] - around[0] + np.pi) % (2 * np.pi) - np.pi
-    low, high = run_about(np.concatenate([around - 2 * np.pi, around, around + 2 * np.pi]), 0.0, RIM)
+    low, high = run_about(np.concatenate([around - 2 * np.pi, around, around + 2 * np.pi]), 0.0, RIM / 2)
     is_own = (around - low) % (2 * np.pi) <= high - low + 1e-9
     if min(is_own.sum(), (~is_own).sum()) < FEWEST:
         return None
     alone = shape.refit(points[is_own], rounds=ROUNDS // 2)
-    # One arc takes a taper for a tilt, so the other one leans against it.
-    others, heights = alone.deviations(points[~is_own]), alone.heights(points[~is_own])
-    line = np.column_stack([np.ones(len(others)), heights - heights.mean()])
-    offset, lean = robust_solution(line, others)
-    is_concentric = robust_sigma(others - line @ [offset, lean]) < MOST * robust_sigma(
-        shape.deviations(points)
-    )
-    return (alone, is_own) if abs(offset) > ON and is_concentric else None
+    others = points[~is_own]
+    heights = alone.heights(others)  # one arc takes a taper for a tilt, so the other one leans against it
+    design = np.column_stack([np.ones(len(others)), heights - heights.mean(), alone.directions(others)])
+    offset, _, *shift = np.linalg.lstsq(design, alone.deviations(others), rcond=None)[0]
+    return (alone, is_own) if abs(offset) > max(ON, 2 * np.hypot(*shift)) else None

@@ -11,6 +11,8 @@ from minzone.features.numbers import (
     EXACT,
     FACING,
     FEWEST,
+    GLANCE,
+    HORIZON,
     LITTLE,
     LOBED,
     MOST,
@@ -164,8 +166,13 @@ class Surroundings:
             & (self._facing < FACING)
             & (self._deviations > max(BAND, MOST * self._band))
         )
-        away = distances_to(self._shape.outward(self._own), self._normals[is_tangent], RIM)
-        return bool(self._votes[is_tangent] @ np.isfinite(away) > LITTLE / 2 * self._votes @ self._is_on)
+        normals = self._normals[is_tangent]
+        touches = np.isfinite(distances_to(self._shape.outward(self._own), normals, RIM))
+        # A table that it only rests on touches it too, but no curved surface leads up to that.
+        curved = self._outward[self._is_on & (self._facing > np.sqrt(1 - SQUARE**2))][: 2 * GLANCE]
+        turns = np.sqrt(np.abs(2 - 2 * normals @ curved.T))
+        touches &= ((turns > RIM) & (turns < HORIZON)).any(axis=1)
+        return bool(self._votes[is_tangent] @ touches > LITTLE / 2 * self._votes @ self._is_on)
 
     def _curves_on(self) -> bool:
         """Whether a wall sags or bends, and goes on turning with no edge, as a ball or a ring does."""

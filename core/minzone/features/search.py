@@ -24,6 +24,7 @@ from minzone.features.numbers import (
     RIM,
     SAMPLE,
     SHORT,
+    SOME,
     WINDOW,
 )
 from minzone.features.objections import Miss, Surroundings, against_guess, against_region
@@ -101,7 +102,8 @@ class Search:
                 yield from self._guessed(smooth_only)
         for hole in bare:
             is_wanted = (self._is_named or len(hole.edge) >= ENOUGH) and not self._is_known(hole.circle)
-            if is_wanted and (edge := holes.edge(survey, hole)):
+            is_in_a_face = self._claimed[hole.edge].mean() < SOME  # a plane may also cut through walls
+            if is_wanted and is_in_a_face and (edge := holes.edge(survey, hole)):
                 yield edge
         for miss in self._misses:
             is_open = (
@@ -165,11 +167,12 @@ class Search:
                 return
 
     def _unless_turned_down(self, region: Sorted) -> Iterator[Feature]:
-        """Only a feature claims points. Any other region may hold one that is still to be found."""
+        """Only a feature claims points, and not those that may be another surface: they may be the next."""
         if miss := against_region(self._survey, region, self._is_named):
             self._misses.append(miss)
         elif len((feature := region.feature(self._survey)).indices) >= BARELY:
-            self._claimed[region.rows] = self._claimed[region.left_out["margins"]] = True
+            own = (rows for reason, rows in region.doubtful.items() if reason != "departure")
+            self._claimed[np.concatenate([region.sure, region.left_out["margins"], *own])] = True
             yield feature
 
     def _is_known(self, shape: Round) -> bool:

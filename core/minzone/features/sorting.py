@@ -80,7 +80,7 @@ def sort(survey: Survey, extent: Extent) -> Sorted | None:
     rows, deviations = extent.rows[extent.is_within], extent.deviations[extent.is_within]
     points, is_near = survey.points[rows], np.abs(deviations) < depth
     cells = Cells.of(shape, points, deviations, noise, depth)
-    if (places := _places(survey, extent, cells, points, deviations)) is None:
+    if cells is None or (places := _places(survey, extent, cells, points, deviations)) is None:
         return None
     kept, inside, reasons = places.kept, places.inside, places.reasons
     sure = inside & ~np.any(list(reasons.values()), axis=0)
