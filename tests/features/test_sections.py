@@ -199,3 +199,11 @@ def test_a_few_hits_ask_for_the_axis():
 def test_two_opposed_arcs_cover_a_third():
     arc = lobed_ring(30, amplitude=0.001, share=1 / 6)
     assert minzone.roundness(np.vstack([arc, -arc])).coverage == pytest.approx(1 / 3, abs=0.03)
+
+
+def test_the_faces_are_cut_at_a_flaw_however_slight():
+    mesh = trimesh.creation.revolve([(10, height) for height in range(21)], sections=4000)
+    points = np.array(mesh.vertices)
+    points[np.flatnonzero(np.isclose(points[:, 2], 8))[0], :2] *= 1 + 5e-6
+    found = minzone.roundness(minzone.Part(points, np.array(mesh.faces)), surface=True)
+    assert found.form == pytest.approx(5e-5, rel=0.15)

@@ -83,9 +83,8 @@ def _judged(cells: Cells, sound: _Sound, patch: Indices, junction: Indices, is_a
     is_enclosed = bool(len(rim) and lengths(unit(rim - feet.mean(axis=0)).mean(axis=0)) < 1 / 2)
     is_beside = not is_enclosed and (not is_attached or (is_wide and np.median(cells.slopes[patch]) < STEEP))
     where = is_enclosed and len(junction) > FEWEST // 2, bool(cells.deviations[junction].sum() < 0)
-    is_the_rest = (
-        area > sound.area and (np.abs(depths) > DEEP).mean() > BULK
-    )  # of the part, and clear of this
+    # What is larger than the feature, and stands clear of it, is the rest of the part.
+    is_the_rest = area > sound.area and (np.abs(depths) > DEEP).mean() > BULK
     if depths.max() > AWAY or is_the_rest or (is_wide or is_far if is_covered else is_beside):
         return Departure(patch, junction, "surface", *where)
     if is_attached and (len(patch) >= FEWEST or not is_covered):
@@ -118,7 +117,7 @@ def _by_its_faces(cells: Cells, patch: Indices, is_enclosed: bool) -> Literal["o
     )
     is_side = is_face & (depths > _LIP) & (depths < max(MOST * depths.max(), DEEP))
     sides, outward = normals[is_side], cells.outward[patch[is_side]]
-    if len(sides) >= FEWEST and np.median(facing[is_side]) < FACING:
+    if len(sides) >= FEWEST and (usual := np.median(facing[is_side])) < FACING:
         samples = sides[:: len(sides) // FEWEST]
         crossings = unit(np.cross(samples, samples[::-1]))
         ways = np.vstack(
@@ -130,7 +129,7 @@ def _by_its_faces(cells: Cells, patch: Indices, is_enclosed: bool) -> Literal["o
         error = float(np.quantile(errors, MOST, axis=0).min())
         has_floor = (is_face & ~is_side & (depths > DEEP) & (facing > FACING)).sum() > 2
         is_pit = has_floor and lengths(np.ptp(cells.feet[patch], axis=0)) < _PIT
-        is_steep = np.median(facing[is_side]) < MOST  # gentle sides run roughly along many directions
+        is_steep = usual < MOST  # gentle sides run roughly along many directions
         if error < (2 * SQUARE if is_steep else SQUARE):
             return "unclear" if is_pit or error > SQUARE else "opening"
     is_flat = (np.abs(normals @ normals[depths.argmax()]) > np.sqrt(1 - SQUARE**2)).mean() > MOST

@@ -34,6 +34,7 @@ from minzone.options import Options
 
 _ALL_LISTED = 12  # so few rings are all listed
 _BY_FAR = 12  # times closer to a tilted wall, which only exact points can be
+_SLIGHTEST = 1e-6  # flaw that gets a cut of its own; below it is the rounding of a file
 
 
 def uncut(points: Floats, feature: Feature, normal: Floats | None, with_facets: bool = False) -> Patch:
@@ -198,7 +199,7 @@ def _through_faces(points: Floats, feature: Feature, frame: Wall, count: int) ->
     heights, edges = frame.heights(points), feature.faces[:, [[0, 1], [1, 2], [2, 0]]]
     own, deviations = heights[feature.indices], frame.deviations(points[feature.indices])
     levels = own.min() + np.ptp(own) * (np.arange(count) + 0.5) / count
-    if isinstance(feature.shape, Wall) and np.ptp(deviations) > EXACT:
+    if isinstance(feature.shape, Wall) and np.ptp(deviations) > _SLIGHTEST:
         flaws = own[[deviations.argmin(), deviations.argmax()]]
         levels = np.union1d(levels, np.clip(flaws, own.min() + EXACT, own.max() - EXACT))
     patches = []
