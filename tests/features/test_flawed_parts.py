@@ -136,3 +136,30 @@ def test_an_error_says_what_came_nearest():
         minzone.FeatureError, match=r"nearest, of diameter 20 .* covers 2. % of the way round"
     ):
         minzone.roundness(np.vstack([arc, 3 * directions(np.random.default_rng(8), 30) + 50]), all=True)
+
+
+def opposed_arcs(seed):
+    """A wall with three lobes that was scanned from two sides, and the form of its points."""
+    rng = np.random.default_rng(seed)
+    height, phase, share = rng.uniform(0.15, 0.35), rng.uniform(-0.5, 0.5), rng.uniform(0.35, 0.45)
+    angles = np.pi * (share * rng.uniform(-1, 1, 10_000) + rng.integers(2, size=10_000))
+    radii = 10 + height * np.cos(3 * angles + phase)
+    points = np.column_stack([radii * np.cos(angles), radii * np.sin(angles), rng.uniform(0, 20, len(radii))])
+    return scenes.as_saved(rng.normal(points, 0.002)), minzone.fit_circle(points[:, :2]).form
+
+
+@pytest.mark.parametrize("seed", range(1, 5))
+def test_a_lobed_wall_on_two_opposed_arcs_is_not_two_skins(seed):
+    points, form = opposed_arcs(seed)
+    (found,) = minzone.roundness(points, all=True)
+    assert found.form == pytest.approx(form, rel=0.1)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_taper_is_not_taken_for_a_tilt_on_an_arc(seed):
+    rng = np.random.default_rng(seed)
+    arc = scenes.wall(rng, 6000, lambda _, height: 10 + 0.04 * height, 16, share=0.36)
+    points, move = scenes.posed(rng.normal(arc, 0.001), seed)
+    (found,) = minzone.roundness(scenes.as_saved(points), all=True)
+    assert abs(np.dot(found.axis, move([0, 0, 1]) - move([0, 0, 0]))) > np.cos(0.002)
+    assert found.form < 0.01

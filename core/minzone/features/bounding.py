@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from minzone.features.cells import noise_and_skin
 from minzone.features.ends import ends_of, run_about, to_open_ends
 from minzone.features.numbers import (
     AWAY,
@@ -22,6 +21,7 @@ from minzone.features.numbers import (
 )
 from minzone.features.profile import Profile
 from minzone.features.rough import Round, Wall
+from minzone.features.skins import noise_and_skin
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.directions import angles
 from minzone.geometry.neighbours import nearest_in, tree_of

@@ -10,22 +10,18 @@ from minzone.features.numbers import (
     FEWEST,
     GLANCE,
     GROWTH,
-    LARGE_SAMPLE,
     MOST,
     NEIGHBOURS,
     ON,
-    SAMPLE,
     SIGMAS,
     SPARSE,
     STEEP,
-    STEP,
     SURVEY,
 )
 from minzone.features.rough import Round
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.directions import lengths
 from minzone.geometry.neighbours import groups, nearest_in, patch_axes, tree_of
-from minzone.geometry.robust import robust_sigma
 
 CUBE_KEYS = np.array([1, 1 << 20, 1 << 40])  # one number for a cube's three
 _ROUNDED = 1 / 3  # width over length, of a patch that reaches across scanned lines
@@ -33,7 +29,6 @@ _COARSER = 4  # sizes that are tried after the first; larger cells would hide a 
 _JOINS = NEIGHBOURS / 3  # gentle links to each cell along the side of a patch that is part of the surface
 _NEAREST = 0.01  # a smooth patch this near the shape is on it, however true the rest is
 _DAMPING = 1e-3  # so that cells in one line have a slope too
-_VOTERS = 3  # the fewest places whose median outvotes one of them
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,32 +123,3 @@ class Cells:
         joins = np.bincount(patches, (is_gentle & on[self.neighbours]).sum(axis=1))
         sound = on | off & (joins > _JOINS * np.sqrt(np.bincount(patches)))[patches]
         return sound, off & ~sound & (np.bincount(patches, self.areas) > 1)[patches]
-
-
-def noise_and_skin(
-    shape: Round, points: Floats, anchor: Floats, deviations: Floats | None = None
-) -> tuple[float, Mask]:
-    """The scatter between neighbours, and which points are on the anchor's skin, if there are two."""
-    some = points[:LARGE_SAMPLE]
-    feet, deviations = shape.feet(some), shape.deviations(some) if deviations is None else deviations
-    near = nearest_in(tree_of(feet), feet[:SAMPLE], FEWEST)[1]
-    noise = robust_sigma(deviations[near[:, 0]] - deviations[near[:, 1]]) / 2**0.5
-    # Two skins leave an empty middle among the points at one place, which a slope between two lines does not.
-    near = np.take_along_axis(near, np.argsort(deviations[near], axis=1), axis=1)
-    layers = deviations[near]
-    split, each = np.diff(layers[:, 1:-1]).argmax(axis=1) + 2, np.arange(len(near))
-    below, above = layers[each, split - 1], layers[each, split]
-    sides = np.where(
-        np.arange(near.shape[1]) < split[:, None], -1 / split[:, None], 1 / (near.shape[1] - split[:, None])
-    )
-    apart = lengths(np.einsum("nk,nkd->nd", sides, feet[near]))
-    is_layered = above - below > np.maximum(np.ptp(layers, axis=1) / 2, np.maximum(2 * STEEP * apart, STEP))
-    if is_layered.mean() < 1 - MOST:
-        return noise, np.ones(len(points), dtype=bool)
-    is_layered &= above - below > np.median((above - below)[is_layered]) / 2
-    tree, middles = tree_of(feet[:SAMPLE][is_layered]), ((above + below) / 2)[is_layered]
-    places = np.vstack([anchor, points])
-    is_above = shape.deviations(places) > np.median(
-        middles[tree.query(shape.feet(places), _VOTERS)[1]], axis=1
-    )
-    return robust_sigma(np.diff(layers[is_layered])), is_above[1:] == is_above[0]

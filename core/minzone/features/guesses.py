@@ -15,6 +15,7 @@ from minzone.features.numbers import (
     BAND,
     CLEARLY,
     ENOUGH,
+    EXACT,
     FACING,
     FEW,
     FEWEST,
@@ -28,13 +29,13 @@ from minzone.features.numbers import (
     ROUNDS,
     SIGMAS,
     SMALL_SAMPLE,
-    STEP,
     THINNING,
 )
 from minzone.features.rough import Round
+from minzone.features.skins import one_skin
 from minzone.features.survey import Scale, Survey
 from minzone.geometry.arrays import Floats, Indices, Mask, in_blocks
-from minzone.geometry.directions import angles, lengths
+from minzone.geometry.directions import lengths
 from minzone.geometry.neighbours import nearest_in, tree_of
 from minzone.geometry.robust import robust_sigma
 
@@ -184,9 +185,10 @@ def grown(guess: Guess, anchor: Floats) -> tuple[Round, Indices, int]:
         shape = shape.refit(points[on], rounds=1)
         width = SIGMAS * robust_sigma(shape.deviations(points[on]))
         band, reach = float(np.clip(width, max(ON, band / GROWTH), ODD * ROUGHEST)), GROWTH * reach
-    may_be_two = len(own) > ENOUGH and width > STEP and shape.axis.any()
-    if may_be_two and (arc := _arc_alone(shape, scale.points[own], anchor)):
-        return arc[0], own[arc[1]], 0
+    if len(own) > ENOUGH and shape.axis.any() and width > EXACT:
+        better = one_skin(shape, points[faces_it], normals[faces_it], on[faces_it], anchor)
+        if better:
+            return better[0], close[faces_it][better[1]], 0
     return shape, own, len(around)
 
 
@@ -198,19 +200,3 @@ def _first_close(shape: Round, points: Floats, band: float, anchor: Floats, reac
         close = np.append(close, start + rows[lengths(block[rows] - anchor) < reach])
         start += len(block)
     return close[:SMALL_SAMPLE]
-
-
-def _arc_alone(shape: Round, points: Floats, anchor: Floats) -> tuple[Round, Mask] | None:
-    """The anchor's side, if the other is concentric but of another size: a tube seen from one side."""
-    around = angles(shape.directions(np.vstack([anchor, points])))
-    around = (around[1:] - around[0] + np.pi) % (2 * np.pi) - np.pi
-    low, high = run_about(np.concatenate([around - 2 * np.pi, around, around + 2 * np.pi]), 0.0, RIM / 2)
-    is_own = (around - low) % (2 * np.pi) <= high - low + 1e-9
-    if min(is_own.sum(), (~is_own).sum()) < FEWEST:
-        return None
-    alone = shape.refit(points[is_own], rounds=ROUNDS // 2)
-    others = points[~is_own]
-    heights = alone.heights(others)  # one arc takes a taper for a tilt, so the other one leans against it
-    design = np.column_stack([np.ones(len(others)), heights - heights.mean(), alone.directions(others)])
-    offset, _, *shift = np.linalg.lstsq(design, alone.deviations(others), rcond=None)[0]
-    return (alone, is_own) if abs(offset) > max(ON, 2 * np.hypot(*shift)) else None

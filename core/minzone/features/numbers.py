@@ -21,6 +21,7 @@ SURVEY = 64_000  # and to show a whole part
 THINNING = 4  # from one scale to the next, which doubles the spacing
 ROUNDS = 12  # in which an iteration settles, or is given up
 PASSES = 3  # of one that starts close
+LOBES = 8  # the most that are fitted: finer ones do not pull a section's centre
 
 # Comparing
 LITTLE = 1 / 8  # the share below which a thing is by the way

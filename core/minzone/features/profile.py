@@ -23,6 +23,7 @@ from minzone.features.numbers import (
     FEWEST,
     GLANCE,
     LARGE_SAMPLE,
+    LOBES,
     NEARLY_ALL,
     PASSES,
     SAMPLE,
@@ -38,7 +39,6 @@ from minzone.geometry.directions import angles, lengths, unit
 from minzone.geometry.robust import cauchy_weights, robust_sigma, robust_solution
 from minzone.geometry.sampling import spread_indices
 
-_HIGHEST = 8  # lobes, and degree of the polynomials: finer ones do not pull a section's centre
 _POINTS_A_LOBE, _POINTS_A_DEGREE = 20, 100  # so that no term follows the noise
 _DEGREES_A_RADIUS = 1.5  # of length: what is shorter is the spline's
 _PENALTY = 6  # for a degree: twice its three terms, since neighbours' errors are alike
@@ -51,7 +51,7 @@ _CUBIC = 3
 
 
 def lobes_shown_by(count: int) -> int:
-    return min(_HIGHEST, count // _POINTS_A_LOBE)
+    return min(LOBES, count // _POINTS_A_LOBE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,7 +142,7 @@ class Profile:
             wall.deviations(points),
         )
         span, around = (float(heights[0]), float(heights[-1]) + 1e-12), angles(directions)
-        degree = min(1 + int(_DEGREES_A_RADIUS * np.ptp(span)), 1 + len(points) // _POINTS_A_DEGREE, _HIGHEST)
+        degree = min(1 + int(_DEGREES_A_RADIUS * np.ptp(span)), 1 + len(points) // _POINTS_A_DEGREE, LOBES)
         along = legvander(np.interp(heights, span, (-1, 1)), degree)
         # The form's own waves are fitted too, or uneven points would pass some of them off as bend.
         turns = np.broadcast_to(directions @ [1, 1j], (max(lobes_shown_by(len(points)), 1), len(points)))

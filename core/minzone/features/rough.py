@@ -1,7 +1,7 @@
 """Rough shapes, which only choose points. Every number that is reported comes from `fit`."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import ClassVar, Self
 
 import numpy as np
@@ -10,7 +10,7 @@ from minzone.features.numbers import ENOUGH, EXACT, MOST, RIM, SAMPLE, SMALL_SAM
 from minzone.geometry.arrays import Floats, in_blocks, offsets
 from minzone.geometry.axes import plane_axes
 from minzone.geometry.directions import coverage, lengths, spiral, unit
-from minzone.geometry.robust import robust_solution
+from minzone.geometry.robust import robust_sigma, robust_solution
 from minzone.geometry.sampling import spread_indices
 from minzone.solver.algebraic import algebraic_center
 
@@ -141,13 +141,20 @@ class Wall(Round):
 
     def _stepped(self, points: Floats, may_tilt: bool, may_taper: bool) -> Self:
         heights, outward = self.heights(points), self.directions(points)
-        if may_tilt and may_taper and lengths(outward.mean(axis=0)) > MOST:  # on an arc the two look alike
-            return replace(self, taper=0.0)._stepped(points, may_tilt, may_taper=False)
         middle, length = float(heights.mean()), float(heights.std())
         length = length if length > EXACT else np.inf  # one ring shows neither tilt nor taper
         along = ((heights - middle) / length)[:, None]
         design = np.hstack([outward, np.ones_like(along), along * outward * may_tilt, along * may_taper])
-        step, across = robust_solution(design, self.deviations(points), 2), plane_axes(self.axis)
+        deviations, across = self.deviations(points), plane_axes(self.axis)
+        step = robust_solution(design, deviations, 2)
+        if may_tilt and may_taper and lengths(outward.mean(axis=0)) > MOST:
+            # On an arc a taper looks like a tilt, so it is believed only where it fits far better.
+            straight = deviations + self.taper * (heights - middle)
+            plain = robust_solution(design[:, :-1], straight, 2)
+            if robust_sigma(deviations - design @ step) > MOST * robust_sigma(
+                straight - design[:, :-1] @ plain
+            ):
+                step = np.append(plain, -self.taper * float(heights.std()))
         shift, growth, tilt, taper = step[:2], float(step[2]), step[3:5], float(step[-1])
         return type(self)(
             center=self.center + self.radius * (middle * self.axis + shift @ across),

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from minzone.errors import FeatureError
-from minzone.features.cells import noise_and_skin
 from minzone.features.ends import has_step
 from minzone.features.feature import Feature
 from minzone.features.flat import NEEDS_AXIS
@@ -29,6 +28,7 @@ from minzone.features.numbers import (
     THIN,
 )
 from minzone.features.rough import Ball, Round, Wall
+from minzone.features.skins import noise_and_skin
 from minzone.features.survey import is_coarse, lie_along, stand_ins
 from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.axes import principal_axes
