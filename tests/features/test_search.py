@@ -5,6 +5,8 @@ import pytest
 import trimesh
 
 import minzone
+from minzone.features.cells import Cells
+from minzone.features.rough import Ball
 from tests import scenes
 from tests.features import stepped_shafts
 from tests.shapes import directions, in_space, lobed_ring
@@ -231,3 +233,18 @@ def test_nothing_is_found_where_there_is_nothing(inspect, name):
 def test_a_cylinder_is_not_a_sphere_nor_the_reverse(inspect, source):
     with pytest.raises(minzone.FeatureError, match="was found"):
         inspect(source, all=True)
+
+
+@pytest.mark.parametrize("seed", [2, 16, 23])  # in these, a shape touches the flats and leaves the corners
+def test_the_middles_of_a_bolt_heads_flats_are_no_wall(seed):
+    rng = np.random.default_rng(seed)
+    head = trimesh.sample.sample_surface(trimesh.creation.cylinder(10.4, 7, sections=6), 12_000, seed=seed)[0]
+    head = head[head[:, :2] @ rng.normal(size=2) > -3 * (seed % 3)]
+    shank = scenes.wall(rng, 4000, 6, 20) - [0, 0, 23.5]
+    found = minzone.roundness(scenes.as_saved(rng.normal(np.vstack([head, shank]), 0.025)), all=True)
+    assert [round(one.diameter) for one in found] == [12]
+
+
+def test_points_that_fill_one_cell_are_no_region():
+    ball, speck = Ball(np.zeros(3), 1.0), np.random.default_rng(0).uniform(0.571, 0.579, (50, 3))
+    assert Cells.of(ball, speck, ball.deviations(speck), noise=0.0, depth=0.15) is None

@@ -17,6 +17,7 @@ from minzone.features.numbers import (
     LOBED,
     MOST,
     NEARLY_ALL,
+    ODD,
     ON,
     RIM,
     ROUGHEST,
@@ -86,8 +87,9 @@ def against_region(survey: Survey, region: Sorted, is_named: bool) -> Miss | Non
     if region.scatter > ROUGHEST:
         reason = f"its points scatter by {100 * region.scatter:.0f} % of its radius"
         return Miss(shape, rows, reason, coverage > MOST and region.noise > region.scatter / 2)
-    is_hemmed_in = coverage < MOST and len(region.left_out["other_surfaces"]) > LITTLE * len(rows)
-    if form > (LOBED / 2 if is_hemmed_in else LOBED) and around.has_flats():
+    # The more of its flats are taken for other surfaces, the rounder is what is left of a hexagon.
+    cut_away = len(region.left_out["other_surfaces"]) / len(rows)
+    if form > LOBED / (1 + cut_away / LITTLE) and around.has_flats(coverage):
         return Miss(shape, rows, "it is made of flat faces")
     if form > LOBED * (1 + (coverage > MOST)) and not is_named:
         return Miss(
@@ -148,14 +150,15 @@ class Surroundings:
             return "it is only the belt of a surface that curves along its axis too"
         return None
 
-    def has_flats(self) -> bool:
+    def has_flats(self, coverage: float) -> bool:
         """Whether a few directions hold much of it, as those of a hexagon do."""
         rows = np.flatnonzero(self._is_on & (self._facing > MOST))[: SMALL_SAMPLE // 2]
         if len(rows) <= FEWEST:
             return False
         normals, areas = self._normals[rows], self._areas[rows] / self._areas[rows].sum()
         shares = (np.abs(normals @ normals.T) > np.sqrt(1 - (SQUARE / 2) ** 2)) @ areas
-        return bool(areas @ (shares > LITTLE) > 1 - MOST)
+        on_an_arc = SQUARE / (2 * np.pi * coverage) * self._shape.axis.any()
+        return bool(areas @ (shares > max(LITTLE, ODD * on_an_arc)) > 1 - MOST)
 
     def _runs_into_planes(self) -> bool:
         """Whether much lies on planes that touch the shape where it was scanned, as beside a fillet."""
