@@ -108,3 +108,48 @@ def test_an_oval_step_that_comes_near_in_some_directions_hides_no_wall():
         scenes.as_saved(rng.normal(np.vstack([oval, collar, shoulder]), 0.003)), all=True
     )
     assert [(round(one.diameter), round(one.form, 1)) for one in found] == [(24, 0), (20, 0.7)]
+
+
+def drilled_tube(rng, thickness):
+    """A tube of radius 10 with a hole of radius 3 through one side, at x = 10 and z = 15."""
+    skins = np.vstack([scenes.wall(rng, 15_000, radius, 30) for radius in (10, 10 - thickness)])
+    hole = scenes.wall(rng, 1500, 3, 10)[:, [2, 0, 1]] + [0, 0, 15]
+    is_cut = (np.hypot(skins[:, 1], skins[:, 2] - 15) < 3) & (skins[:, 0] > 0)
+    is_side = np.abs(np.hypot(hole[:, 0], hole[:, 1]) - 10 + thickness / 2) < thickness / 2
+    return skins[~is_cut], hole[is_side]
+
+
+@pytest.mark.parametrize("thickness", [0.7, 1.1])
+def test_a_hole_through_a_thin_tube_is_an_opening_in_both_skins(thickness):
+    rng = np.random.default_rng(0)
+    points = scenes.as_saved(rng.normal(np.vstack(drilled_tube(rng, thickness)), 0.002))
+    skins = [one for one in minzone.roundness(points, all=True, tolerance=0.03) if one.diameter > 10]
+    assert [(one.verdict, len(one.region.openings)) for one in skins] == [("pass", 1)] * 2
+    for one in skins:
+        assert one.region.openings[0].center == pytest.approx([9.5, 0, 15], abs=1)
+
+
+def test_a_gouge_that_nearly_reaches_the_second_skin_is_no_opening():
+    rng = np.random.default_rng(0)
+    outer = parts.wall(rng, 10, -10, 10, lambda around, along: parts.flaw_at("dent", 0.7, around, along))
+    points = scenes.as_saved(rng.normal(np.vstack([outer, parts.wall(rng, 9, -10, 10)]), 0.002))
+    found = minzone.roundness(points, near=(-10, 0, 0), tolerance=0.3)
+    assert (found.verdict, len(found.region.openings)) == ("fail", 0)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_dent_beside_a_cross_hole_does_not_pass_in_a_line_scan(seed):
+    rng = np.random.default_rng(seed)
+    shaft, hole = scenes.wall(rng, 20_000, 10, 30), scenes.wall(rng, 2000, 3, 10)[:, [2, 0, 1]] + [0, 0, 15]
+    shaft[:, 2], hole[:, 2] = (np.rint(each[:, 2] / 1.4) * 1.4 for each in (shaft, hole))
+    hole[:, 1] = np.sign(hole[:, 1]) * np.sqrt(np.abs(9 - (hole[:, 2] - 15) ** 2))
+    shaft = shaft[(np.hypot(shaft[:, 1], shaft[:, 2] - 15) > 3) | (shaft[:, 0] < 0)]
+    dent = 0.01 * np.exp(-(np.linalg.norm(shaft - [9.1, 4.15, 15.4], axis=1) ** 2) / 0.3)
+    hole = hole[np.hypot(hole[:, 0], hole[:, 1]) < 10]
+
+    def verdict(depths):
+        points = rng.normal(np.vstack([shaft - depths[:, None] * shaft * [1, 1, 0], hole]), 0.002)
+        return minzone.roundness(scenes.as_saved(points), nominal_diameter=20, tolerance=0.05).verdict
+
+    assert verdict(0 * dent) == "pass"
+    assert verdict(dent) != "pass"

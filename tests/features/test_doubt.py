@@ -83,3 +83,13 @@ def test_many_lone_points_off_the_surface_are_doubtful():
     (found,) = minzone.sphericity(ball_over_a_table(20, 0.2), all=True, tolerance=0.05)
     assert (found.verdict, found.form_at_most) == ("undecided", pytest.approx(0.2, abs=0.01))
     assert {doubt.reason: doubt.points for doubt in found.region.doubt}["afloat"] == 20
+
+
+def test_the_fringe_of_a_narrow_cap_is_doubtful_too():
+    units = even_directions(4000, share=0.035)
+    rng = np.random.default_rng(0)
+    fringe = np.clip(1 - (units[:, 2] - 0.93) / 0.009, 0, 1) * rng.uniform(0, 0.05, len(units))
+    cap = units * rng.normal(10 + fringe, 0.002)[:, None]
+    points = scenes.as_saved(np.vstack([cap, scenes.table(rng, 4000, 20, height=-12)]))
+    found = minzone.sphericity(points, near=(0, 0, 10), tolerance=0.025)
+    assert (found.verdict, found.form_at_most) == ("undecided", pytest.approx(0.05, rel=0.1))

@@ -26,9 +26,10 @@ from minzone.features.numbers import (
     SQUARE,
     STEEP,
 )
-from minzone.geometry.arrays import Indices, Mask
+from minzone.features.rough import Round
+from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.directions import lengths, unit
-from minzone.geometry.neighbours import distances_to, joined_by, patch_axes, tree_of
+from minzone.geometry.neighbours import distances_to, joined_by, nearest_in, patch_axes, tree_of
 from minzone.geometry.robust import robust_sigma
 
 _LIP = 0.05  # how deep the rounding of an opening's edge goes
@@ -72,6 +73,32 @@ def departures(cells: Cells, sound: Mask, deep: Mask) -> Iterator[Departure]:
         yield _judged(cells, surface, patch, patch[meets[patch]], bool(is_attached[patch[0]]))
 
 
+def through_holes(
+    shape: Round, cells: Cells, sound: Mask, points: Floats, skin: Floats, gaps: Floats
+) -> Iterator[Departure]:
+    """Holes in a wall that is too thin for them to lead deep: gaps in both skins, with sides that join them.
+
+    `points` are the wall's, `skin` has those of its second skin, and `gaps` the feet where it has none.
+    """
+    reach = float(np.median(cells.reaches[sound]))
+    if not len(gaps) or not len(gaps := gaps[np.isinf(distances_to(shape.feet(skin), gaps, reach))]):
+        return
+    holes = joined_by(len(gaps), *tree_of(gaps).query_pairs(reach, output_type="ndarray").T)
+    nearest = nearest_in(tree_of(gaps), cells.feet, limit=(1 + MARGIN) * reach)[1]
+    beside, tree = np.append(holes, -1)[nearest], tree_of(skin)
+    thickness = np.median(tree.query(points[sound[cells.homes]][:GLANCE])[0])
+    rows = np.flatnonzero(beside[cells.homes] >= 0)
+    joins = cells.homes[rows[np.isfinite(nearest_in(tree, points[rows], limit=thickness / 2)[0])]]
+    for hole in np.flatnonzero(np.bincount(beside[joins]) >= FEWEST):
+        sides = np.union1d(joins[beside[joins] == hole], np.flatnonzero((beside == hole) & ~sound))
+        is_enclosed = _surrounds(cells.feet[beside == hole], gaps[holes == hole])
+        yield Departure(sides, sides, "opening", is_enclosed, bool(cells.deviations[sides].sum() < 0))
+
+
+def _surrounds(rim: Floats, feet: Floats) -> bool:
+    return bool(len(rim) and lengths(unit(rim - feet.mean(axis=0)).mean(axis=0)) < 1 / 2)
+
+
 def _judged(cells: Cells, sound: _Sound, patch: Indices, junction: Indices, is_attached: bool) -> Departure:
     """By how far it leads, how large it is, and whether sound surface lies beneath it or all round it."""
     feet, depths = cells.feet[patch[:: len(patch) // (2 * GLANCE) + 1]], cells.deviations[patch]
@@ -79,8 +106,7 @@ def _judged(cells: Cells, sound: _Sound, patch: Indices, junction: Indices, is_a
     is_wide = area > min(1, SOME * sound.area) and len(patch) > FEW * NEIGHBOURS
     away, beneath = sound.tree.query(feet, distance_upper_bound=2 * sound.reach)
     is_covered = (away < sound.reach * (2 if is_far else 1 / 2)).mean() > MOST
-    rim = sound.tree.data[np.unique(beneath[np.isfinite(away)])]
-    is_enclosed = bool(len(rim) and lengths(unit(rim - feet.mean(axis=0)).mean(axis=0)) < 1 / 2)
+    is_enclosed = _surrounds(sound.tree.data[np.unique(beneath[np.isfinite(away)])], feet)
     is_beside = not is_enclosed and (not is_attached or (is_wide and np.median(cells.slopes[patch]) < STEEP))
     where = is_enclosed and len(junction) > FEWEST // 2, bool(cells.deviations[junction].sum() < 0)
     # What is larger than the feature, and stands clear of it, is the rest of the part.

@@ -4,10 +4,24 @@ import numpy as np
 
 from minzone.features.bounding import Extent
 from minzone.features.cells import Cells
-from minzone.features.numbers import BULK, CELL, CLEARLY, FEW, HORIZON, ODD, RIM, SIGMAS, SOME, SPARSE
+from minzone.features.numbers import (
+    BULK,
+    CELL,
+    CLEARLY,
+    FEW,
+    HORIZON,
+    MOST,
+    NEIGHBOURS,
+    ODD,
+    RIM,
+    SIGMAS,
+    SOME,
+    SPARSE,
+)
 from minzone.features.rough import Round
 from minzone.geometry.arrays import Floats, Mask
-from minzone.geometry.neighbours import distances_to, nearest_in, tree_of
+from minzone.geometry.directions import lengths, unit
+from minzone.geometry.neighbours import distances_to, in_cubes_about, nearest_in, tree_of
 from minzone.geometry.robust import robust_sigma
 
 _CLIFF = 3.0  # a slope that no scanner follows, so what stands above it is afloat
@@ -83,3 +97,22 @@ def blending(every: Floats, extent: Extent, inside: Mask) -> Mask:
             at = np.where(inside[at], near[np.arange(len(at)), (signs * deviations[near]).argmax(axis=1)], at)
         blends[odd] = ~inside[at]
     return blends
+
+
+def floors(every: Floats, extent: Extent, chosen: Mask) -> Mask:
+    """Chosen points at the bottom of a dent or the top of a bump, from which the surface comes back.
+
+    From a rounded edge it comes back on one side only, and from the foot of a side it does so sheer.
+    """
+    is_floor, rows = chosen.copy(), np.flatnonzero(extent.is_within)[chosen]
+    if len(rows):
+        shape, points, deviations = extent.shape, every.take(extent.rows, axis=0), extent.deviations
+        close = np.flatnonzero(in_cubes_about(points[rows], points, HORIZON * shape.radius))
+        near = close[nearest_in(tree_of(points[close]), points[rows], NEIGHBOURS)[1] % len(close)]
+        sizes, feet = np.abs(deviations[near]), shape.feet(points[near.ravel()]).reshape(*near.shape, 3)
+        steps, drops = feet - feet[:, :1], sizes[:, :1] - sizes
+        is_gentle = (drops >= 0) & (drops <= 2 * lengths(steps) + SIGMAS * extent.noise)
+        is_behind = np.einsum("nkd,nd->nk", unit(steps), unit(unit(steps).sum(axis=1))) < -MOST
+        is_wide = (drops < sizes).sum(axis=1) > FEW
+        is_floor[chosen] = is_gentle.all(axis=1) & is_wide & (is_behind.sum(axis=1) > 1)
+    return is_floor

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from minzone.features import doubt
-from minzone.features.borders import Departure, departures, margin
+from minzone.features.borders import Departure, departures, margin, through_holes
 from minzone.features.bounding import Extent
 from minzone.features.cells import Cells
 from minzone.features.feature import Feature, Opening
@@ -22,7 +22,9 @@ from minzone.features.numbers import (
     ON,
     RIM,
     SAMPLE,
+    SIGMAS,
     SOME,
+    SURVEY,
 )
 from minzone.features.rough import Round
 from minzone.features.survey import Survey
@@ -85,10 +87,12 @@ def sort(survey: Survey, extent: Extent) -> Sorted | None:
     kept, inside, reasons = places.kept, places.inside, places.reasons
     sure = inside & ~np.any(list(reasons.values()), axis=0)
     # Wherever it is, a point that strays no farther than the sure ones do can change nothing.
-    is_usual, width = _usual(cells, deviations, sure if sure.sum() > SOME * inside.sum() else inside)
+    is_usual, width = _usual(cells, deviations, sure, inside)
     inside = inside | kept & is_usual & (not survey.is_scan)
     sure |= inside & is_usual
-    inside = inside & (sure | ~places.by_a_bare_end) | places.against_an_edge & ~is_usual
+    floors = doubt.floors(survey.points, extent, places.by_an_edge & ~is_usual)
+    reasons["edge"] |= floors
+    inside = inside & (sure | ~places.by_a_bare_end) | places.against_an_edge & ~is_usual | floors
     if len(some := np.flatnonzero(sure & is_near)[:SAMPLE]) < FEWEST:
         return None
     doubtful, left = {}, inside & ~sure
@@ -115,6 +119,7 @@ class _Places(NamedTuple):
 
     Attributes:
         kept, inside: on no other surface; and clear of those surfaces' margins too.
+        by_an_edge: in a margin, or on the lip of the other surface, which may have taken in a dent.
         against_an_edge: in a margin, but straying the other way than the edge bends, as a flaw may.
         by_a_bare_end: at a rounded end, which may be in view where its wall is not.
         reasons: why a point that is inside may be doubted, the strongest first.
@@ -122,6 +127,7 @@ class _Places(NamedTuple):
 
     kept: Mask
     inside: Mask
+    by_an_edge: Mask
     against_an_edge: Mask
     by_a_bare_end: Mask
     reasons: dict[str, Mask]
@@ -136,6 +142,9 @@ def _places(
     if sound.sum() < FEWEST:
         return None
     found = list(departures(cells, sound, terraces | (np.abs(cells.deviations) >= depth)))
+    if len(skin := survey.points[extent.rows[extent.is_second_skin][:SURVEY]]):
+        gaps = doubt.unscanned(extent.shape, cells, sound, extent.ends)[0]
+        found += through_holes(extent.shape, cells, sound, points, skin, gaps)
     borders = [one for one in found if one.kind in ("surface", "opening")]
     flaws, strays = (_cells_of([one for one in found if one.kind == k], cells) for k in ("flaw", "strays"))
     kept, thin = ~_cells_of(borders, cells), doubt.thinly_scanned(cells, sound) & survey.is_scan & ~flaws
@@ -158,13 +167,18 @@ def _places(
         "sparse": thin[homes],
     }
     by_a_bare_end = rim[homes] & (np.minimum(heights - extent.ends[0], extent.ends[1] - heights) <= 2 * CELL)
+    lips = doubt.beside(cells.feet[sound], cells, ~kept & (np.abs(cells.deviations) < depth), RIM / 2, 0.5)
+    by_an_edge = (kept & touched | lips)[homes] & survey.is_scan
     openings = [_opening(points[np.isin(homes, one.junction)], one) for one in borders if one.is_enclosed]
-    return _Places(kept[homes], inside, against_an_edge, by_a_bare_end, reasons, openings)
+    return _Places(kept[homes], inside, by_an_edge, against_an_edge, by_a_bare_end, reasons, openings)
 
 
-def _usual(cells: Cells, deviations: Floats, is_known: Mask) -> tuple[Mask, float]:
-    """The points in the zone that the known ones fill about their own centre, and its width."""
-    known = np.flatnonzero(is_known)
+def _usual(cells: Cells, deviations: Floats, sure: Mask, inside: Mask) -> tuple[Mask, float]:
+    """The points in the zone that the sure ones fill about their own centre, and its width."""
+    if sure.sum() <= SOME * inside.sum():  # a narrow scan is nearly all edge, so its bulk must speak for it
+        sizes = np.abs(deviations - np.median(deviations[inside]))
+        sure = sure | inside & (sizes <= SIGMAS * robust_sigma(sizes[inside]))
+    known = np.flatnonzero(sure)
     design, some = np.column_stack([cells.outward, np.ones(len(cells.outward))]), known[:SAMPLE]
     centred = (
         deviations - (design @ robust_solution(design[cells.homes[some]], deviations[some]))[cells.homes]
@@ -194,6 +208,7 @@ def _margins_and_rim(
     bordering = np.bincount(pieces, (touched | ~kept)[cells.neighbours].any(axis=1))
     is_cut_off = bordering > MOST * np.bincount(pieces)
     rim = doubt.beside(gaps[(away > RIM) & (widths > _UNSCANNED)], cells, kept, _FRINGE, 0.0)
+    rim |= doubt.beside(gaps[away > RIM], cells, kept, 0.0, 1 + MARGIN)  # a slit's edges are rounded too
     return touched | kept & is_cut_off[pieces], rim
 
 
