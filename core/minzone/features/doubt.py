@@ -10,6 +10,7 @@ from minzone.features.numbers import (
     CLEARLY,
     FEW,
     HORIZON,
+    LITTLE,
     MOST,
     NEIGHBOURS,
     ODD,
@@ -113,6 +114,6 @@ def floors(every: Floats, extent: Extent, chosen: Mask) -> Mask:
         steps, drops = feet - feet[:, :1], sizes[:, :1] - sizes
         is_gentle = (drops >= 0) & (drops <= 2 * lengths(steps) + SIGMAS * extent.noise)
         is_behind = np.einsum("nkd,nd->nk", unit(steps), unit(unit(steps).sum(axis=1))) < -MOST
-        is_wide = (drops < sizes).sum(axis=1) > FEW
-        is_floor[chosen] = is_gentle.all(axis=1) & is_wide & (is_behind.sum(axis=1) > 1)
+        is_hollow = ((drops < sizes).sum(axis=1) > FEW) & (drops.max(axis=1) > LITTLE * sizes[:, 0])
+        is_floor[chosen] = is_gentle.all(axis=1) & is_hollow & (is_behind.sum(axis=1) > 1)
     return is_floor
