@@ -6,6 +6,7 @@ import pytest
 import minzone
 from tests import scenes
 from tests.features import flawed_parts as parts
+from tests.features import stepped_shafts
 from tests.shapes import directions
 
 CASES = [
@@ -163,3 +164,16 @@ def test_a_taper_is_not_taken_for_a_tilt_on_an_arc(seed):
     (found,) = minzone.roundness(scenes.as_saved(points), all=True)
     assert abs(np.dot(found.axis, move([0, 0, 1]) - move([0, 0, 0]))) > np.cos(0.002)
     assert found.form < 0.01
+
+
+@pytest.mark.parametrize("seed", [4, 12])  # in these, a circle through one skin runs into the other
+def test_no_skin_of_an_oval_tube_is_lost_to_the_other(seed):
+    rng = np.random.default_rng(seed)
+    oval, inner, phase = rng.uniform(0.1, 0.25), rng.uniform(8.8, 9.3), rng.uniform(-1, 1)
+    near, far = (
+        scenes.wall(rng, 6000, lambda angle, _, r=radius: r + oval * np.cos(2 * angle + phase), 30, 0.45)
+        for radius in (10, inner)
+    )
+    points = scenes.as_saved(rng.normal(np.vstack([near, far * [-1, -1, 1]]), 0.003))
+    owners = stepped_shafts.owners(minzone.roundness(points, all=True), np.repeat([0, 1], 6000))
+    assert owners == [0, 1]

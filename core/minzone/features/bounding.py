@@ -47,13 +47,15 @@ class Extent:
     is_second_skin: Mask
 
 
-def extent_of(every: Floats, shape: Round, anchor: Floats, scatter: float, gap: float) -> Extent | None:
-    """The extent about `anchor`; None if too little is left of it.
+def extent_of(
+    every: Floats, is_hidden: Mask, shape: Round, anchor: Floats, scatter: float, gap: float
+) -> Extent | None:
+    """The extent about `anchor`, among the points that are not hidden; None if too little is left of it.
 
     `scatter` is that of the points about the shape, and `gap` the widest that does not part a wall.
     """
     depth, band = max(DEEP, _NEVER * scatter), max(ON, SIGMAS * scatter)
-    rows = np.flatnonzero(shape.deviations(every) < AWAY + RIM)
+    rows = np.flatnonzero((shape.deviations(every) < AWAY + RIM) & ~is_hidden)
     points, ends = every[rows], (-np.inf, np.inf)
     for _ in range(2):
         heights, is_near = shape.heights(points), np.abs(shape.deviations(points)) < depth

@@ -153,8 +153,7 @@ class Search:
             shape = replace(shape, axis=faces[0].normal, taper=0.0).refit(own, may_tilt=False)
         free = rows[~self._claimed[rows]]
         while len(free) > max(LITTLE * len(rows), FEWEST):
-            extent = extent_of(survey.points, shape, _typical(shape, survey.points[free]), scatter, gap)
-            if extent is None or (region := sort(survey, extent)) is None:
+            if (region := self._region(shape, free, scatter, gap)) is None:
                 is_round = len(free) == len(rows) and scatter < ON and shape.coverage(own) > MOST
                 is_round = is_round and not Surroundings(survey, shape, own).objection(1.0)
                 self._misses.append(Miss(shape, rows, "it has too few points clear of its edges", is_round))
@@ -165,6 +164,19 @@ class Search:
             free, before = free[~np.isin(free, np.concatenate([region.rows, *seen]))], len(free)
             if len(free) > before - FEWEST:
                 return
+
+    def _region(self, shape: Round, free: Indices, scatter: float, gap: float) -> Sorted | None:
+        """A wall that runs on into a known one, as a skin of an oval tube may, is bounded without that."""
+        survey, anchor = self._survey, _typical(shape, self._survey.points[free])
+
+        def among(is_hidden: Mask) -> Sorted | None:
+            extent = extent_of(survey.points, is_hidden, shape, anchor, scatter, gap)
+            return sort(survey, extent) if extent else None
+
+        region = among(np.zeros_like(self._claimed))
+        if region and self.kind is Wall and 1 - MOST <= self._claimed[region.sure].mean() < BULK:
+            return among(self._claimed) or region
+        return region
 
     def _unless_turned_down(self, region: Sorted) -> Iterator[Feature]:
         """Only a feature claims points, and not those that may be another surface: they may be the next."""
