@@ -62,19 +62,18 @@ def test_the_order_of_the_points_changes_nothing(part):
     assert np.array_equal(np.isnan(first.deviations[order]), np.isnan(second.deviations))
 
 
-@pytest.mark.parametrize("taper", [0, 0.012])
-def test_both_skins_of_a_tube_that_is_seen_from_one_side(taper):
+@pytest.mark.parametrize(("taper", "barrel"), [(0, 0), (0.012, 0), (0, 0.4)])
+def test_both_skins_of_a_tube_that_is_seen_from_one_side(taper, barrel):
     rng = np.random.default_rng(4)
-    near, far = (
-        scenes.wall(
-            rng, 6000, lambda _, height, radius=radius: radius + taper * (height - 15), 30, share=0.44
-        )
-        for radius in (10, 9.2)
-    )
+
+    def skin(radius):
+        return lambda _, height: radius + taper * (height - 15) - barrel * (height / 15 - 1) ** 2
+
+    near, far = (scenes.wall(rng, 6000, skin(radius), 30, share=0.44) for radius in (10, 9.2))
     points = scenes.as_saved(rng.normal(np.vstack([near, far * [-1, -1, 1]]), 0.002))
     found = minzone.roundness(points, all=True, tolerance=0.03)
     assert sorted((one.diameter, one.verdict) for one in found) == [
-        (pytest.approx(diameter, abs=30 * taper + 0.005), "pass") for diameter in (18.4, 20)
+        (pytest.approx(diameter, abs=30 * taper + 2 * barrel + 0.005), "pass") for diameter in (18.4, 20)
     ]
 
 

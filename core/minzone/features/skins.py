@@ -91,8 +91,9 @@ def _without_lobes(wall: Wall, points: Floats, *steps: Mask) -> tuple[Floats, fl
     """What is left of the deviations by the best count of lobes and these steps, and the last's height."""
     heights, directions, deviations = wall.heights(points), wall.directions(points), wall.deviations(points)
     section, tries = np.column_stack([np.ones(len(points)), directions]), []
+    along = section, section * heights[:, None], heights**2  # with tilt, taper and barrel
     for turns in np.outer(np.arange(2, LOBES), angles(directions)):
-        design = np.column_stack([section, section * heights[:, None], np.cos(turns), np.sin(turns), *steps])
+        design = np.column_stack([*along, np.cos(turns), np.sin(turns), *steps])
         terms = np.linalg.lstsq(design.T @ design, design.T @ deviations, rcond=1e-12)[0]
         tries.append((deviations - design @ terms, float(terms[-1])))
     return min(tries, key=lambda one: one[0].std())

@@ -119,7 +119,7 @@ class _Places(NamedTuple):
 
     Attributes:
         kept, inside: on no other surface; and clear of those surfaces' margins too.
-        by_an_edge: in a margin, or on the lip of the other surface, which may have taken in a dent.
+        by_an_edge: in a margin, at a bare end, or on another surface's lip, where a dent could be lost.
         against_an_edge: in a margin, but straying the other way than the edge bends, as a flaw may.
         by_a_bare_end: at a rounded end, which may be in view where its wall is not.
         reasons: why a point that is inside may be doubted, the strongest first.
@@ -168,7 +168,7 @@ def _places(
     }
     by_a_bare_end = rim[homes] & (np.minimum(heights - extent.ends[0], extent.ends[1] - heights) <= 2 * CELL)
     lips = doubt.beside(cells.feet[sound], cells, ~kept & (np.abs(cells.deviations) < depth), RIM / 2, 0.5)
-    by_an_edge = (kept & touched | lips)[homes] & survey.is_scan
+    by_an_edge = ((kept & touched | lips)[homes] | by_a_bare_end) & survey.is_scan
     openings = [_opening(points[np.isin(homes, one.junction)], one) for one in borders if one.is_enclosed]
     return _Places(kept[homes], inside, by_an_edge, against_an_edge, by_a_bare_end, reasons, openings)
 
