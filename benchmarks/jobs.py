@@ -12,7 +12,7 @@ import numpy as np
 import minzone
 from benchmarks import scans
 from benchmarks.measure import at_most, best_times, peak_bytes, row, table
-from minzone.report.ply import write_part
+from minzone.output.exchange.ply import write_part
 from tests import scenes
 
 MILLION = 1_000_000

@@ -9,11 +9,12 @@ from pathlib import Path
 
 import minzone
 from benchmarks.measure import at_most, best_times, row, table
-from minzone.nominal import Nominal, align
-from minzone.options import Options
-from minzone.sources import load
+from minzone.alignment.search import align
+from minzone.model.options import Options
+from minzone.readers.scan import load
+from minzone.segmentation.nominal.model import Nominal
+from tests import nominal_parts as parts
 from tests.conftest import SHARED
-from tests.nominal import parts
 
 CAD = SHARED / "reference/cad-meshes"
 PARTS = {

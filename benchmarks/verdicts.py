@@ -6,9 +6,9 @@ from multiprocessing import Pool
 
 import minzone
 from benchmarks.measure import row, table
-from tests.faces import flawed_faces
-from tests.features import flawed_parts as parts
-from tests.features import stepped_shafts
+from tests.segmentation.curved import flawed_parts as parts
+from tests.segmentation.curved import stepped_shafts
+from tests.segmentation.flat import flawed_faces
 
 SEEDS, PLATES, SHAFTS = (11, 12), range(1000, 1256), range(1000, 1120)
 OUTCOMES = ("pass", "fail", "undecided", "error")

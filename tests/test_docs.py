@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from minzone.cli import main
-from minzone.options import OPTIONS, flag
+from minzone.model.options import OPTIONS, flag
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -24,11 +24,11 @@ if TYPE_CHECKING:
     from minzone.batch.plan import Plan, load_plan
     from minzone.batch.planning import make_plan
     from minzone.fit import Fit, fit_circle, fit_cylinder, fit_plane, fit_sphere
-    from minzone.inspection import Section
-    from minzone.part import Part
-    from minzone.reading import read
-    from minzone.report.outputs import save
-    from minzone.showing import Inspection
+    from minzone.model.part import Part
+    from minzone.output.finding import Section
+    from minzone.output.inspection import Inspection
+    from minzone.output.saving import save
+    from minzone.readers import read
 
 __version__ = "0.2.0"
 
@@ -70,11 +70,11 @@ _HOMES = {
     "batch.plan": ("Plan", "load_plan"),
     "batch.planning": ("make_plan",),
     "fit": ("Fit", "fit_circle", "fit_cylinder", "fit_plane", "fit_sphere"),
-    "inspection": ("Section",),
-    "part": ("Part",),
-    "reading": ("read",),
-    "report.outputs": ("save",),
-    "showing": ("Inspection",),
+    "output.finding": ("Section",),
+    "model.part": ("Part",),
+    "readers": ("read",),
+    "output.saving": ("save",),
+    "output.inspection": ("Inspection",),
 }
 
 if not TYPE_CHECKING:  # so that a type checker still reports a misspelt name

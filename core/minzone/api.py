@@ -8,13 +8,14 @@ from pathlib import PurePath
 from typing import Any, Literal, ParamSpec, Protocol, cast, overload
 
 from minzone.errors import CountError, naming
-from minzone.inspection import Finding, inspect
-from minzone.options import OPTIONS, Options, applicable, options_from
-from minzone.report.files import check_outputs
-from minzone.report.outputs import check_annotation, save
-from minzone.showing import Inspection, Inspections
-from minzone.sources import Subject, load
-from minzone.support.criteria import Characteristic
+from minzone.evaluation.pipeline import inspect
+from minzone.model.criteria import CharacteristicKind
+from minzone.model.options import OPTIONS, Options, applicable, options_from
+from minzone.output.files import check_outputs
+from minzone.output.finding import Finding
+from minzone.output.inspection import Inspection, Inspections
+from minzone.output.saving import check_annotation, save
+from minzone.readers.scan import Scan, load
 
 Keywords = ParamSpec("Keywords")
 
@@ -81,24 +82,24 @@ def flatness(source: Any, **options: Any) -> Inspection | list[Inspection]:
 
 
 def _inspected(
-    source: Any, characteristic: Characteristic, given: dict[str, Any]
+    source: Any, characteristic: CharacteristicKind, given: dict[str, Any]
 ) -> Inspection | list[Inspection]:
     options = options_from(characteristic, given)
     inspections = inspect_source(source, characteristic, options)
     return inspections if options.all else inspections[0]
 
 
-def inspect_source(source: Any, characteristic: Characteristic, options: Options) -> list[Inspection]:
+def inspect_source(source: Any, characteristic: CharacteristicKind, options: Options) -> list[Inspection]:
     if options.annotate:
         check_annotation(options.annotate, options.magnify)
     inputs = [os.fspath(source)] if isinstance(source, str | os.PathLike) else []
     check_outputs(filter(None, (options.annotate, options.report)), inputs)
-    return inspect_subject(load(source, options), characteristic, options)
+    return inspect_scan(load(source, options), characteristic, options)
 
 
-def inspect_subject(subject: Subject, characteristic: Characteristic, options: Options) -> list[Inspection]:
-    with naming(subject.part.name):
-        inspections = inspect(subject, characteristic, options)
+def inspect_scan(scan: Scan, characteristic: CharacteristicKind, options: Options) -> list[Inspection]:
+    with naming(scan.part.name):
+        inspections = inspect(scan, characteristic, options)
     return delivered(inspections, options)
 
 

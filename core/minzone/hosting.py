@@ -4,29 +4,29 @@ In: `as_part` and the helpers for scenes. Out: a `Drawing` of surfaces and lines
 window: a `Session`, its `Summary`, where to look from, and what is under the mouse.
 """
 
-from minzone.annotation import Drawing, Findings, Lines, Surface, draw
-from minzone.annotation.colors import RAMP, UNUSED
-from minzone.annotation.figures import lit_greys
-from minzone.annotation.viewpoint import Viewpoint, first_view, viewpoints
 from minzone.geometry.arrays import Floats, Mask
 from minzone.geometry.neighbours import spacing_of
-from minzone.reading.scenes import joined, placed
-from minzone.report.labels import labels, lettering
-from minzone.report.wording import band, in_one_line
-from minzone.sources import as_part
-from minzone.support.criteria import CRITERIA, SHAPES, Characteristic
-from minzone.support.extras import require
-from minzone.support.units import convert, unit_named
-from minzone.viewing.picking import Projection
-from minzone.viewing.session import Session
-from minzone.viewing.summary import Summary
+from minzone.model.criteria import CRITERIA, SHAPES, CharacteristicKind
+from minzone.model.extras import require
+from minzone.model.units import convert, unit_named
+from minzone.output.annotation import Drawing, Findings, Lines, Surface, draw
+from minzone.output.annotation.colors import RAMP, UNUSED
+from minzone.output.annotation.figures import lit_greys
+from minzone.output.annotation.labels import labels, lettering
+from minzone.output.annotation.viewpoint import Viewpoint, first_view, viewpoints
+from minzone.output.text.wording import band, in_one_line
+from minzone.output.viewing.picking import Projection
+from minzone.output.viewing.session import Session
+from minzone.output.viewing.summary import Summary
+from minzone.readers.scan import as_part
+from minzone.readers.scenes import joined, placed
 
 __all__ = [
     "CRITERIA",
     "RAMP",
     "SHAPES",
     "UNUSED",
-    "Characteristic",
+    "CharacteristicKind",
     "Drawing",
     "Findings",
     "Floats",

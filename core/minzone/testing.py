@@ -4,11 +4,11 @@ from typing import Any
 
 from minzone.api import inspect_source
 from minzone.errors import OptionError
-from minzone.options import options_from
-from minzone.report import wording
-from minzone.report.measures import Lengths
-from minzone.showing import Inspection
-from minzone.support.criteria import Characteristic
+from minzone.model.criteria import CharacteristicKind
+from minzone.model.options import options_from
+from minzone.output.inspection import Inspection
+from minzone.output.text import wording
+from minzone.output.text.lengths import Lengths
 
 __all__ = ["assert_cylindricity", "assert_flatness", "assert_roundness", "assert_sphericity"]
 
@@ -40,7 +40,7 @@ def assert_flatness(source: Any, tolerance: float | str, **options: Any) -> None
 
 
 def _assert_passes(
-    source: Any, characteristic: Characteristic, tolerance: object, given: dict[str, Any]
+    source: Any, characteristic: CharacteristicKind, tolerance: object, given: dict[str, Any]
 ) -> None:
     __tracebackhide__ = True
     if tolerance is None:

@@ -9,7 +9,7 @@ import numpy as np
 import open3d as o3d
 from open3d.visualization import gui
 
-from minzone.hosting import CRITERIA, RAMP, SHAPES, Characteristic, Summary, band
+from minzone.hosting import CRITERIA, RAMP, SHAPES, CharacteristicKind, Summary, band
 
 _MAGNIFICATIONS: dict[str, float | str] = {"true scale": 1.0, "auto": "auto", "×100": 100.0, "×1000": 1000.0}
 _SETTINGS = {
@@ -32,7 +32,7 @@ _ROWS = 6
 class Actions:
     set_options: Callable[..., None]
     set_magnification: Callable[[float | str], None]
-    evaluate: Callable[[Characteristic], None]
+    evaluate: Callable[[CharacteristicKind], None]
     clear: Callable[[], None]
     go_to: Callable[[int | None], None]
     remove: Callable[[], None]

@@ -1,7 +1,7 @@
 import pytest
 
 import minzone
-from minzone.checks import part
+from minzone.evaluation.checks import part
 from tests.shapes import lobed_ring
 
 CHECK = 'format = 1\n[[check]]\nname = "bore"\ncharacteristic = "roundness"\n'

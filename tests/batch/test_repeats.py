@@ -11,11 +11,11 @@ import numpy as np
 import pytest
 
 import minzone
-from minzone import sources
 from minzone.batch import cluster, jobs, workers
 from minzone.batch.journal import Journal
 from minzone.cli import main
-from minzone.reading.formats import ply
+from minzone.readers import scan as sources
+from minzone.readers.formats import ply
 from tests import scenes
 from tests.shapes import lobed_ring
 

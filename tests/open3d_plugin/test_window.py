@@ -9,8 +9,8 @@ import pytest
 from PIL import Image
 
 import minzone
-from minzone.annotation.colors import RAMP
 from minzone.hosting import Session
+from minzone.output.annotation.colors import RAMP
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ import minzone
 import minzone_open3d
 import minzone_trimesh
 from minzone.cli.arguments import build_parser
-from minzone.report.spreadsheet import COLUMNS
+from minzone.output.exchange.spreadsheet import COLUMNS
 
 HERE = Path(__file__).parent
 STORED = json.loads((HERE / "result.json").read_text())

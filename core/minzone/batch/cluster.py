@@ -9,7 +9,7 @@ from typing import Any
 
 from minzone.batch.identity import identity
 from minzone.errors import ClusterError
-from minzone.support.extras import require
+from minzone.model.extras import require
 
 _CONNECT_SECONDS = 15
 _WATCH_SECONDS = 0.2

@@ -10,12 +10,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from minzone.batch.jobs import Job
-from minzone.checks import Check
 from minzone.errors import OptionError
-from minzone.reading.dispatch import READERS, STANDARD_INPUT
-from minzone.report.files import check_outputs
-from minzone.report.outputs import check_annotation
-from minzone.support import plugins
+from minzone.evaluation.checks import Check
+from minzone.model import plugins
+from minzone.output.files import check_outputs
+from minzone.output.saving import check_annotation
+from minzone.readers.dispatch import READERS, STANDARD_INPUT
 
 _TABLES = ("asc", "csv", "dat", "pts", "tsv", "txt", "xyz")
 _OUTPUTS = ("annotate", "report")

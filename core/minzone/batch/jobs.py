@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 from minzone.batch.identity import identity
 from minzone.batch.threads import one_blas_thread
-from minzone.checks import Check, CheckedPart
 from minzone.errors import CountError, MinzoneError
-from minzone.inspection.records import Record
-from minzone.inspection.verdict import worst
-from minzone.showing import Inspection
+from minzone.evaluation.checks import Check, CheckedPart
+from minzone.evaluation.limits import worst
+from minzone.output.inspection import Inspection
+from minzone.output.records import Record
 
 
 @dataclass(frozen=True)

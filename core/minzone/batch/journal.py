@@ -11,8 +11,8 @@ from pathlib import Path
 from minzone.batch.identity import identity
 from minzone.batch.jobs import Job
 from minzone.errors import WriteError
-from minzone.inspection.records import Record
-from minzone.sources import file_hash
+from minzone.output.records import Record
+from minzone.readers.scan import file_hash
 
 _TRIES = 600
 _KEPT_SECONDS = 30 * 24 * 3600

@@ -11,10 +11,10 @@ from typing import Any
 from minzone.batch.inputs import make_jobs
 from minzone.batch.plan_file import read_checks
 from minzone.batch.run import Batch
-from minzone.checks import Check, CheckedPart
 from minzone.errors import OptionError, naming
-from minzone.options import values
-from minzone.showing import ByCheck, Inspection, Inspections
+from minzone.evaluation.checks import Check, CheckedPart
+from minzone.model.options import values
+from minzone.output.inspection import ByCheck, Inspection, Inspections
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from minzone.checks import Check, Setup
 from minzone.errors import OptionError, ReadError, naming
-from minzone.options import OPTIONS, applicable, options_from, values
-from minzone.reading.text import decode
-from minzone.report.outputs import check_annotation
-from minzone.sources import file_hash
-from minzone.support.criteria import ALIASES, MEASURED_BY, RELATIONS, SHAPES, Characteristic
+from minzone.evaluation.checks import Check, Setup
+from minzone.model.criteria import ALIASES, MEASURED_BY, RELATIONS, SHAPES, CharacteristicKind
+from minzone.model.options import OPTIONS, applicable, options_from, values
+from minzone.output.saving import check_annotation
+from minzone.readers.scan import file_hash
+from minzone.readers.text import decode
 
 FORMAT = 1
 _GARBLED = re.compile(r"[^\x00-\x7f]{3}|[ÂÃ][^\x00-\x7f]|\ufffd")
@@ -25,7 +25,9 @@ _DEFAULT_KEYS = [
     "characteristic",
 ]
 _CHECK_KEYS = ["name", "feature", "nominal_distance", *_DEFAULT_KEYS]
-_CHARACTERISTICS: dict[str, Characteristic] = {name.replace("_", ""): name for name in (*SHAPES, *RELATIONS)}
+_CHARACTERISTICS: dict[str, CharacteristicKind] = {
+    name.replace("_", ""): name for name in (*SHAPES, *RELATIONS)
+}
 _CHARACTERISTICS |= {"runout": "circular_runout", **ALIASES}
 _NOT_ABOUT_A_DATUM = ("criterion", "size", "surface", "axis")
 _NOT_WITH_A_NOMINAL = ("box", "polar", "pitch")

@@ -11,12 +11,13 @@ import numpy as np
 
 from minzone.batch.plan import Plan, load_plan
 from minzone.errors import FeatureError, WriteError, naming
-from minzone.nominal import Nominal, Target
-from minzone.options import Options
-from minzone.report.files import check_outputs, write_text, writing
-from minzone.report.ply import write_part
-from minzone.sources import load
-from minzone.support.units import in_units
+from minzone.model.options import Options
+from minzone.model.units import in_units
+from minzone.output.exchange.ply import write_part
+from minzone.output.files import check_outputs, write_text, writing
+from minzone.readers.scan import load
+from minzone.segmentation.nominal.model import Nominal
+from minzone.segmentation.nominal.targets import Target
 
 _MOST_FACES = 8
 _SEAL = "# As minzone plan wrote it: "
@@ -46,8 +47,8 @@ def make_plan(
     check_outputs([path, picture], [os.fspath(source)] * is_file)
     _require_no_edits(path)
     model = Nominal.of(load(nominal, options))
-    with naming(model.subject.part.name):
-        limit = None if tolerance is None else in_units(options.tolerance, model.subject.part.units)
+    with naming(model.scan.part.name):
+        limit = None if tolerance is None else in_units(options.tolerance, model.scan.part.units)
         if not (checked := _named([*model.every("ball"), *model.every("wall")])):
             raise FeatureError("no ball or cylindrical wall was found in it")
     largest = sorted(model.every("face"), key=lambda face: -model.surface.areas[model.members(face)].sum())[
@@ -73,8 +74,8 @@ def make_plan(
         ]
     if not is_file:
         with writing(source) as stream:
-            write_part(model.subject.part, stream)
-    from minzone.report.labelled import write_key  # Matplotlib is slow to load
+            write_part(model.scan.part, stream)
+    from minzone.output.pictures.key import write_key  # Matplotlib is slow to load
 
     with writing(picture) as stream:
         write_key(model, checked | faces, source.name, stream)
@@ -159,7 +160,7 @@ def _head(
         "",
         "[defaults]",
     ]
-    lines += [f"units = {_text(units)}" for units in [model.subject.part.units] if units]
+    lines += [f"units = {_text(units)}" for units in [model.scan.part.units] if units]
     if limit is None:
         return [*lines, "# tolerance = 0.02", "# position_tolerance = 0.1"]
     return [

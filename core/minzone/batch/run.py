@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 
 from minzone.batch.jobs import Job, as_records, outcomes, records
 from minzone.batch.journal import Journal
-from minzone.inspection.records import Record
-from minzone.reading.dispatch import STANDARD_INPUT
-from minzone.showing import Inspection
-from minzone.support import progress
+from minzone.model import progress
+from minzone.output.inspection import Inspection
+from minzone.output.records import Record
+from minzone.readers.dispatch import STANDARD_INPUT
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

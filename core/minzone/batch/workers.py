@@ -13,7 +13,7 @@ from typing import TypeAlias
 from minzone.batch.identity import identity
 from minzone.batch.jobs import Job, signed_records
 from minzone.errors import ClusterError
-from minzone.inspection.records import Record
+from minzone.output.records import Record
 
 Finished: TypeAlias = Generator[tuple[int, list[Record]], None, None]  # a job's number and its results
 

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from minzone import __version__
-from minzone.options import OPTIONS, applicable, flag
-from minzone.options.sizes import is_as_drawn
-from minzone.support.criteria import ALIASES, SHAPES
+from minzone.model.criteria import ALIASES, SHAPES
+from minzone.model.options import OPTIONS, applicable, flag
+from minzone.model.options.sizes import is_as_drawn
 
 _EPILOG = (
     "Lengths are in the part's units, or carry a suffix (20um). "

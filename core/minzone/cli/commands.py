@@ -9,16 +9,16 @@ from typing import Any
 
 from minzone.batch.inputs import make_jobs, passed_over
 from minzone.batch.run import Batch
-from minzone.checks import Check
 from minzone.cli.progress_bar import progress_bar
 from minzone.errors import ClusterError
-from minzone.inspection.verdict import worst
-from minzone.options import OPTIONS, options_from, values
-from minzone.report import console, wording
-from minzone.report.files import check_outputs
-from minzone.report.outputs import json_pieces, write_report
-from minzone.report.spreadsheet import write_csv
-from minzone.support import plugins
+from minzone.evaluation.checks import Check
+from minzone.evaluation.limits import worst
+from minzone.model import plugins
+from minzone.model.options import OPTIONS, options_from, values
+from minzone.output.exchange.spreadsheet import write_csv
+from minzone.output.files import check_outputs
+from minzone.output.saving import json_pieces, write_report
+from minzone.output.text import console, wording
 
 VIEWERS = "minzone.viewers"
 _STATUSES = {None: 0, "pass": 0, "fail": 1, "error": 2, "undecided": 3}
@@ -127,7 +127,7 @@ def _write_files(batch: Batch, arguments: Namespace, report: str | None, unit: s
     if arguments.csv:
         write_csv(arguments.csv, batch)
     if arguments.junit:
-        from minzone.report.junit import write_junit
+        from minzone.output.exchange.junit import write_junit
 
         write_junit(arguments.junit, batch)
     if report:

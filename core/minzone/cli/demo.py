@@ -5,8 +5,8 @@ from pathlib import Path
 from minzone.api import roundness, sphericity
 from minzone.batch.planning import make_plan
 from minzone.errors import WriteError
-from minzone.report import console
-from minzone.report.outputs import save
+from minzone.output.saving import save
+from minzone.output.text import console
 
 
 def samples() -> Path:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from minzone.support import progress
+from minzone.model import progress
 
 _QUIET_SECONDS = 0.3  # quick work needs no bar, nor the time that it takes to load one
 

@@ -3,8 +3,8 @@
 from minzone.fit.cylinders import fit_cylinder
 from minzone.fit.fitter import NOT_ASKED_FOR, Fitter, unproved_message
 from minzone.fit.planes import fit_plane
-from minzone.fit.result import Fit
 from minzone.fit.spheres import fit_circle, fit_sphere
+from minzone.model.fit import Fit
 
 __all__ = [
     "NOT_ASKED_FOR",

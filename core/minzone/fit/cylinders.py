@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 from minzone.errors import FitError
 from minzone.fit.checks import as_points, extremes, unit_vector
 from minzone.fit.fitter import FLATNESS, Fitter, require_enough, warn_if_unproved
-from minzone.fit.result import Fit
 from minzone.fit.spheres import CircleFitter
 from minzone.geometry.arrays import Floats
 from minzone.geometry.axes import oriented, plane_axes
+from minzone.model.criteria import ENVELOPES, Criterion
+from minzone.model.fit import Fit
 from minzone.solver import cylinder
 from minzone.solver.cloud import Subset
 from minzone.solver.descent import Problem
@@ -20,7 +21,6 @@ from minzone.solver.hull import Hull
 from minzone.solver.newton import Estimate
 from minzone.solver.plane import FlatCloud
 from minzone.solver.work import Work
-from minzone.support.criteria import ENVELOPES, Criterion
 
 
 def fit_cylinder(

@@ -5,13 +5,13 @@ from math import inf
 
 import numpy as np
 
-from minzone.fit.result import Fit
 from minzone.fit.spheres import CircleFitter
 from minzone.geometry.arrays import Floats
 from minzone.geometry.directions import lengths
+from minzone.model.criteria import Criterion
+from minzone.model.fit import Fit
 from minzone.solver.screen import Screen
 from minzone.solver.work import Work
-from minzone.support.criteria import Criterion
 
 
 class RunoutFitter(CircleFitter):

@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 
 from minzone.errors import FitError, UncertifiedWarning
 from minzone.fit.checks import positive_length
-from minzone.fit.result import Fit
 from minzone.geometry.arrays import Floats, Indices
+from minzone.model.criteria import CRITERIA, Criterion
+from minzone.model.fit import Fit
+from minzone.model.units import roughly
 from minzone.solver import work
 from minzone.solver.accuracy import EPS, accuracy
 from minzone.solver.cloud import Cloud
@@ -21,8 +23,6 @@ from minzone.solver.frame import spanning_sample
 from minzone.solver.newton import newton
 from minzone.solver.screen import Anchor, Screen
 from minzone.solver.work import Work
-from minzone.support.criteria import CRITERIA, Criterion
-from minzone.support.units import roughly
 
 NOT_ASKED_FOR = (inf, -inf)  # stakes that nothing is within
 FLATNESS = {0: "all coincide", 1: "are collinear (on one line)", 2: "are coplanar (in one plane)"}  # by rank

@@ -10,14 +10,14 @@ from numpy.typing import ArrayLike
 from minzone.errors import FitError
 from minzone.fit.checks import as_points, extremes
 from minzone.fit.fitter import FLATNESS, Fitter, require_enough, warn_if_unproved
-from minzone.fit.result import Fit, PlaneFit
 from minzone.geometry.arrays import Floats
 from minzone.geometry.axes import oriented, principal_axes
 from minzone.geometry.directions import lengths
+from minzone.model.criteria import Criterion
+from minzone.model.fit import Fit, PlaneFit
 from minzone.solver.descent import Problem
 from minzone.solver.frame import least_squares_plane
 from minzone.solver.plane import FlatCloud, FlatZone
-from minzone.support.criteria import Criterion
 
 
 def fit_plane(points: ArrayLike, criterion: Criterion = "mz") -> Fit:

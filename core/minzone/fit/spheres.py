@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 from minzone.errors import FitError
 from minzone.fit.checks import as_points, extremes, unit_vector
 from minzone.fit.fitter import FLATNESS, Fitter, require_enough, warn_if_unproved
-from minzone.fit.result import Fit
 from minzone.geometry.arrays import Floats
+from minzone.model.criteria import CRITERIA, Criterion
+from minzone.model.fit import Fit
 from minzone.solver.algebraic import algebraic_fit
 from minzone.solver.circumscribed import Circumscribed
 from minzone.solver.cloud import Cloud
@@ -20,7 +21,6 @@ from minzone.solver.inscribed import Inscribed
 from minzone.solver.least_squares import least_squares
 from minzone.solver.work import Work
 from minzone.solver.zone import Zone
-from minzone.support.criteria import CRITERIA, Criterion
 
 _PROBLEMS: dict[str, type[Problem]] = {"mz": Zone, "mc": Circumscribed, "mi": Inscribed}
 

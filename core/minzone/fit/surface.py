@@ -11,11 +11,11 @@ from math import inf
 import numpy as np
 
 from minzone.fit.fitter import NOT_ASKED_FOR, Fitter
-from minzone.fit.result import Fit
 from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.directions import lengths
+from minzone.model.criteria import Criterion
+from minzone.model.fit import Fit
 from minzone.solver.accuracy import accuracy
-from minzone.support.criteria import Criterion
 
 _MAX_ROUNDS, _FEW_ROUNDS = 40, 6
 _FEET_A_ROUND = 2000

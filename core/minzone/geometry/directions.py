@@ -4,13 +4,14 @@ from functools import cache
 
 import numpy as np
 
-from minzone.geometry.arrays import Floats
+from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.sampling import spread_indices
 from minzone.geometry.vicinity import pairs_within
 
 _SECTORS = 1440
 _PROBES = 1000
 _SAMPLE = 4096
+DIRECTION_STEP = 0.2  # normals that differ by less count as one direction
 
 
 def lengths(vectors: Floats) -> Floats:
@@ -78,3 +79,10 @@ def _circle_coverage(around: Floats, bridged: float) -> float:
         covered = gaps[gaps <= max((2 + np.log(len(gaps))) * usual, bridged * _SECTORS / (2 * np.pi))]
         usual = float(covered.mean()) if len(covered) else 0.0
     return float(covered.sum() / _SECTORS)
+
+
+def direction_keys(normals: Floats) -> Indices:
+    """One number for normals that are about alike."""
+    steps = np.rint(normals / DIRECTION_STEP)
+    keys: Indices = (steps[..., 0] + (1 << 4) * steps[..., 1] + (1 << 8) * steps[..., 2]).astype(np.int32)
+    return keys

@@ -6,10 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minzone.geometry.arrays import Floats, Indices, in_blocks
+from minzone.geometry.directions import lengths
 
 _MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio: odd, with no pattern in its bits
 _HALF_WORD = np.uint64(32)
 _ROWS_IN_CACHE = 1 << 14
+_FINE = 4000  # samples, whose spacing the triangles of a scan do not exceed
 
 
 def merge_vertices(points: NDArray[np.floating[Any]]) -> tuple[Indices, Indices]:
@@ -100,3 +102,17 @@ def _hash_rows(bits: NDArray[Any]) -> NDArray[np.uint64]:
         hashes ^= hashes >> _HALF_WORD  # a product carries bits only upwards, so bring the high ones down
         hashes *= _MIXER
     return hashes
+
+
+def is_coarse(corners: Floats) -> bool:
+    """Whether most of the area is in faces so long that a sample's points would be closer together."""
+    areas, longest = lengths(area_normals(corners)), lengths(corners - corners[:, [1, 2, 0]]).max(axis=1)
+    return bool(areas @ longest**2 * _FINE / 2 > areas.sum() ** 2)
+
+
+def sample_faces(corners: Floats, count: int) -> tuple[Floats, Indices]:
+    """Points on the faces, and the face of each. Half go by face, as small features have small faces."""
+    rng, areas = np.random.default_rng(0), lengths(area_normals(corners))
+    shares = np.cumsum((areas > 0) * (areas + areas.mean()))
+    homes = rng.permutation(np.searchsorted(shares, shares[-1] * (np.arange(count) + 0.5) / count))
+    return np.einsum("nc,ncd->nd", rng.dirichlet(np.ones(3), len(homes)), corners[homes]), homes

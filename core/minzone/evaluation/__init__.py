@@ -1,0 +1,1 @@
+"""From a feature's points to results: conditioning, fits, datums and the verdict."""

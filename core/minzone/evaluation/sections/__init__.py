@@ -1,0 +1,1 @@
+"""Cutting a feature into the patches that are fitted."""

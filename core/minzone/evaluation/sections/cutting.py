@@ -1,0 +1,203 @@
+"""Cutting a feature into what is fitted: a ball whole, and a wall into sections that hold all its points."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from minzone.errors import FeatureError
+from minzone.evaluation.sections.patch import Patch
+from minzone.evaluation.sections.slabs import SMALLEST_SLAB, sections_of, slabs_of
+from minzone.fit.robust import refit
+from minzone.geometry.arrays import Floats
+from minzone.geometry.axes import oriented
+from minzone.geometry.directions import lengths, unit
+from minzone.geometry.mesh import fair_sample
+from minzone.geometry.robust import bulk
+from minzone.model.features import MeasuredFeature
+from minzone.model.options import Options
+from minzone.model.primitives import Cylinder, Sphere
+from minzone.segmentation.curved.profile import Profile
+from minzone.segmentation.curved.rings import rings_of
+from minzone.segmentation.curved.traces import plane_normal, trace_axis
+from minzone.segmentation.numbers import (
+    EXACT,
+    FEW,
+    FEWEST,
+    LARGE_SAMPLE,
+    LEVEL,
+    LISTED,
+    MOST,
+    PASSES,
+    SECTION,
+    SURVEY,
+    THIN,
+)
+
+_ALL_LISTED = 12  # so few rings are all listed
+_BY_FAR = 12  # times closer to a tilted wall, which only exact points can be
+_SLIGHTEST = 1e-6  # flaw that gets a cut of its own; below it is the rounding of a file
+
+
+def uncut(
+    points: Floats, feature: MeasuredFeature, normal: Floats | None, with_facets: bool = False
+) -> Patch:
+    """All of a feature as one patch."""
+    own = _own(points, feature)
+    facets = (
+        np.searchsorted(feature.inliers, feature.faces) if with_facets and feature.faces is not None else None
+    )
+    patch = Patch(own, feature.inliers, normal, facets=facets, rough=feature.shape)
+    if len(doubtful := feature.doubtful_indices):
+        every = np.concatenate([feature.inliers, doubtful])
+        return replace(patch, with_doubt=Patch(points[every], every, normal, rough=feature.shape))
+    return patch
+
+
+def _own(points: Floats, feature: MeasuredFeature) -> Floats:
+    return points if len(feature.inliers) == len(points) else points.take(feature.inliers, axis=0)
+
+
+def cut(points: Floats, feature: MeasuredFeature, options: Options, offset: float) -> tuple[list[Patch], int]:
+    """The sections in order along the axis, and how many a result should list. `offset` is the probe's."""
+    axis = None if options.axis is None else unit(np.array(options.axis))
+    if feature.is_profile:
+        return [_profile(points, feature, axis, options)], 1
+    own = _own(points, feature)
+    some = own.take(fair_sample(own, SURVEY), axis=0)
+    sample = bulk(some[:LARGE_SAMPLE])
+    if isinstance(feature.shape, Sphere):
+        assert axis is not None
+        ball = refit(feature.shape, sample)
+        wall = Cylinder(ball.center, ball.radius, axis)
+    else:
+        wall = _about_its_axis(feature, sample, axis)
+    count = options.sections or LISTED
+    if options.surface and feature.faces is not None:
+        patches = _through_faces(
+            points, feature, replace(wall, axis=wall.axis if axis is None else axis), count
+        )
+    elif isinstance(feature.shape, Sphere):
+        patches = _ball_sections(points, feature, wall, count, max(-offset, 0.0))
+    else:
+        rings = rings_of(wall, own) if len(some) == len(own) or rings_of(wall, some) else []
+        is_few = len(sample) < SMALLEST_SLAB
+        profile = None if rings or is_few else Profile.of(wall, sample, may_tilt=axis is None)
+        wall = profile.wall if profile else wall
+        count = options.sections or (len(rings) if 0 < len(rings) <= _ALL_LISTED else LISTED)
+        patches = sections_of(points, feature, wall, profile, rings or slabs_of(wall, own, some, options))
+        if axis is not None:
+            patches = sorted(
+                (_obliquely(one, wall, axis) for one in patches), key=lambda one: float(one.points[0] @ axis)
+            )
+    return patches, min(count, len(patches))
+
+
+def evenly(patches: list[Patch], count: int) -> list[int]:
+    """The numbers of so many patches: rings from end to end, and slabs at the middles of equal shares."""
+    if count > 1 and all(
+        patch.thickness <= LEVEL * np.ptp(patch.points, axis=0).max() for patch in patches[:2]
+    ):
+        return [round(number * (len(patches) - 1) / (count - 1)) for number in range(count)]
+    return [int((number + 0.5) * len(patches) / count) for number in range(count)]
+
+
+def _profile(points: Floats, feature: MeasuredFeature, axis: Floats | None, options: Options) -> Patch:
+    if (options.sections or 1) > 1:
+        raise FeatureError(f"this is a single profile, which cannot be cut into {options.sections} sections")
+    if options.surface:
+        raise FeatureError("--surface needs a wall or a ball with faces, but this is a flat profile")
+    patch = uncut(points, feature, axis)
+    if len(patch.points) < FEW:
+        return patch
+    if axis is None and feature.taken_as in ("edge", "region"):
+        axis = feature.found.axis
+    if axis is None:
+        axis = trace_axis(patch.points)
+    if axis is None and options.outliers is not None:
+        axis = plane_normal(patch.points, ignore_strays=True)
+    thickness = np.ptp(patch.points @ (plane_normal(patch.points) if axis is None else axis))
+    patch = replace(uncut(points, feature, axis), thickness=float(thickness))
+    if feature.edge_bias:
+        return replace(patch, points=patch.points - feature.edge_bias * feature.found.outward(patch.points))
+    return patch
+
+
+def _about_its_axis(feature: MeasuredFeature, sample: Floats, axis: Floats | None) -> Cylinder:
+    """The wall along the given axis, unless the points clearly run along another."""
+    shape = feature.found
+    own = Cylinder(
+        shape.center,
+        shape.radius,
+        oriented(shape.axis),
+        shape.taper * float(oriented(shape.axis) @ shape.axis),
+    )
+    tilted, own = refit(own, sample, rounds=2 * PASSES), refit(own, sample, rounds=2 * PASSES, may_tilt=False)
+    # A short wall in a scan keeps the direction of the face beside it, unless its own is beyond doubt.
+    is_exact = tilted.deviations(sample).std() < own.deviations(sample).std() / _BY_FAR
+    if feature.taken_as == "whole" or np.ptp(own.heights(sample)) > 1 or is_exact:
+        own = tilted
+    if axis is None:
+        return own
+    given = refit(Cylinder(own.center, own.radius, axis), sample, rounds=2 * PASSES, may_tilt=False)
+    is_askew = len(sample) >= FEWEST and own.deviations(sample).std() < MOST * given.deviations(sample).std()
+    return own if is_askew else given
+
+
+def _obliquely(section: Patch, wall: Cylinder, normal: Floats) -> Patch:
+    """A section slid along the axis into the plane through its middle that has this `normal`."""
+    middle = wall.center + float((section.points[0] - wall.center) @ wall.axis) * wall.axis
+    slides = (section.points - middle) @ normal / (wall.axis @ normal)
+    with_doubt = section.with_doubt and _obliquely(section.with_doubt, wall, normal)
+    return replace(
+        section, points=section.points - np.outer(slides, wall.axis), normal=normal, with_doubt=with_doubt
+    )
+
+
+def _ball_sections(
+    points: Floats, feature: MeasuredFeature, frame: Cylinder, count: int, shrinks_by: float
+) -> list[Patch]:
+    """Thin slabs, whose points slide along the ball. Towards its poles a section says nothing."""
+    own, patches = points[feature.inliers], []
+    heights, arms, rings = frame.heights(own), frame.arms(own), rings_of(frame, own)
+    count = max(min(count, len(rings) or len(own) // FEWEST), 1)
+    # A probe's centres reach higher than the ball that it touched.
+    low, high = np.clip(
+        [heights.min(), heights.max()], *(np.array([-1, 1]) * (1 - shrinks_by / frame.radius))
+    )
+    for level in low + (high - low) * (np.arange(count) + 0.5) / count:
+        away = np.abs(heights - level)
+        reach = max(np.sort(away)[min(SECTION, len(own) // count) - 1], THIN / 2)
+        slab = np.flatnonzero(away <= reach * (1 + 1e-9))
+        if len(slab) >= 3:
+            radii = np.sqrt(np.maximum(lengths(arms[slab]) ** 2 + heights[slab] ** 2 - level**2, 0.0))
+            slid = frame.center + frame.radius * (level * frame.axis + unit(arms[slab]) * radii[:, None])
+            patch = Patch(
+                slid, feature.inliers[slab], frame.axis, frame.radius * float(np.ptp(heights[slab]))
+            )
+            patches.append(replace(patch, slope=float(level / radii.mean()), curvature=1 / frame.radius))
+    return patches
+
+
+def _through_faces(points: Floats, feature: MeasuredFeature, frame: Cylinder, count: int) -> list[Patch]:
+    """Exact cuts through the faces, evenly spaced and at the vertices that stand out most each way."""
+    assert feature.faces is not None
+    heights, edges = frame.heights(points), feature.faces[:, [[0, 1], [1, 2], [2, 0]]]
+    own, deviations = heights[feature.inliers], frame.deviations(points[feature.inliers])
+    levels = own.min() + np.ptp(own) * (np.arange(count) + 0.5) / count
+    if isinstance(feature.shape, Cylinder) and np.ptp(deviations) > _SLIGHTEST:
+        flaws = own[[deviations.argmin(), deviations.argmax()]]
+        levels = np.union1d(levels, np.clip(flaws, own.min() + EXACT, own.max() - EXACT))
+    patches = []
+    for level in levels:
+        crosses = (heights[edges[..., 0]] > level) != (heights[edges[..., 1]] > level)
+        unique, segments = np.unique(np.sort(edges[crosses], axis=1), axis=0, return_inverse=True)
+        if len(unique) >= 3:
+            start, end = unique.T
+            shares: Floats = (heights[start] - level) / (heights[start] - heights[end])
+            cuts = points[start] + shares[:, None] * (points[end] - points[start])
+            patches.append(
+                Patch(
+                    cuts, start + (end - start) * (shares >= 0.5), frame.axis, facets=segments.reshape(-1, 2)
+                )
+            )
+    return patches

@@ -1,0 +1,94 @@
+"""A cloud on a wall as sections: its points are parted by height, and slide into the middle of each part."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from minzone.evaluation.sections.patch import Patch
+from minzone.geometry.arrays import Floats, Indices, in_blocks, offsets
+from minzone.geometry.axes import plane_axes
+from minzone.geometry.directions import angles, coverage
+from minzone.model.features import MeasuredFeature
+from minzone.model.options import Options
+from minzone.model.primitives import Cylinder
+from minzone.segmentation.curved.profile import Profile, rounds_of
+from minzone.segmentation.numbers import BULK, FEWEST, LISTED, MOST_SECTIONS, SAMPLE, SECTION, SECTORS
+
+SMALLEST_SLAB = 60  # points, unless thinner ones are asked for
+_MOST_SLABS = 32  # likewise: thinner ones show nothing new, and each is a fit
+_POINTS_A_WAVE = 50  # at a filter's cut-off; scattered points need far more than even ones
+
+
+def sections_of(
+    points: Floats, feature: MeasuredFeature, wall: Cylinder, profile: Profile | None, slabs: list[Indices]
+) -> list[Patch]:
+    """`slabs` number the sure points. Each doubtful one goes with the slab that it is in."""
+    doubtful, patches = feature.doubtful_indices, []
+    homes = np.zeros(0, dtype=np.intp)
+    if len(doubtful):
+        tops = [wall.heights(points[feature.inliers[slab]]).max() for slab in slabs[:-1]]
+        homes = np.searchsorted(tops, wall.heights(points[doubtful]))
+    for number in range(len(slabs)):
+        slab = slabs.pop(0)  # to free it
+        rows = np.concatenate([feature.inliers[np.sort(slab, kind="stable")], doubtful[homes == number]])
+        whole = _slid(
+            points, rows.astype(np.int32) if len(points) < 1 << 31 else rows, len(slab), wall, profile
+        )
+        patch = replace(whole, points=whole.points[: len(slab)], indices=whole.indices[: len(slab)])
+        patches.append(replace(patch, with_doubt=whole) if len(rows) > len(slab) else patch)
+    return patches
+
+
+def _slid(points: Floats, rows: Indices, inliers: int, wall: Cylinder, profile: Profile | None) -> Patch:
+    """These points, slid along the wall into the middle plane of the first `inliers` of them."""
+    frame = np.vstack([plane_axes(wall.axis), wall.axis])
+    local = frame / wall.radius @ offsets(points.take(rows, axis=0), wall.center).T
+    heights, radii = local[2], np.sqrt(np.einsum("ij,ij->j", local[:2], local[:2]))
+    local[:2] /= np.where(radii > 0, radii, 1.0)
+    low, high = float(heights[:inliers].min()), float(heights[:inliers].max())
+    level = float(np.median(heights[:inliers])) if inliers < SAMPLE else (low + high) / 2
+    thickness, slope, play = wall.radius * (high - low), wall.taper, 0.0
+    radii -= wall.taper * (heights - level) if wall.taper else 0.0
+    if profile:
+        radii -= profile.rise(level, heights, local[:2].T)
+        slope += profile.slope(level, local[:2].T)
+        play = wall.radius * profile.left_over(
+            level, heights[:inliers], local[:2, :inliers].T, radii[:inliers]
+        )
+    local[:2] *= radii
+    local[2] = level
+    slid = wall.radius * frame.T @ local
+    slid += wall.center[:, None]
+    return Patch(slid.T, rows, wall.axis, thickness, play=play, slope=slope)
+
+
+def slabs_of(wall: Cylinder, own: Floats, some: Floats, options: Options) -> list[Indices]:
+    """As many slabs as have enough points all the way round, and at the least those that are to be listed.
+
+    Of a large wall, `some` of its points decide where they end.
+    """
+    count = len(own)
+    size = max(SECTION, _POINTS_A_WAVE * (options.band[1] or 0), count / _MOST_SLABS)
+    listed = min(options.sections or LISTED, count // (FEWEST if options.sections else SMALLEST_SLAB))
+    wanted = max(int(count / size), listed, 1)
+    if len(some) == count or wanted > MOST_SECTIONS:
+        return _runs(wall, own, wanted)
+    heights = wall.heights(some)
+    tops = [heights[run].max() for run in _runs(wall, some, wanted)[:-1]]
+    homes = np.concatenate(
+        [np.searchsorted(tops, wall.heights(block)).astype(np.uint8) for block in in_blocks(own)]
+    )
+    slabs = np.split(np.argsort(homes, kind="stable"), np.cumsum(np.bincount(homes))[:-1])
+    return [slab.astype(np.int32) for slab in slabs if len(slab)]
+
+
+def _runs(wall: Cylinder, points: Floats, wanted: int) -> list[Indices]:
+    """In order of height: so many equal ones, unless some of those would not go all the way round."""
+    directions, count = wall.directions(points), len(points)
+    order = np.argsort(heights := wall.heights(points))
+    if (np.diff(heights[order]) == 0).any():  # or the order of the points would decide
+        order = np.lexsort((angles(directions), heights))
+    even, whole = np.array_split(order, wanted), coverage(directions[order[:: count // SAMPLE + 1]])
+    if all(coverage(directions[run]) > BULK * whole for run in even):
+        return even
+    return np.split(order, rounds_of(angles(directions)[order], count // wanted, SECTORS - 1)[1:-1])

@@ -1,0 +1,1 @@
+"""The nouns that every layer shares, with the options and the units. No algorithm lives here."""

@@ -1,0 +1,189 @@
+"""From inspections to a coloured part, its zones, its contacts and its centre or axis."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from minzone.errors import OptionError
+from minzone.evaluation.characteristics import Trace
+from minzone.evaluation.limits import URGENCY
+from minzone.fit import Fit
+from minzone.geometry import curves
+from minzone.geometry.arrays import Floats, Indices
+from minzone.geometry.sampling import spread_indices
+from minzone.model.options import values
+from minzone.model.part import Part
+from minzone.output.annotation import colors, figures
+from minzone.output.annotation.colors import ColorScale
+from minzone.output.annotation.figures import Lines, Surface
+from minzone.output.annotation.shading import scale_of, shading
+from minzone.output.finding import Finding
+from minzone.readers.scan import as_part
+
+Findings: TypeAlias = Finding | Sequence[Finding]
+
+_MARKER_SIZE = 0.02  # of the radius
+_MOST_MARKERS = 12  # of each kind, for each fit: on a perfect shape every point is a contact
+_AUTO_HEIGHT = 0.15  # of the radius: how large "auto" makes the greatest deviation
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """`part` has the source's points in their order, moved only if `magnify` is not 1.
+
+    `inspections` are those that were measured, and `listed` all of them, in the order of their numbers.
+    """
+
+    part: Surface
+    deviations: Floats
+    contacts: list[Surface]
+    lines: list[Lines]
+    scale: ColorScale
+    magnify: float
+    inspections: list[Finding]
+    listed: list[Finding]
+
+    @property
+    def marks(self) -> list[Surface | Lines]:
+        """All that is drawn besides the part."""
+        return [*self.contacts, *self.lines]
+
+    @property
+    def units(self) -> str | None:
+        return self.inspections[0].units
+
+
+def listed(inspections: Findings) -> list[Finding]:
+    given = list(inspections) if isinstance(inspections, Sequence) else [inspections]
+    if not given or not all(isinstance(inspection, Finding) for inspection in given):
+        raise OptionError("expected an Inspection, or a list of one or more")
+    return given
+
+
+def draw(inspections: Findings, *, geometry: Any = None, magnify: float | str = 1.0) -> Drawing:
+    """The drawing for one part's inspections. `geometry`, if given, must be what was inspected."""
+    found = [one for one in listed(inspections) if not one.error]
+    if not found:
+        raise OptionError("there is nothing to draw: no feature was measured")
+    part = found[0]._part if geometry is None else as_part(geometry)
+    deviations, shades, scales = np.full(len(part.points), np.nan), np.full(len(part.points), np.nan), []
+    # Where several are of the same points, the worst is painted last.
+    for inspection in sorted(found, key=lambda one: (-URGENCY.index(one.verdict), one.form)):
+        _require_same_points(part, inspection._part)
+        used = np.flatnonzero(~np.isnan(inspection.deviations))
+        deviations[used] = inspection.deviations[used]
+        shades[used], own = shading(inspection, part.points[used], deviations[used])
+        scales.append(own)
+    traces = [trace for inspection in found for trace in inspection._traces]
+    scale = ColorScale(max(one.limit for one in scales), any(one.is_clipped for one in scales))
+    factor = values.named("magnify", values.magnification, magnify)
+    if factor == "auto":
+        factor = _round_down(
+            max(_AUTO_HEIGHT * min(trace.fit._size for trace in traces) / scale_of(traces).limit, 1.0)
+        )
+    points = part.points.copy() if factor == 1.0 else _magnified_part(part, found, factor)
+    surface = Surface("part", points, None if part.faces is None else part.faces.copy(), scale(shades))
+    for inspection in found:
+        for rows, color in (
+            (inspection._feature, colors.PASSED_OVER),
+            (inspection._doubtful, colors.DOUBTFUL),
+        ):
+            surface.colors[rows[np.isnan(deviations[rows])]] = color
+    deciding = [max(one._traces, key=lambda trace: trace.fit.form) for one in found]
+    lines = [*_zones(found, factor), _middles(found), *_openings(found)]
+    return Drawing(
+        surface,
+        deviations,
+        list(_contacts(deciding, factor)),
+        lines,
+        scale,
+        factor,
+        found,
+        listed(inspections),
+    )
+
+
+def shown_contacts(fit: Fit, side: str) -> Indices:
+    contacts = fit.outer_contacts if side == "outer" else fit.inner_contacts
+    return contacts[spread_indices(len(contacts), _MOST_MARKERS)]
+
+
+def _require_same_points(given: Part, inspected: Part) -> None:
+    if given is inspected:
+        return
+    if len(given.points) == len(inspected.points):
+        some = spread_indices(len(given.points), 1000)
+        ours, theirs = given.points[some], inspected.points[some]
+        if np.allclose(ours, theirs, rtol=1e-6, atol=1e-6 * np.nanmax(np.abs(theirs)), equal_nan=True):
+            return
+    raise OptionError(
+        f"these {len(given.points):,} points differ from the {len(inspected.points):,} that were inspected, "
+        "in number, order or place; inspect the object that you annotate"
+    )
+
+
+def _round_down(value: float) -> float:
+    """To 1, 2 or 5 times a power of ten."""
+    power = 10.0 ** np.floor(np.log10(value))
+    return float(max(step * power for step in (1, 2, 5) if step * power <= value * (1 + 1e-12)))
+
+
+def _magnified(fit: Fit, points: Floats, deviations: Floats, factor: float) -> Floats:
+    """The points moved outwards, to `factor` times their deviations, but never past the centre."""
+    moves = np.maximum((factor - 1) * deviations, -(fit.radius + fit.deviations(points)))
+    moved: Floats = points + fit._outward(points) * moves[:, None]
+    return moved
+
+
+def _magnified_part(part: Part, inspections: list[Finding], factor: float) -> Floats:
+    points = part.points.copy()
+    for inspection in inspections:
+        used = np.flatnonzero(~np.isnan(inspection.deviations))
+        for trace, indices in zip(inspection._traces, _by_section(inspection, used), strict=True):
+            points[indices] = _magnified(
+                trace.fit, part.points[indices], inspection.deviations[indices], factor
+            )
+    return points
+
+
+def _by_section(inspection: Finding, used: Indices) -> list[Indices]:
+    """The used points, each with the listed section that is nearest to it."""
+    if len(inspection._traces) == 1:
+        return [used]
+    positions = np.array([section.position for section in inspection.sections])
+    heights = inspection._part.points[used] @ np.asarray(inspection.axis)
+    nearest = np.searchsorted((positions[:-1] + positions[1:]) / 2, heights)
+    return [used[nearest == number] for number in range(len(positions))]
+
+
+def _zones(inspections: list[Finding], factor: float) -> Iterator[Lines]:
+    for number, (side, color) in enumerate((("inner", colors.INNER), ("outer", colors.OUTER))):
+        traces = ((one._shape, trace) for one in inspections for trace in one._traces)
+        lines = [
+            line
+            for shape, trace in traces
+            for line in shape.zone_lines(trace, factor * trace.fit._span[number])
+        ]
+        yield Lines.through(side, lines, color)
+
+
+def _contacts(traces: list[Trace], factor: float) -> Iterator[Surface]:
+    for side, color in (("inner", colors.INNER), ("outer", colors.OUTER)):
+        places, sizes = [], []
+        for trace in traces:
+            points = trace.points[shown_contacts(trace.fit, side)]
+            places.append(_magnified(trace.fit, points, trace.fit.deviations(points), factor))
+            sizes += [_MARKER_SIZE * trace.fit._size] * len(points)
+        yield figures.markers(f"{side} contacts", np.vstack(places), np.array(sizes), color)
+
+
+def _openings(inspections: list[Finding]) -> Iterator[Lines]:
+    if rims := [opening._rim for one in inspections for opening in one.region.openings]:
+        yield Lines.through("openings", [curves.outline(rim) for rim in rims], colors.OPENING)
+
+
+def _middles(inspections: list[Finding]) -> Lines:
+    lines = [line for one in inspections for line in one._shape.middle_lines(one._traces)]
+    return Lines.through(inspections[0]._shape.middle, lines, colors.CENTER)

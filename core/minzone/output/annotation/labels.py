@@ -1,0 +1,102 @@
+"""What a drawing says beside each feature."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from minzone.geometry.arrays import Floats
+from minzone.geometry.directions import lengths
+from minzone.geometry.sampling import SAMPLE_SIZE, spread_indices
+from minzone.output.annotation import Drawing, Lines, colors
+from minzone.output.annotation.colors import Color
+from minzone.output.annotation.viewpoint import outline, overviews
+from minzone.output.finding import Finding
+from minzone.output.records import Record
+from minzone.output.text import wording
+from minzone.output.text.lengths import shown
+
+_LETTER = 0.022  # of the part's size
+
+
+@dataclass(frozen=True, eq=False)
+class Label:
+    """`points` are some of the feature's, or for one that is not there, its nominal place."""
+
+    number: int
+    text: str
+    verdict: str | None
+    points: Floats
+
+    @property
+    def color(self) -> Color:
+        return colors.VERDICTS[self.verdict]
+
+    @property
+    def place(self) -> Floats:
+        middle: Floats = (self.points.min(axis=0) + self.points.max(axis=0)) / 2
+        return middle
+
+
+def results_of(drawing: Drawing) -> list[Record]:
+    return [shown(one.to_dict(), drawing.inspections[0]._options.report_units) for one in drawing.listed]
+
+
+def worst_of(drawing: Drawing) -> tuple[int, Finding]:
+    """Of those that were measured, with its number."""
+    results = results_of(drawing)
+    best = min(
+        (n for n, one in enumerate(drawing.listed) if not one.error),
+        key=lambda n: wording.urgency(results[n]),
+    )
+    return best + 1, drawing.listed[best]
+
+
+def labels(drawing: Drawing) -> list[Label]:
+    found = []
+    for number, (one, result) in enumerate(zip(drawing.listed, results_of(drawing), strict=True), start=1):
+        if one.error and (one.nominal is None or one.nominal.center is None):
+            continue
+        values = [f"{each.name} {each.digits.length(each.actual)}" for each in wording.deciding(result)]
+        words = [
+            f"{number}:",
+            one.check,
+            (one.verdict or "").upper(),
+            *(values[:1] or ["absent" * one.absent]),
+        ]
+        points = np.array([one.nominal.center]) if one.error and one.nominal else _points_of(drawing, one)
+        found.append(Label(number, wording.printable(" ".join(filter(None, words))), one.verdict, points))
+    return found
+
+
+def _points_of(drawing: Drawing, inspection: Finding) -> Floats:
+    """On a mesh, on its faces too: a CAD wall has vertices only at its ends."""
+    points, faces, rows = drawing.part.points, drawing.part.faces, inspection._feature
+    own = (
+        np.empty((0, 3), dtype=np.intp)
+        if faces is None
+        else faces[np.isfinite(inspection.deviations)[faces].all(axis=1)]
+    )
+    inner = points[own[spread_indices(len(own), SAMPLE_SIZE)]].mean(axis=1)
+    return np.vstack([inner, points[rows[spread_indices(len(rows), SAMPLE_SIZE)]]])
+
+
+def lettering(drawing: Drawing) -> list[Lines]:
+    """The labels of several features as lines, which every viewer can show: in a column, with leaders."""
+    if len(drawing.listed) == 1:
+        return []
+    from matplotlib.textpath import TextPath  # slow to load
+
+    from minzone.output.pictures.plotting import any_script
+
+    axes, found = overviews(drawing)[0], labels(drawing)
+    seen = outline(drawing) @ axes.T
+    height, strokes = _LETTER * float(lengths(np.ptp(seen, axis=0))), []
+    places = np.array([one.place for one in found]) @ axes.T
+    for row, number in enumerate(np.argsort(-places[:, 1], kind="stable")):
+        up = np.median(places[:, 1]) + 1.6 * height * ((len(found) - 1) / 2 - row)
+        start = np.array([seen[:, 0].max() + 2 * height, up, seen[:, 2].max()])
+        with any_script():
+            outlines = TextPath((0, 0), found[number].text.replace("$", r"\$"), size=20).to_polygons()
+        strokes += [start + np.pad(np.asarray(one), ((0, 0), (0, 1))) * height / 20 for one in outlines]
+        strokes.append(np.array([start + height * np.array([-0.3, 0.35, 0]), places[number]]))
+    return [Lines.through("labels", [one @ axes for one in strokes], colors.CENTER)]

@@ -1,0 +1,1 @@
+"""Results as words and tables, for the console and the report alike."""

@@ -1,0 +1,48 @@
+"""What the text of a STEP file shows before Open CASCADE sees it."""
+
+import re
+from dataclasses import dataclass
+
+from minzone.errors import ReadError
+from minzone.model.units import unit_named
+
+_STRING_OR_COMMENT = re.compile(r"('[^']*')|/\*.*?(?:\*/|\Z)", re.DOTALL)
+_OTHER_FILES = re.compile(r"DOCUMENT_FILE|WITH_ASSOCIATED_DOCUMENTS|\b(?:DCMFL|PDWAD)\b|;REFERENCE;")
+_FACE = re.compile(r"=(?:ADVANCED_FACE|FACE_SURFACE)\(")
+_ASSIGNED_UNITS = re.compile(r"GLOBAL_UNIT_ASSIGNED_CONTEXT\(\(([#\d,]*)")
+_LENGTH_UNIT = re.compile(r";(#\d+)=(\([^;]*?\bLENGTH_UNIT\(\)[^;]*)")
+_UNIT_NAME = re.compile(r"CONVERSION_BASED_UNIT\('(\w*)'|SI_UNIT\((?:\$|\.(\w+)\.),\.(METRE)\.")
+
+
+@dataclass(frozen=True)
+class Outline:
+    """`unit` is that of the geometry; mm if that has several, or a rare one; and None if it has none."""
+
+    unit: str | None
+    face_count: int
+
+
+def outline(data: bytes) -> Outline:
+    """Refuse a file that is not whole, or that would make Open CASCADE open others."""
+    written = "".join(data.decode("latin-1").upper().split())
+    text = _STRING_OR_COMMENT.sub(r"\1", written)
+    if "ISO-10303-21;HEADER;" not in text[:100]:
+        raise ReadError("this is not a STEP file: it does not begin with 'ISO-10303-21;'")
+    if "ENDSEC;END-ISO-10303-21;" not in text:
+        raise ReadError("the file is cut short: it does not end with 'END-ISO-10303-21;'")
+    if _OTHER_FILES.search(written) or _OTHER_FILES.search(text):
+        raise ReadError("it refers to other files, which are not opened; export the assembly as one file")
+    return Outline(_unit(text), len(_FACE.findall(text)))
+
+
+def _unit(text: str) -> str | None:
+    assigned = {entity for listed in _ASSIGNED_UNITS.findall(text) for entity in listed.split(",")}
+    units = {_named(definition) for entity, definition in _LENGTH_UNIT.findall(text) if entity in assigned}
+    if len(units) == 1:
+        return units.pop() or "mm"
+    return "mm" if units else None
+
+
+def _named(definition: str) -> str | None:
+    name = _UNIT_NAME.search(definition)
+    return unit_named("".join(name.groups(""))) if name else None

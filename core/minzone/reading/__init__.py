@@ -1,5 +1,0 @@
-"""Files in, a Part out: exactly, or with an error that says why not."""
-
-from minzone.reading.dispatch import read
-
-__all__ = ["read"]

@@ -1,0 +1,1 @@
+"""Which points are which feature's, with or without a nominal."""

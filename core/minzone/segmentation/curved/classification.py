@@ -1,0 +1,236 @@
+"""Which points of an extent are surely the feature's, which doubtfully, and which not."""
+
+from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from minzone.geometry.arrays import Floats, Indices, Mask
+from minzone.geometry.directions import lengths
+from minzone.geometry.neighbours import distances_to
+from minzone.geometry.robust import robust_sigma, robust_solution
+from minzone.model.features import MeasuredFeature, Opening
+from minzone.model.primitives import Round
+from minzone.segmentation.curved import doubt
+from minzone.segmentation.curved.borders import Departure, departures, margin, through_holes
+from minzone.segmentation.curved.extent import Extent
+from minzone.segmentation.curved.voxels import Voxels
+from minzone.segmentation.numbers import (
+    CELL,
+    ENOUGH,
+    FEWEST,
+    HORIZON,
+    MARGIN,
+    MOST,
+    NEARLY_ALL,
+    ON,
+    RIM,
+    SAMPLE,
+    SIGMAS,
+    SOME,
+    SURVEY,
+)
+from minzone.segmentation.samples import Samples
+
+_TAIL = 0.005  # of the sure points each way, which may be a flaw's and do not say what is usual
+_UNSCANNED = 0.14  # a spot this far from any point is past the scan's edge, and not between its lines
+_FRINGE = _UNSCANNED + RIM  # from such a spot
+
+
+@dataclass(frozen=True, eq=False)
+class Classified:
+    """Rows of a survey. Those in `doubtful` and `left_out` are listed by the reason.
+
+    In radii: the `scatter` of the sure points, the `noise` between neighbours, and the `flare` of the radius
+    along the axis. `share` is how much is its own of all that runs so near the shape.
+    """
+
+    shape: Round
+    scatter: float
+    noise: float
+    flare: float
+    share: float
+    inliers: Indices
+    doubtful: dict[str, Indices]
+    left_out: dict[str, Indices]
+    openings: list[Opening]
+
+    @property
+    def rows(self) -> Indices:
+        return np.concatenate([self.inliers, *self.doubtful.values()])
+
+    def feature(self, samples: Samples) -> MeasuredFeature:
+        """The same in the source's own points."""
+        taken = inliers = samples.in_source(self.inliers, self.shape)
+        rows, doubtful, left_out = self.inliers, {}, {}
+        for reason, more in self.doubtful.items():
+            if len(more):
+                rows = np.concatenate([rows, more])
+                doubtful[reason] = np.setdiff1d(
+                    samples.in_source(rows, self.shape), taken, assume_unique=True
+                )
+                taken = np.concatenate([taken, doubtful[reason]])
+        for reason, more in self.left_out.items():
+            left_out[reason] = len(np.setdiff1d(samples.in_source(more), taken, assume_unique=True))
+        return MeasuredFeature(
+            inliers, self.shape, "region", doubtful=doubtful, outliers=left_out, openings=self.openings
+        )
+
+
+def classify(samples: Samples, extent: Extent) -> Classified | None:
+    """None if too little is sure."""
+    shape, noise, depth = extent.shape, extent.noise, extent.depth
+    rows, deviations = extent.rows[extent.is_within], extent.deviations[extent.is_within]
+    points, is_near = samples.points[rows], np.abs(deviations) < depth
+    voxels = Voxels.of(shape, points, deviations, noise, depth)
+    if voxels is None or (places := _places(samples, extent, voxels, points, deviations)) is None:
+        return None
+    kept, inside, reasons = places.kept, places.inside, places.reasons
+    inliers = inside & ~np.any(list(reasons.values()), axis=0)
+    # Wherever it is, a point that strays no farther than the sure ones do can change nothing.
+    is_usual, width = _usual(voxels, deviations, inliers, inside)
+    inside = inside | kept & is_usual & (not samples.is_scan)
+    inliers |= inside & is_usual
+    floors = doubt.floors(samples.points, extent, places.by_an_edge & ~is_usual)
+    reasons["edge"] |= floors
+    inside = inside & (inliers | ~places.by_a_bare_end) | places.against_an_edge & ~is_usual | floors
+    if len(some := np.flatnonzero(inliers & is_near)[:SAMPLE]) < FEWEST:
+        return None
+    doubtful, left = {}, inside & ~inliers
+    for reason, applies in reasons.items():
+        doubtful[reason], left = rows[left & applies], left & ~applies
+    left_out = {
+        "beyond_ends": extent.rows[extent.is_past_an_end],
+        "second_skin": extent.rows[extent.is_second_skin],
+        "other_surfaces": rows[~kept & is_near],
+        "margins": rows[kept & ~inside],
+    }
+    radii = shape.deviations(points[some]) + shape.taper * shape.heights(points[some]) - deviations[some]
+    scatter = min(float(deviations[some].std()), robust_sigma(deviations[some]))
+    flare = float(np.ptp(np.quantile(radii, [(1 - NEARLY_ALL) / 2, (1 + NEARLY_ALL) / 2])))
+    is_compared = is_near & (np.abs(deviations) <= 2 * width)
+    is_compared &= (voxels.slopes < 1)[voxels.homes] | shape.axis.any()  # the face round a socket is no rival
+    is_compared |= inside & ~reasons["afloat"]
+    share = float((is_near & (is_usual | inside))[is_compared].mean())
+    return Classified(shape, scatter, noise, flare, share, rows[inliers], doubtful, left_out, places.openings)
+
+
+class _Places(NamedTuple):
+    """Where each point is, whatever its deviation.
+
+    Attributes:
+        kept, inside: on no other surface; and clear of those surfaces' margins too.
+        by_an_edge: in a margin, at a bare end, or on another surface's lip, where a dent could be lost.
+        against_an_edge: in a margin, but straying the other way than the edge bends, as a flaw may.
+        by_a_bare_end: at a rounded end, which may be in view where its wall is not.
+        reasons: why a point that is inside may be doubted, the strongest first.
+    """
+
+    kept: Mask
+    inside: Mask
+    by_an_edge: Mask
+    against_an_edge: Mask
+    by_a_bare_end: Mask
+    reasons: dict[str, Mask]
+    openings: list[Opening]
+
+
+def _places(
+    samples: Samples, extent: Extent, voxels: Voxels, points: Floats, deviations: Floats
+) -> _Places | None:
+    depth, homes, heights = extent.depth, voxels.homes, extent.shape.heights(points)
+    sound, terraces = voxels.sound(extent.noise, robust_sigma(deviations[np.abs(deviations) < ON]), depth)
+    if sound.sum() < FEWEST:
+        return None
+    found = list(departures(voxels, sound, terraces | (np.abs(voxels.deviations) >= depth)))
+    if len(skin := samples.points[extent.rows[extent.is_second_skin][:SURVEY]]):
+        gaps = doubt.unscanned(extent.shape, voxels, sound, extent.ends)[0]
+        found += through_holes(extent.shape, voxels, sound, points, skin, gaps)
+    borders = [one for one in found if one.kind in ("surface", "opening")]
+    flaws, strays = (_voxels_of([one for one in found if one.kind == k], voxels) for k in ("flaw", "strays"))
+    kept, thin = ~_voxels_of(borders, voxels), doubt.thinly_scanned(voxels, sound) & samples.is_scan & ~flaws
+    seen = kept & ~thin & ~strays & (flaws | (np.abs(voxels.deviations) < 2 * depth))
+    touched, rim = _margins_and_rim(extent, voxels, borders, kept, seen)
+    rim &= samples.is_scan
+    if (inside := (kept & ~touched)[homes]).sum() < ENOUGH:
+        return None
+    unclear = _voxels_of([one for one in found if one.kind == "flaw" and rim[one.voxels].any()], voxels)
+    for one in (one for one in found if one.kind == "unclear"):
+        unclear |= _voxels_of([one], voxels) | margin(voxels, one, kept)
+    ways = {1 if one.leads_in else -1 for one in borders if len(one.junction)}
+    against_an_edge = (touched & sound)[homes] & (deviations * sum(ways) > 0) & samples.is_scan
+    blends = doubt.blending(samples.points, extent, inside & ~unclear[homes])
+    reasons = {
+        "departure": unclear[homes],
+        "afloat": strays[homes] | doubt.afloat(extent, points, voxels, sound, flaws, kept & ~touched),
+        "edge": rim[homes] | against_an_edge,
+        "blend": (blends | _by_uneven_ends(extent, voxels, borders, heights, deviations)) & samples.is_scan,
+        "sparse": thin[homes],
+    }
+    by_a_bare_end = rim[homes] & (np.minimum(heights - extent.ends[0], extent.ends[1] - heights) <= 2 * CELL)
+    lips = doubt.beside(
+        voxels.projections[sound], voxels, ~kept & (np.abs(voxels.deviations) < depth), RIM / 2, 0.5
+    )
+    by_an_edge = ((kept & touched | lips)[homes] | by_a_bare_end) & samples.is_scan
+    openings = [_opening(points[np.isin(homes, one.junction)], one) for one in borders if one.is_enclosed]
+    return _Places(kept[homes], inside, by_an_edge, against_an_edge, by_a_bare_end, reasons, openings)
+
+
+def _usual(voxels: Voxels, deviations: Floats, inliers: Mask, inside: Mask) -> tuple[Mask, float]:
+    """The points in the zone that the sure ones fill about their own centre, and its width."""
+    if (
+        inliers.sum() <= SOME * inside.sum()
+    ):  # a narrow scan is nearly all edge, so its bulk must speak for it
+        sizes = np.abs(deviations - np.median(deviations[inside]))
+        inliers = inliers | inside & (sizes <= SIGMAS * robust_sigma(sizes[inside]))
+    known = np.flatnonzero(inliers)
+    design, some = np.column_stack([voxels.outward, np.ones(len(voxels.outward))]), known[:SAMPLE]
+    centred = (
+        deviations - (design @ robust_solution(design[voxels.homes[some]], deviations[some]))[voxels.homes]
+    )
+    low, high = np.quantile(centred[known], [_TAIL, 1 - _TAIL])
+    return (centred >= low) & (centred <= high), float(high - low)
+
+
+def _voxels_of(found: list[Departure], voxels: Voxels) -> Mask:
+    chosen = np.zeros(len(voxels.places), dtype=bool)
+    for one in found:
+        chosen[one.voxels] = True
+    return chosen
+
+
+def _margins_and_rim(
+    extent: Extent, voxels: Voxels, borders: list[Departure], kept: Mask, seen: Mask
+) -> tuple[Mask, Mask]:
+    """The cells that another surface has touched, and those by the scan's edge."""
+    gaps, widths = doubt.unscanned(extent.shape, voxels, seen, extent.ends)
+    junctions = np.concatenate([voxels.homes[:0], *(one.junction for one in borders)])
+    away = distances_to(voxels.projections[junctions], gaps, HORIZON)
+    touched = doubt.beside(gaps[np.isfinite(away)], voxels, kept, 0.0, 1 + MARGIN)
+    for one in borders:
+        touched |= margin(voxels, one, kept)
+    pieces = voxels.patches(kept & ~touched, voxels.is_linked)
+    bordering = np.bincount(pieces, (touched | ~kept)[voxels.neighbours].any(axis=1))
+    is_cut_off = bordering > MOST * np.bincount(pieces)
+    rim = doubt.beside(gaps[(away > RIM) & (widths > _UNSCANNED)], voxels, kept, _FRINGE, 0.0)
+    rim |= doubt.beside(gaps[away > RIM], voxels, kept, 0.0, 1 + MARGIN)  # a slit's edges are rounded too
+    return touched | kept & is_cut_off[pieces], rim
+
+
+def _by_uneven_ends(
+    extent: Extent, voxels: Voxels, borders: list[Departure], heights: Floats, deviations: Floats
+) -> Mask:
+    """Points that lean into an end which is not level, such as the saddle at the mouth of a cross hole."""
+    leans = np.zeros(len(heights), dtype=bool)
+    for one, end in product(
+        (one for one in borders if len(one.junction) and not one.is_enclosed), extent.ends
+    ):
+        if (np.abs(voxels.projections[one.junction] @ extent.shape.axis - end) < RIM).all():
+            leans |= (np.abs(heights - end) < RIM) & ((deviations < 0) == one.leads_in)
+    return leans
+
+
+def _opening(rim: Floats, departure: Departure) -> Opening:
+    middle = rim.mean(axis=0)
+    return Opening(middle, 2 * float(lengths(rim - middle).max()), departure.leads_in, rim)

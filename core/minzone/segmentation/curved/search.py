@@ -1,0 +1,222 @@
+"""Finding every ball or wall: each guess is grown, bounded, and kept or turned down for a reason."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from minzone.fit.robust import refit
+from minzone.geometry.arrays import Floats, Indices, Mask
+from minzone.geometry.directions import lengths
+from minzone.geometry.robust import robust_sigma
+from minzone.model import progress
+from minzone.model.features import MeasuredFeature
+from minzone.model.notices import not_measurable
+from minzone.model.primitives import Cylinder, Round
+from minzone.segmentation.curved import holes
+from minzone.segmentation.curved.classification import Classified, classify
+from minzone.segmentation.curved.extent import extent_of
+from minzone.segmentation.curved.hypotheses import Hypothesis, grown, hypotheses
+from minzone.segmentation.curved.rejection import Rejected, Surroundings, against_guess, against_region
+from minzone.segmentation.numbers import (
+    BAND,
+    BARELY,
+    BULK,
+    ENOUGH,
+    FEWEST,
+    LITTLE,
+    MOST,
+    ON,
+    PARALLEL,
+    RIM,
+    SAMPLE,
+    SHORT,
+    SOME,
+    WINDOW,
+)
+from minzone.segmentation.samples import Samples
+
+_DIRECTIONS = 8  # of normals, that must speak for a guess: a plane has one, and an edge two or three
+_FAILURES = 40  # guesses in a row that may come to nothing
+_TRIES = 3  # of one shape, from different places
+_DIGITS = 4  # of a size in a message
+
+
+def described(shape: Round) -> str:
+    decimals = max(_DIGITS - 1 - int(np.floor(np.log10(shape.radius))), 0)
+    center = " ".join(f"{round(x, decimals) + 0.0:.{decimals}f}" for x in shape.center)
+    return f"of diameter {2 * shape.radius:.{_DIGITS}g} about {center}"
+
+
+class Search:
+    """Iterate for the features. One that `is_named`, by place or size, may be narrower and less round."""
+
+    def __init__(
+        self,
+        points: Floats,
+        faces: Indices | None,
+        kind: type[Round],
+        near: Floats | None = None,
+        is_named: bool = False,
+    ) -> None:
+        self._source, self.kind, self._near, self._is_named = (points, faces), kind, near, is_named
+        self._misses: list[Rejected] = []
+        self._tried: list[tuple[Hypothesis, Round, Floats]] = []
+        self.found: list[MeasuredFeature] = []
+        self.gave_up = False
+
+    @cached_property
+    def _samples(self) -> Samples:
+        return Samples(*self._source)
+
+    def __iter__(self) -> Iterator[MeasuredFeature]:
+        if any(len(scale.rows) for scale in self._samples.scales):
+            for feature in self._features():
+                self.found.append(feature)
+                yield feature
+
+    def nearest_miss(self) -> str:
+        """A clause for an error: what came nearest to being a feature, and why it is none."""
+        if not self._misses:
+            return "; nothing in it curves like one"
+
+        def unlikeness(miss: Rejected) -> float:
+            points = self._samples.points[miss.rows]
+            if self._near is None:
+                return -miss.shape.coverage(points) * len(points)
+            return float(lengths(points - self._near).min())
+
+        miss = min(self._misses, key=unlikeness)
+        return f"; the nearest, {described(miss.shape)}, was turned down because {miss.reason}"
+
+    def _features(self) -> Iterator[MeasuredFeature]:
+        samples = self._samples
+        self._claimed = np.zeros(len(samples.points), dtype=bool)
+        self._planes = list(holes.planes(samples)) if self.kind is Cylinder else []
+        bare = [hole for plane in self._planes for hole in holes.holes(samples, plane)]
+        for short in filter(None, (holes.short_wall(samples.points, hole) for hole in bare)):
+            yield from self._regions(*short, RIM)
+        for smooth_only in (True, False):  # edges look round from many sides, and would crowd out the rest
+            known = -1
+            while known < (known := len(self.found)):  # what is found no longer hides what is beside it
+                yield from self._guessed(smooth_only)
+        for hole in bare:
+            is_wanted = (self._is_named or len(hole.edge) >= ENOUGH) and not self._is_known(hole.circle)
+            is_in_a_face = self._claimed[hole.edge].mean() < SOME  # a plane may also cut through walls
+            if is_wanted and is_in_a_face and (edge := holes.edge(samples, hole)):
+                yield edge
+        for miss in self._misses:
+            is_open = (
+                miss.hindrance and self._claimed[miss.rows].mean() < MOST and not self._is_known(miss.shape)
+            )
+            if is_open and len(indices := samples.in_source(miss.rows)) >= FEWEST:
+                yield MeasuredFeature(indices, miss.shape, "region", hindrance=miss.hindrance)
+
+    def _guessed(self, smooth_only: bool) -> Iterator[MeasuredFeature]:
+        samples, least, failures = self._samples, _DIRECTIONS // (1 + self._is_named), 0
+        listed = hypotheses(samples, ~self._claimed, self.kind, self._near, least, smooth_only)
+        places = samples.points[[one.row for one in listed]]
+        radii, sizes = np.reshape([(one.shape.radius, len(one.scale.rows)) for one in listed], (-1, 2)).T
+
+        def lead_to(hypothesis: Hypothesis, shape: Round, own: Floats) -> Mask:
+            is_on: Mask = np.abs(shape.deviations(places)) < max(ON, 2 * shape.deviations(own).std())
+            is_on &= np.abs(shape.heights(places) - shape.heights(own).mean()) <= 2 * shape.heights(own).std()
+            is_on &= (np.abs(radii / shape.radius - 1) < RIM) & (sizes == len(hypothesis.scale.rows))
+            return is_on
+
+        is_tried = np.any([radii < 0, *(lead_to(*one) for one in self._tried)], axis=0)
+        for number, hypothesis in enumerate(listed):
+            if is_tried[number] or self._claimed[hypothesis.row]:
+                continue
+            progress.report("trying likely places", number, len(listed))
+            shape, own, around = grown(hypothesis, places[number])
+            rows, count = hypothesis.scale.rows[own], len(self.found)
+            repeats = sum(_is_alike(shape, other) for _, other, _ in self._tried)
+            if len(rows) >= ENOUGH and repeats < _TRIES and self._claimed[rows].mean() < BULK:
+                reach = float(np.median(hypothesis.scale.reaches[own])) / shape.radius
+                if reason := against_guess(samples, hypothesis.scale, shape, own, around, self._is_named):
+                    self._misses.append(Rejected(shape, rows, reason))
+                else:
+                    yield from self._regions(shape, rows, float(np.clip(reach, RIM, 2 * RIM)))
+                self._tried.append((hypothesis, shape, samples.points[rows]))
+                is_tried |= lead_to(*self._tried[-1])
+            failures = failures + 1 if len(self.found) == count else 0
+            if failures > _FAILURES / (1 if smooth_only else 2):
+                self.gave_up |= smooth_only and hypothesis.directions > ENOUGH
+                return
+
+    def _regions(self, shape: Round, rows: Indices, gap: float) -> Iterator[MeasuredFeature]:
+        """One shape may run through several features: the steps of a shaft, or the skins of a tube."""
+        samples, own = self._samples, self._samples.points[rows[:SAMPLE]]
+        scatter, is_short = robust_sigma(shape.deviations(own)), np.ptp(shape.heights(own)) < SHORT
+        if is_short and (faces := [one for one in self._planes if abs(one.normal @ shape.axis) > PARALLEL]):
+            shape = refit(replace(shape, axis=faces[0].normal, taper=0.0), own, may_tilt=False)
+        free = rows[~self._claimed[rows]]
+        while len(free) > max(LITTLE * len(rows), FEWEST):
+            if (region := self._region(shape, free, scatter, gap)) is None:
+                is_round = len(free) == len(rows) and scatter < ON and shape.coverage(own) > MOST
+                is_round = is_round and not Surroundings(samples, shape, own).objection(1.0)
+                self._misses.append(
+                    Rejected(
+                        shape,
+                        rows,
+                        "it has too few points clear of its edges",
+                        not_measurable("few_points") if is_round else None,
+                    )
+                )
+                return
+            if self._claimed[region.inliers].mean() < 1 - MOST:
+                yield from self._unless_turned_down(region)
+            seen = [some for reason, some in region.left_out.items() if reason != "second_skin"]
+            free, before = free[~np.isin(free, np.concatenate([region.rows, *seen]))], len(free)
+            if len(free) > before - FEWEST:
+                return
+
+    def _region(self, shape: Round, free: Indices, scatter: float, gap: float) -> Classified | None:
+        """A wall that runs on into a known one, as a skin of an oval tube may, is bounded without that."""
+        samples, anchor = self._samples, _typical(shape, self._samples.points[free])
+
+        def among(is_hidden: Mask) -> Classified | None:
+            extent = extent_of(samples.points, is_hidden, shape, anchor, scatter, gap)
+            return classify(samples, extent) if extent else None
+
+        region = among(np.zeros_like(self._claimed))
+        if region and self.kind is Cylinder and 1 - MOST <= self._claimed[region.inliers].mean() < BULK:
+            return among(self._claimed) or region
+        return region
+
+    def _unless_turned_down(self, region: Classified) -> Iterator[MeasuredFeature]:
+        """Only a feature claims points, and not those that may be another surface: they may be the next."""
+        if miss := against_region(self._samples, region, self._is_named):
+            self._misses.append(miss)
+        elif len((feature := region.feature(self._samples)).inliers) >= BARELY:
+            own = (rows for reason, rows in region.doubtful.items() if reason != "departure")
+            self._claimed[np.concatenate([region.inliers, region.left_out["margins"], *own])] = True
+            yield feature
+
+    def _is_known(self, shape: Round) -> bool:
+        """Whether a feature that was found is this one, or the wall behind this mouth."""
+        for feature in self.found:
+            known, size = feature.found, shape.radius / feature.found.radius
+            if lengths(known.arms(shape.center)) < RIM * max(size, 1) and 1 / 2 < size < 2:
+                heights = known.heights(self._source[0][feature.inliers]) - known.heights(shape.center)
+                if max(heights.min(), -heights.max()) < max(size, 1):
+                    return True
+        return False
+
+
+def _is_alike(shape: Round, other: Round) -> bool:
+    return bool(
+        math.dist(shape.center, other.center) + abs(shape.radius - other.radius) < BAND * shape.radius
+    )
+
+
+def _typical(shape: Round, points: Floats) -> Floats:
+    """A point where most are, by height and then by deviation."""
+    heights = shape.heights(points)
+    away = np.abs(heights - np.sort(heights)[len(points) // 2])
+    close = points[np.argsort(away, kind="stable")[:WINDOW]]
+    typical: Floats = close[np.argsort(shape.deviations(close))[len(close) // 2]]
+    return typical

@@ -1,1 +1,0 @@
-"""The words and services that every layer shares. Nothing here needs NumPy."""
