@@ -25,8 +25,7 @@ if TYPE_CHECKING:
     from minzone.batch.planning import make_plan
     from minzone.fit import Fit, fit_circle, fit_cylinder, fit_plane, fit_sphere
     from minzone.model.part import Part
-    from minzone.output.finding import Section
-    from minzone.output.inspection import Inspection
+    from minzone.output.inspection import Inspection, Section
     from minzone.output.saving import save
     from minzone.readers import read
 
@@ -70,11 +69,10 @@ _HOMES = {
     "batch.plan": ("Plan", "load_plan"),
     "batch.planning": ("make_plan",),
     "fit": ("Fit", "fit_circle", "fit_cylinder", "fit_plane", "fit_sphere"),
-    "output.finding": ("Section",),
     "model.part": ("Part",),
     "readers": ("read",),
     "output.saving": ("save",),
-    "output.inspection": ("Inspection",),
+    "output.inspection": ("Inspection", "Section"),
 }
 
 if not TYPE_CHECKING:  # so that a type checker still reports a misspelt name

@@ -1,21 +1,13 @@
 """The inspections: a source and options in, an inspection out."""
 
 import inspect as introspection
-import os
 from collections.abc import Callable
-from dataclasses import replace
-from pathlib import PurePath
 from typing import Any, Literal, ParamSpec, Protocol, cast, overload
 
-from minzone.errors import CountError, naming
-from minzone.evaluation.pipeline import inspect
 from minzone.model.criteria import CharacteristicKind
 from minzone.model.options import OPTIONS, Options, applicable, options_from
-from minzone.output.files import check_outputs
-from minzone.output.finding import Finding
+from minzone.output.inspecting import inspect_source
 from minzone.output.inspection import Inspection, Inspections
-from minzone.output.saving import check_annotation, save
-from minzone.readers.scan import Scan, load
 
 Keywords = ParamSpec("Keywords")
 
@@ -85,43 +77,5 @@ def _inspected(
     source: Any, characteristic: CharacteristicKind, given: dict[str, Any]
 ) -> Inspection | list[Inspection]:
     options = options_from(characteristic, given)
-    inspections = inspect_source(source, characteristic, options)
+    inspections = Inspections.of_one_part(inspect_source(source, characteristic, options))
     return inspections if options.all else inspections[0]
-
-
-def inspect_source(source: Any, characteristic: CharacteristicKind, options: Options) -> list[Inspection]:
-    if options.annotate:
-        check_annotation(options.annotate, options.magnify)
-    inputs = [os.fspath(source)] if isinstance(source, str | os.PathLike) else []
-    check_outputs(filter(None, (options.annotate, options.report)), inputs)
-    return inspect_scan(load(source, options), characteristic, options)
-
-
-def inspect_scan(scan: Scan, characteristic: CharacteristicKind, options: Options) -> list[Inspection]:
-    with naming(scan.part.name):
-        inspections = inspect(scan, characteristic, options)
-    return delivered(inspections, options)
-
-
-def filled_fields(options: Options, source: str | None) -> dict[str, str]:
-    """The user's fields, with the file's name in place of {stem}."""
-    stem = PurePath(source or "").stem
-    return {name: str(text).replace("{stem}", stem) for name, text in (options.fields or {}).items()}
-
-
-def delivered(found: list[Finding], options: Options) -> list[Inspection]:
-    """Write the files that the options ask for, and hold the features to their `count`."""
-    inspections = Inspections.of_one_part(
-        replace(one, fields=filled_fields(options, one.source)) for one in found
-    )
-    if options.annotate and any(not one.error for one in inspections):
-        save(inspections, options.annotate, magnify=options.magnify)
-    if options.report:
-        save(inspections, options.report)
-    if options.count not in (None, len(inspections)):
-        were = "1 feature was" if len(inspections) == 1 else f"{len(inspections)} features were"
-        name = f"{inspections[0].source}: " if inspections[0].source else ""
-        error = CountError(f"{name}{were} found, but --count says that there must be {options.count}")
-        error.found = inspections
-        raise error
-    return inspections

@@ -8,12 +8,14 @@ from minzone.geometry.arrays import Floats, Mask
 from minzone.geometry.neighbours import spacing_of
 from minzone.model.criteria import CRITERIA, SHAPES, CharacteristicKind
 from minzone.model.extras import require
+from minzone.model.results import Result
 from minzone.model.units import convert, unit_named
-from minzone.output.annotation import Drawing, Findings, Lines, Surface, draw
+from minzone.output.annotation import Drawing, Lines, Surface, draw
 from minzone.output.annotation.colors import RAMP, UNUSED
 from minzone.output.annotation.figures import lit_greys
 from minzone.output.annotation.labels import labels, lettering
 from minzone.output.annotation.viewpoint import Viewpoint, first_view, viewpoints
+from minzone.output.outcomes import Inspected
 from minzone.output.text.wording import band, in_one_line
 from minzone.output.viewing.picking import Projection
 from minzone.output.viewing.session import Session
@@ -28,11 +30,12 @@ __all__ = [
     "UNUSED",
     "CharacteristicKind",
     "Drawing",
-    "Findings",
     "Floats",
+    "Inspected",
     "Lines",
     "Mask",
     "Projection",
+    "Result",
     "Session",
     "Summary",
     "Surface",

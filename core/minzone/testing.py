@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from minzone.api import inspect_source
 from minzone.errors import OptionError
 from minzone.model.criteria import CharacteristicKind
 from minzone.model.options import options_from
-from minzone.output.inspection import Inspection
+from minzone.model.results import Result
+from minzone.output.inspecting import inspect_source
 from minzone.output.text import wording
-from minzone.output.text.lengths import Lengths
+from minzone.output.text.lengths import Shown
 
 __all__ = ["assert_cylindricity", "assert_flatness", "assert_roundness", "assert_sphericity"]
 
@@ -52,22 +52,20 @@ def _assert_passes(
         raise AssertionError("\n".join(failures))
 
 
-def _explained(inspection: Inspection) -> str:
-    result = inspection.to_dict()
-    lengths, fit = Lengths.of(result), inspection.fits[inspection.criterion]
-    assert fit is not None
-    size = f"diameter {lengths.length(inspection.diameter)} " if inspection.diameter else ""
+def _explained(result: Result) -> str:
+    found, name = result.measurement, result.source.name
+    shown = Shown(result, result.source.units)
+    lengths, fit = shown.forms, found.zone
+    size = f"diameter {lengths.length(found.diameter)} " if found.diameter else ""
     lines = [
-        (f"{inspection.source}: " if inspection.source else "") + wording.in_one_line(result),
-        f"{size}about {lengths.point(inspection.center)}",
+        (f"{name}: " if name else "") + wording.in_one_line(result),
+        f"{size}about {lengths.point(found.center)}",
     ]
     for word, deviation, contacts in (
         ("out", fit._span[1], fit.outer_contacts),
         ("in", fit._span[0], fit.inner_contacts),
     ):
         for index in contacts[:_MOST_POINTS]:
-            lines.append(
-                f"farthest {word}, by {lengths.length(deviation)}: point {index} at "
-                f"{lengths.point(inspection._part.points[index])}"
-            )
-    return "\n  ".join(filter(None, [*lines, *(f"warning: {warning}" for warning in inspection.warnings)]))
+            place = lengths.point(result.points.part.points[index])
+            lines.append(f"farthest {word}, by {lengths.length(deviation)}: point {index} at {place}")
+    return "\n  ".join(filter(None, [*lines, *(f"warning: {warning}" for warning in shown.warnings)]))

@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from minzone import Inspection
-    from minzone.hosting import Findings, Floats
+    from minzone.hosting import Floats, Inspected
 
 __all__ = ["annotate", "labels", "show"]
 
 
-def annotate(geometry: Any, inspection: "Findings", *, magnify: float | str = 1.0) -> list[Any]:
+def annotate(geometry: Any, inspection: "Inspected", *, magnify: float | str = 1.0) -> list[Any]:
     """New Open3D geometries: `geometry` coloured by deviation, the contacts, the zone, the centre or axis.
 
     `inspection` is that of `geometry`, or a list of them, which adds their labels. `magnify` multiplies
@@ -24,14 +24,14 @@ def annotate(geometry: Any, inspection: "Findings", *, magnify: float | str = 1.
     return [to_geometry(figure) for figure in (drawing.part, *drawing.marks, *lettering(drawing))]
 
 
-def labels(inspection: "Findings") -> "list[tuple[Floats, str]]":
+def labels(inspection: "Inspected") -> "list[tuple[Floats, str]]":
     """The place and the text of each feature's label, as a visualizer's `add_3d_label` takes them."""
     from minzone import hosting
 
     return [(label.place, label.text) for label in hosting.labels(hosting.draw(inspection))]
 
 
-def show(source: Any, inspection: "Findings | None" = None, **options: Any) -> "list[Inspection]":
+def show(source: Any, inspection: "Inspected | None" = None, **options: Any) -> "list[Inspection]":
     """Open a window on the coloured part, and return the inspections that it lists when it is closed.
 
     `source` is anything that `minzone.sphericity` takes. Without an `inspection` the part is first

@@ -9,7 +9,7 @@ from typing import Any
 from open3d.visualization import gui, rendering
 
 from minzone import MinzoneError
-from minzone.hosting import Session, Summary, labels, viewpoints
+from minzone.hosting import Result, Session, Summary, labels, viewpoints
 from minzone_open3d.panel import Actions, Panel
 from minzone_open3d.stage import FIELD_OF_VIEW, Stage
 
@@ -85,7 +85,7 @@ class Window:
         if number is not None:
             self._session.selected = number
             self._show()
-            if not (feature := self._session.current).error:
+            if isinstance(feature := self._session.current, Result):
                 view = viewpoints(self._drawing, feature)[0]
                 view = replace(view, reach=_SURROUNDINGS * view.reach)
         self._target, eye, up = self.stage.camera(view)

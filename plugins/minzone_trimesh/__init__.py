@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import trimesh
 
-    from minzone.hosting import Findings
+    from minzone.hosting import Inspected
 
 __all__ = ["annotate"]
 
 
-def annotate(geometry: Any, inspection: "Findings", *, magnify: float | str = 1.0) -> "trimesh.Scene":
+def annotate(geometry: Any, inspection: "Inspected", *, magnify: float | str = 1.0) -> "trimesh.Scene":
     """A new scene: `geometry` coloured by deviation, with the zone, the contacts and the centre or axis.
 
     `inspection` is that of `geometry`, or a list of them, which adds their labels. `magnify` multiplies

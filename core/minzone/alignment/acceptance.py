@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from minzone.alignment.reference import Reference
 from minzone.alignment.surface import Surface
 from minzone.errors import AlignmentError
 from minzone.geometry import motions
@@ -9,8 +10,7 @@ from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.axes import plane_axes
 from minzone.geometry.directions import angles, unit
 from minzone.geometry.neighbours import distances_to, groups, tree_of
-from minzone.segmentation.nominal.model import Nominal
-from minzone.segmentation.numbers import NEIGHBOURS, SAMPLE
+from minzone.model.notices import Notice
 
 _LEAST_SEEN = 0.1  # of the nominal's surface
 _MOST_AT_ODDS, _NOTABLY_AT_ODDS = 0.15, 0.02  # of the scan's salience within the part
@@ -22,7 +22,7 @@ _SMOOTH = np.cos(np.radians(8))
 
 
 def explained(
-    pose: Floats, scan: Surface, rows: Indices, nominal: Nominal, within: float, by_normals: bool = True
+    pose: Floats, scan: Surface, rows: Indices, nominal: Reference, within: float, by_normals: bool = True
 ) -> Mask:
     points, normals = motions.moved(pose, scan.places[rows]), motions.turned(pose, scan.normals[rows])
     offsets, near = nominal.surface.offsets(points, within, normals if by_normals else None)
@@ -44,15 +44,15 @@ def _stiffness(surface: Surface, rows: Indices | slice) -> Floats:
 
 
 def require_this_part(
-    pose: Floats, scan: Surface, nominal: Nominal, within: float
-) -> tuple[float, tuple[str, ...]]:
+    pose: Floats, scan: Surface, nominal: Reference, within: float
+) -> tuple[float, tuple[Notice, ...]]:
     """The share of the nominal that is seen, and what the user should be told. Otherwise an error."""
-    surface, rows = nominal.surface, np.flatnonzero(scan.is_smooth)[: 8 * SAMPLE]
+    surface, rows = nominal.surface, np.flatnonzero(scan.is_smooth)[:32_000]
     points, (middle, axes, halves) = motions.moved(pose, scan.places[rows]), surface.frame
     is_on = explained(pose, scan, rows, nominal, max(within, _OFF_SIZE * surface.size / 2))
     reach = scan.gap * (len(scan.places) / len(rows)) ** 0.5
-    is_seen = np.isfinite(distances_to(points[is_on], surface.places[: 4 * SAMPLE], reach))
-    seen = float(surface.areas[: 4 * SAMPLE] @ is_seen / surface.areas[: 4 * SAMPLE].sum())
+    is_seen = np.isfinite(distances_to(points[is_on], surface.places[:16_000], reach))
+    seen = float(surface.areas[:16_000] @ is_seen / surface.areas[:16_000].sum())
     if seen < _LEAST_SEEN or within > _LOOSEST * surface.size:
         raise AlignmentError(
             f"this is not the nominal's part, or too little of it: at best it shows {100 * seen:.0f} % of "
@@ -70,32 +70,28 @@ def require_this_part(
             f"this is not the nominal's part: in the best pose, {100 * share:.0f} % of its shape is at odds "
             f"with it"
         )
-    notes = [
-        f"{100 * share:.0f} % of the scan's shape is not in the nominal: see that it is the right part"
-    ] * (share > _NOTABLY_AT_ODDS)
+    notes = [Notice("shape_not_in_nominal", details={"percent": 100 * share})] * (share > _NOTABLY_AT_ODDS)
     near = surface.offsets(points[is_on], within, motions.turned(pose, scan.normals[rows[is_on]]))[1]
     return seen, (*notes, *_require_a_hold(nominal, np.unique(near)))
 
 
-def _require_a_hold(nominal: Nominal, seen: Indices) -> list[str]:
+def _require_a_hold(nominal: Reference, seen: Indices) -> list[Notice]:
     """A motion that the seen samples leave free must keep each feature on itself, as a shaft's turn does."""
     stiffness, steps = freedoms(nominal.surface, seen)
     free = steps[stiffness < _FREE]
-    for target in nominal.named if len(free) else ():
-        own = _stiffness(nominal.surface, np.flatnonzero(nominal.members(target)))
+    for is_own in nominal.members if len(free) else ():
+        own = _stiffness(nominal.surface, np.flatnonzero(is_own))
         if np.linalg.eigvalsh(free @ own @ free.T)[-1] > _MOVED:
             raise AlignmentError(
                 "the scan shows too little of the part to fix its pose: it could slide or turn; scan a "
                 "side too"
             )
-    return [
-        "the scan leaves the part free to turn or slide along its features, which changes no result"
-    ] * bool(len(free))
+    return [Notice("free_to_move")] * bool(len(free))
 
 
 def _carries_on(points: Floats, normals: Floats, is_on: Mask) -> Mask:
     """The rest of smooth patches that are much the nominal's, unless it lies all round, as a table does."""
-    near = tree_of(points).query(points, min(NEIGHBOURS // 2, len(points)))[1]
+    near = tree_of(points).query(points, min(8, len(points)))[1]
     steps = unit(points[near] - points[:, None])
     is_level = np.abs(np.einsum("nkd,nd->nk", steps, normals)) < 0.3
     labels = groups(near, is_level & (np.abs(np.einsum("nkd,nd->nk", normals[near], normals)) > _SMOOTH))

@@ -1,4 +1,4 @@
-"""From rough poses to exact ones, by iterated closest points with tangent planes."""
+"""From rough poses to exact ones, by point-to-plane ICP (iterative closest point)."""
 
 from dataclasses import dataclass
 
@@ -27,7 +27,7 @@ def _steps(
     return motions.stepped(-np.linalg.solve(gram, weighted @ offsets[:, :, None])[:, :, 0], pivot, lever)
 
 
-def roughly(
+def coarse_icp(
     poses: Floats, scan: Surface, rows: Indices, nominal: Surface, reaches: list[float]
 ) -> tuple[Floats, Floats]:
     """Many poses after a step for each reach but the last, and how well each row then matches within that."""
@@ -46,14 +46,14 @@ def roughly(
 
 
 @dataclass(frozen=True, eq=False)
-class Settled:
+class Registration:
     """A pose, and the standard deviation of the scan about the nominal, where it is the part's."""
 
     motion: Floats
     scatter: float
 
 
-def exactly(
+def robust_icp(
     pose: Floats,
     scan: Surface,
     rows: Indices,
@@ -61,7 +61,7 @@ def exactly(
     slacks: Floats,
     owners: Indices,
     patience: int = 0,
-) -> Settled:
+) -> Registration:
     """The pose that most of the rows agree on, so that a flaw or a fixture does not drag it.
 
     Each of the nominal's samples may be off by its slack, and `owners` numbers the round features from 1.
@@ -93,4 +93,4 @@ def exactly(
             and lengths(motions.moved(step, points[is_near]) - points[is_near]).max() < scatter / 4
         ):
             break
-    return Settled(pose, scatter)
+    return Registration(pose, scatter)

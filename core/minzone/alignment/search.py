@@ -5,16 +5,17 @@ from itertools import permutations, product
 
 import numpy as np
 
-from minzone.alignment import acceptance as doubts
-from minzone.alignment.icp import Settled, exactly, roughly
+from minzone.alignment import acceptance
+from minzone.alignment.icp import Registration, coarse_icp, robust_icp
+from minzone.alignment.reference import Reference
 from minzone.alignment.surface import Surface
 from minzone.errors import AlignmentError
 from minzone.geometry import motions
 from minzone.geometry.arrays import Floats, Mask
 from minzone.geometry.axes import plane_axes
 from minzone.geometry.directions import lengths, unit
+from minzone.model.notices import Notice
 from minzone.readers.scan import Scan
-from minzone.segmentation.nominal.model import Nominal
 
 _FEWEST = 200  # points
 _SIZES = (0.25, 30.0)  # of a scan over its nominal: a part of it, or all of it on a wide table
@@ -43,10 +44,10 @@ class Pose:
     scale: float
     residual: float
     seen: float
-    notes: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
 
-def align(scan: Scan, nominal: Nominal, scales: list[float]) -> list[Pose]:
+def align(scan: Scan, nominal: Reference, scales: list[float]) -> list[Pose]:
     """The best pose first, and then any that fit as well but give its features other names.
 
     The first of the `scales` at which the scan is this part is taken.
@@ -69,10 +70,10 @@ def align(scan: Scan, nominal: Nominal, scales: list[float]) -> list[Pose]:
     )
 
 
-def _at_scale(sampled: Surface, nominal: Nominal, scale: float) -> list[Pose]:
+def _at_scale(sampled: Surface, nominal: Reference, scale: float) -> list[Pose]:
     surface, some = nominal.surface, sampled.salient(1200)
     finalists = [
-        exactly(pose, sampled, some, surface, nominal.slacks, nominal.owners)
+        robust_icp(pose, sampled, some, surface, nominal.slacks, nominal.owners)
         for pose in _likely(sampled, nominal)
     ]
     if not finalists or not np.isfinite(scatter := min(one.scatter for one in finalists)):
@@ -84,8 +85,8 @@ def _at_scale(sampled: Surface, nominal: Nominal, scale: float) -> list[Pose]:
     rows, rough = sampled.salient(12_000), np.flatnonzero(~sampled.is_smooth)[:8000]
     explained = [
         np.append(
-            doubts.explained(one.motion, sampled, rows, nominal, within),
-            doubts.explained(one.motion, sampled, rough, nominal, within, False),
+            acceptance.explained(one.motion, sampled, rows, nominal, within),
+            acceptance.explained(one.motion, sampled, rough, nominal, within, False),
         )
         for one in finalists
     ]
@@ -93,7 +94,7 @@ def _at_scale(sampled: Surface, nominal: Nominal, scale: float) -> list[Pose]:
     order = np.argsort([-each.sum() for each in explained], kind="stable")
     best = next((number for number in order if is_proper[number]), order[0])
     if not is_proper[best] or _is_clearly_better(explained[order[0]], explained[best]):
-        doubts.require_this_part(finalists[order[0]].motion, sampled, nominal, within)
+        acceptance.require_this_part(finalists[order[0]].motion, sampled, nominal, within)
         raise AlignmentError(
             "this is a mirror image of the nominal: the part is of the other hand, or an axis was flipped"
         )
@@ -102,14 +103,14 @@ def _at_scale(sampled: Surface, nominal: Nominal, scale: float) -> list[Pose]:
     ]
     # Holes find the pose, but the best fit goes mostly by area, so that they are judged against the rest.
     rows = np.union1d(np.flatnonzero(sampled.is_smooth)[:12_000], sampled.salient(600))
-    settled = [
-        exactly(one.motion, sampled, rows, surface, nominal.slacks, nominal.owners, patience=7)
+    refined = [
+        robust_icp(one.motion, sampled, rows, surface, nominal.slacks, nominal.owners, patience=7)
         for one in _naming_differently(rivals, nominal)
     ]
-    seen, notes = doubts.require_this_part(settled[0].motion, sampled, nominal, within)
+    seen, notes = acceptance.require_this_part(refined[0].motion, sampled, nominal, within)
     return [
         Pose(one.motion @ np.diag([scale, scale, scale, 1]), scale, one.scatter, seen, notes)
-        for one in settled
+        for one in refined
     ]
 
 
@@ -119,14 +120,16 @@ def _is_clearly_better(first: Mask, second: Mask, ratio: float = 1.3) -> bool:
     return ours - theirs > _CLEARLY * (ours + theirs + 4) ** 0.5 and ours > ratio * theirs
 
 
-def _likely(sampled: Surface, nominal: Nominal) -> Floats:
+def _likely(sampled: Surface, nominal: Reference) -> Floats:
     surface, size = nominal.surface, nominal.surface.size
     if sampled.is_smooth.sum() < _FEWEST / 4 or not len(poses := nominal.voting.poses(sampled)):
         return np.empty((0, 4, 4))
     reaches = [max(size / share, surface.coarseness / 2) for share in (20, 30, 40, 60, 80, 120, 200, 300)]
 
     def tried(poses: Floats, count: int, reaches: list[float]) -> tuple[Floats, Floats]:
-        poses, matches = roughly(poses.reshape(-1, 4, 4), sampled, sampled.salient(count), surface, reaches)
+        poses, matches = coarse_icp(
+            poses.reshape(-1, 4, 4), sampled, sampled.salient(count), surface, reaches
+        )
         return poses, matches.mean(axis=1)
 
     poses = _best(*tried(poses, 250, [size / 15, size / 20, size / 30, size / 50]), sampled, size / 20, _KEPT)
@@ -145,7 +148,7 @@ def _likely(sampled: Surface, nominal: Nominal) -> Floats:
     finalists = []
     for is_of_a_hand, count in ((np.linalg.det(poses) > 0, _FINALISTS), (np.linalg.det(poses) < 0, 3)):
         is_near = is_of_a_hand & (scores >= _NEARLY * scores[is_of_a_hand].max(initial=0.0))
-        some, matches = roughly(
+        some, matches = coarse_icp(
             _best(poses[is_near], scores[is_near], sampled, size / 50, 2 * _FINALISTS),
             sampled,
             sampled.salient(4000),
@@ -180,7 +183,7 @@ def _flips(surface: Surface) -> Floats:
 def _spins(surface: Surface) -> tuple[Floats, Floats] | None:
     """Turns about the axis of a part that is mostly a surface of revolution; and its flips and mirrors."""
     pivot, lever = surface.frame[0], surface.size / 2
-    stiffness, steps = doubts.freedoms(surface, slice(None))
+    stiffness, steps = acceptance.freedoms(surface, slice(None))
     turn, shift = steps[0, :3], steps[0, 3:]
     if stiffness[0] > 0.02 or lengths(turn) < 0.7:
         return None
@@ -192,9 +195,9 @@ def _spins(surface: Surface) -> tuple[Floats, Floats] | None:
     return motions.stepped(turns, on_axis, 1.0), motions.about(middle, frame.T @ signs @ frame)
 
 
-def _naming_differently(poses: list[Settled], nominal: Nominal) -> list[Settled]:
+def _naming_differently(poses: list[Registration], nominal: Reference) -> list[Registration]:
     """Without those that give each of the scan's features the name that an earlier pose gives it."""
-    marks, kept, landings = nominal.landmarks, list[Settled](), list[Floats]()
+    marks, kept, landings = nominal.landmarks, list[Registration](), list[Floats]()
     for pose in poses:
         landing = motions.moved(np.linalg.inv(pose.motion), marks)
         if all(lengths(landing - other).max(initial=0.0) > nominal.surface.size / 100 for other in landings):

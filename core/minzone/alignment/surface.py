@@ -14,8 +14,8 @@ from minzone.geometry.mesh import area_normals, is_coarse, sample_faces
 from minzone.geometry.neighbours import nearest_in, tree_of
 from minzone.geometry.robust import bulk
 from minzone.geometry.surfels import Surfels
-from minzone.segmentation.numbers import SURVEY
 
+_SAMPLES = 64_000  # that show a whole part
 _VOXELS = 1_000_000
 _PADDING = 0.06  # of the size: how far off a rough pose may be
 _CANDIDATES = 5  # samples whose tangent planes are tried: by an edge, the nearest may be on the other face
@@ -48,10 +48,10 @@ class Surface:
                 float(np.median(scan.reaches)),
                 scan.noise,
             )
-        places, homes = sample_faces(points[faces], 2 * SURVEY)
+        places, homes = sample_faces(points[faces], 2 * _SAMPLES)
         normals = area_normals(points[faces])
         areas = (lengths(normals) / np.maximum(np.bincount(homes, minlength=len(faces)), 1))[homes]
-        gap = 2 * float(np.sqrt(areas.sum() / SURVEY))
+        gap = 2 * float(np.sqrt(areas.sum() / _SAMPLES))
         return cls(places, unit(normals)[homes], areas, np.ones(len(homes), dtype=bool), gap, 0.0, homes)
 
     def scaled(self, scale: float) -> "Surface":

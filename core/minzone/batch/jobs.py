@@ -8,9 +8,9 @@ from minzone.batch.identity import identity
 from minzone.batch.threads import one_blas_thread
 from minzone.errors import CountError, MinzoneError
 from minzone.evaluation.checks import Check, CheckedPart
-from minzone.evaluation.limits import worst
-from minzone.output.inspection import Inspection
-from minzone.output.records import Record
+from minzone.model.results import Outcome, of_one_part
+from minzone.output.inspecting import deliver
+from minzone.output.outcomes import listed
 
 
 @dataclass(frozen=True)
@@ -30,38 +30,34 @@ class Job:
         paths = (path for check in self.checks for path in (check.options.annotate, check.options.report))
         return [os.fspath(path) for path in paths if path]
 
-    def failure(self, cause: str) -> list[Record]:
-        return [check.failure(self.name, f"{self.name}: {cause}") for check in self.checks]
+    def failure(self, cause: str) -> list[Outcome]:
+        return of_one_part(check.failure(self.name, f"{self.name}: {cause}") for check in self.checks)
 
 
-def outcomes(job: Job) -> list[Inspection | Record]:
-    """For each check in turn, its inspections or its failure."""
+def outcomes(job: Job) -> list[Outcome]:
+    """For each check in turn, its results or its failure."""
     if job.problem:
-        return [*job.failure(job.problem)]
+        return job.failure(job.problem)
     with one_blas_thread():
         part = CheckedPart(job.path, job.checks, job.name)
-        return [outcome for check in job.checks for outcome in _checked(job, check, part)]
+        return of_one_part(outcome for check in job.checks for outcome in _checked(job, check, part))
 
 
-def records(job: Job) -> list[Record]:
-    return as_records(outcomes(job))
+def light_outcomes(job: Job) -> list[Outcome]:
+    return [outcome.light() for outcome in outcomes(job)]
 
 
-def signed_records(job: Job) -> tuple[str, list[Record]]:
+def signed_outcomes(job: Job) -> tuple[str, list[Outcome]]:
     """With the identity of the minzone that made them, for a worker that may have another."""
-    return identity(), records(job)
+    return identity(), light_outcomes(job)
 
 
-def as_records(found: list[Inspection | Record]) -> list[Record]:
-    results = [outcome.to_dict() if isinstance(outcome, Inspection) else outcome for outcome in found]
-    return [result | {"part_verdict": worst(one["verdict"] for one in results)} for result in results]
-
-
-def _checked(job: Job, check: Check, part: CheckedPart) -> Iterator[Inspection | Record]:
+def _checked(job: Job, check: Check, part: CheckedPart) -> Iterator[Outcome]:
     try:
-        yield from part.results(check)
+        deliver(found := part.results(check), check.options)
+        yield from found
     except MinzoneError as error:
-        yield from error.found if isinstance(error, CountError) else ()
+        yield from listed(error.found) if isinstance(error, CountError) else ()
         yield check.failure(job.name, str(error).replace(job.path, job.name))
     except Exception as error:  # one odd part must not cost the results of the others
         yield check.failure(job.name, f"{job.name}: minzone failed with {type(error).__name__}: {error}")

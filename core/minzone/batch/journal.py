@@ -5,13 +5,16 @@ import json
 import os
 import sqlite3
 import time
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
 from minzone.batch.identity import identity
 from minzone.batch.jobs import Job
+from minzone.batch.storage import packed, unpacked
 from minzone.errors import WriteError
-from minzone.output.records import Record
+from minzone.model.results import Outcome
+from minzone.output.records import plain
 from minzone.readers.scan import file_hash
 
 _TRIES = 600
@@ -36,28 +39,28 @@ class Journal:
             os.environ.get("MINZONE_JOURNAL") or platformdirs.user_cache_path("minzone") / "journal.db"
         )
 
-    def recall(self, job: Job) -> list[Record] | None:
+    def recall(self, job: Job) -> list[Outcome] | None:
         """The job's results, if its file, its checks and its outputs are as they were."""
         rows = self._execute("SELECT sha256, results FROM parts WHERE key = ?", _key(job))
         if self.problem:
             raise WriteError(f"cannot resume: {self.problem}")
         if rows and rows[0][0] == file_hash(job.path) and all(Path(path).exists() for path in job.outputs):
-            results: list[Record] = json.loads(rows[0][1])
-            return results
+            with suppress(Exception):  # a damaged row, or one of another NumPy, is measured again
+                return unpacked(rows[0][1])
         return None
 
-    def keep(self, job: Job, results: list[Record]) -> None:
+    def keep(self, job: Job, results: list[Outcome]) -> None:
         """A part with an error is tried again, and so is one that the hash does not cover."""
-        hashes = {result["sha256"] for result in results}
+        hashes = {result.source.sha256 for result in results}
         if len(hashes) == 1 and None not in hashes and not job.path.lower().endswith(".gltf"):
-            row = _key(job), results[0]["sha256"], json.dumps(results), time.time()
+            row = _key(job), results[0].source.sha256, packed(results), time.time()
             self._execute("INSERT OR REPLACE INTO parts VALUES (?, ?, ?, ?)", *row)
 
     def close(self) -> None:
         if self._database:
             self._database.close()
 
-    def _execute(self, statement: str, *values: object) -> list[tuple[str, str]]:
+    def _execute(self, statement: str, *values: object) -> list[tuple[str, bytes]]:
         if not self.problem:
             try:
                 self._database = self._database or self._open()
@@ -85,5 +88,5 @@ class Journal:
 
 
 def _key(job: Job) -> str:
-    checks = [check.key() for check in job.checks]
+    checks = plain([check.key() for check in job.checks])
     return hashlib.sha256(json.dumps([identity(), job.name, job.path, checks]).encode()).hexdigest()

@@ -14,7 +14,8 @@ from minzone.batch.run import Batch
 from minzone.errors import OptionError, naming
 from minzone.evaluation.checks import Check, CheckedPart
 from minzone.model.options import values
-from minzone.output.inspection import ByCheck, Inspection, Inspections
+from minzone.output.inspecting import deliver
+from minzone.output.inspection import ByCheck, Inspection, Inspections, as_record
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Plan:
         for name, check in zip(self.names, checks, strict=True):
             with naming(f"check {name!r}"):
                 found[name] = part.results(check)
+                deliver(found[name], check.options)
         whole = iter(Inspections.of_one_part(one for each in found.values() for one in each))
         return ByCheck({name: Inspections(islice(whole, len(each))) for name, each in found.items()})
 
@@ -62,7 +64,7 @@ class Plan:
         given = [files] if isinstance(files, str | os.PathLike) else files
         with closing(Batch(make_jobs(given, self._checks))) as batch:
             batch.run(processes, executor, resume)
-            return list(batch)
+            return list(map(as_record, batch))
 
 
 def load_plan(path: str | os.PathLike[str]) -> Plan:

@@ -160,7 +160,9 @@ def _check(table: Any, number: int, defaults: Mapping[str, Any]) -> Check:
             key: given.pop(key, inherited.pop(key, None))
             for key in ("datum", "position_tolerance", "nominal_distance", "feature")
         }
-        options = options_from(like, applicable(like, inherited) | given)
+        options = options_from(
+            like, applicable(like, inherited) | given, more["position_tolerance"] is not None
+        )
         if options.annotate:
             check_annotation(options.annotate, options.magnify)
         limit, distance = (

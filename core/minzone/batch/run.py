@@ -1,17 +1,16 @@
 """A batch: its jobs, and their results in the order of the input, however they finish."""
 
-import json
 import tempfile
 from collections.abc import Collection, Generator, Iterator
 from contextlib import closing
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from minzone.batch.jobs import Job, as_records, outcomes, records
+from minzone.batch.jobs import Job, light_outcomes, outcomes
 from minzone.batch.journal import Journal
+from minzone.batch.storage import packed, unpacked
 from minzone.model import progress
-from minzone.output.inspection import Inspection
-from minzone.output.records import Record
+from minzone.model.results import Outcome
 from minzone.readers.dispatch import STANDARD_INPUT
 
 if TYPE_CHECKING:
@@ -25,8 +24,8 @@ class Batch:
         self.jobs = jobs
         self.journal = Journal()
         self._spool = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `close`)
-        self._offsets: dict[int, int] = {}
-        self._held: dict[int, list[Inspection | Record]] = {}
+        self._offsets: dict[int, tuple[int, int]] = {}
+        self._held: dict[int, list[Outcome]] = {}
 
     def close(self) -> None:
         self._spool.close()
@@ -48,43 +47,39 @@ class Batch:
                     self.journal.keep(self.jobs[number], results)
                 self._store(number, results)
 
-    def __iter__(self) -> Iterator[Record]:
+    def __iter__(self) -> Iterator[Outcome]:
         """Every job has results. One that did not finish has errors, so that it cannot pass unmeasured."""
         for number in range(len(self.jobs)):
             yield from self._results(number)
 
-    def measured(self) -> Iterator[Record]:
+    def measured(self) -> Iterator[Outcome]:
         """Only the results of the jobs that finished."""
         for number in sorted(self._offsets):
             yield from self._results(number)
 
-    def inspections(self, positions: Collection[int]) -> dict[int, Inspection]:
-        """For some results, by position, the inspections to draw. Most are made again, from their files."""
-        found: dict[int, Inspection] = {}
+    def with_points(self, positions: Collection[int]) -> dict[int, Outcome]:
+        """For some results, by position, the same with their points, to draw. Most are made again, from their files."""
+        found: dict[int, Outcome] = {}
         start = 0
         for number, job in enumerate(self.jobs):
             results = self._results(number)
             if any(start <= position < start + len(results) for position in positions):
                 again = self._held.get(number) or outcomes(_without_outputs(job))
                 for position, (result, outcome) in enumerate(zip(results, again, strict=False), start):
-                    if (
-                        position in positions
-                        and isinstance(outcome, Inspection)
-                        and outcome.sha256 == result["sha256"]
-                    ):
+                    if position in positions and outcome.source.sha256 == result.source.sha256:
                         found[position] = outcome
             start += len(results)
         return found
 
     def _finishing(
         self, todo: dict[int, Job], processes: int, executor: "Executor | None"
-    ) -> Generator[tuple[int, list[Record]], None, None]:
+    ) -> Generator[tuple[int, list[Outcome]], None, None]:
         is_alone = len(self.jobs) == 1 and executor is None
         for number in [number for number, job in todo.items() if is_alone or job.path == STANDARD_INPUT]:
             self._held[number] = outcomes(todo.pop(number))
-            yield number, as_records(self._held[number])
+            yield number, [outcome.light() for outcome in self._held[number]]
         if executor is None and processes == 1:
-            yield from ((number, records(job)) for number, job in todo.items())
+            yield from ((number, light_outcomes(job)) for number, job in todo.items())
             return
         from minzone.batch import workers  # slow to load
 
@@ -92,22 +87,20 @@ class Batch:
             workers.on_processes(processes, todo) if executor is None else workers.on_executor(executor, todo)
         )
 
-    def _store(self, number: int, results: list[Record]) -> None:
-        offset = self._spool.seek(0, 2)
-        self._spool.write(json.dumps(results).encode() + b"\n")
-        self._offsets[number] = offset
+    def _store(self, number: int, results: list[Outcome]) -> None:
+        self._offsets[number] = self._spool.seek(0, 2), self._spool.write(packed(results))
         self._report_progress()
 
     def _report_progress(self) -> None:
         if len(self.jobs) > 1:
             progress.report(progress.PARTS, self.finished, len(self.jobs))
 
-    def _results(self, number: int) -> list[Record]:
+    def _results(self, number: int) -> list[Outcome]:
         if number not in self._offsets:
             return self.jobs[number].failure("not measured: the run was interrupted")
-        self._spool.seek(self._offsets[number])
-        results: list[Record] = json.loads(self._spool.readline())
-        return results
+        start, size = self._offsets[number]
+        self._spool.seek(start)
+        return unpacked(self._spool.read(size))
 
 
 def _without_outputs(job: Job) -> Job:

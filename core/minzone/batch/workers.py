@@ -11,11 +11,11 @@ from contextlib import contextmanager
 from typing import TypeAlias
 
 from minzone.batch.identity import identity
-from minzone.batch.jobs import Job, signed_records
+from minzone.batch.jobs import Job, signed_outcomes
 from minzone.errors import ClusterError
-from minzone.output.records import Record
+from minzone.model.results import Outcome
 
-Finished: TypeAlias = Generator[tuple[int, list[Record]], None, None]  # a job's number and its results
+Finished: TypeAlias = Generator[tuple[int, list[Outcome]], None, None]  # a job's number and its results
 
 _QUEUED_A_WORKER = 3
 _QUEUED_ELSEWHERE = 256  # on an executor of unknown size
@@ -48,13 +48,13 @@ def _until_broken(
     executor: Executor, waiting: deque[tuple[int, Job]], suspects: dict[int, Job], window: int
 ) -> Finished:
     """Take jobs from `waiting`. If the executor breaks, those that it held go to `suspects`."""
-    running: dict[Future[tuple[str, list[Record]]], tuple[int, Job]] = {}
+    running: dict[Future[tuple[str, list[Outcome]]], tuple[int, Job]] = {}
     try:
         while running or (waiting and not suspects):
             while waiting and not suspects and len(running) < window:
                 number, job = waiting.popleft()
                 try:
-                    running[executor.submit(signed_records, job)] = number, job
+                    running[executor.submit(signed_outcomes, job)] = number, job
                 except BrokenExecutor:
                     suspects[number] = job
             for future in wait(running, return_when=FIRST_COMPLETED).done:
@@ -72,7 +72,7 @@ def _until_broken(
             future.cancel()
 
 
-def _ours(theirs: str, results: list[Record]) -> list[Record]:
+def _ours(theirs: str, results: list[Outcome]) -> list[Outcome]:
     if theirs != identity():
         raise ClusterError(
             f"a worker has minzone {theirs}, but this is {identity()}; install the same on all"

@@ -12,9 +12,10 @@ from minzone.batch.run import Batch
 from minzone.cli.progress_bar import progress_bar
 from minzone.errors import ClusterError
 from minzone.evaluation.checks import Check
-from minzone.evaluation.limits import worst
 from minzone.model import plugins
 from minzone.model.options import OPTIONS, options_from, values
+from minzone.model.results import Unmeasured
+from minzone.model.verdicts import worst
 from minzone.output.exchange.spreadsheet import write_csv
 from minzone.output.files import check_outputs
 from minzone.output.saving import json_pieces, write_report
@@ -90,7 +91,7 @@ def _measure(arguments: Namespace, given: dict[str, Any]) -> int:
             _print(
                 batch, arguments.json, unit
             )  # the results must not be lost with a file that cannot be written
-        return _STATUSES[worst(result["verdict"] for result in batch)]
+        return _STATUSES[worst(result.verdict for result in batch)]
 
 
 def _run(batch: Batch, processes: int, arguments: Namespace) -> None:
@@ -131,7 +132,7 @@ def _write_files(batch: Batch, arguments: Namespace, report: str | None, unit: s
 
         write_junit(arguments.junit, batch)
     if report:
-        write_report(report, batch, batch.inspections, unit)
+        write_report(report, batch, batch.with_points, unit)
 
 
 def _print(batch: Batch, as_json: bool, unit: str | None) -> None:
@@ -142,13 +143,13 @@ def _print(batch: Batch, as_json: bool, unit: str | None) -> None:
         print(console.summarise(batch, unit), flush=True)
         if sys.stdout.isatty() and sys.stderr.isatty():
             return  # the errors are on the screen already
-    elif first[0]["verdict"] != "error":
+    elif first[0].verdict != "error":
         print(console.describe(first[0], unit))
     said = None
     for result in batch.measured():
-        if result["verdict"] == "error" and result["error"] != said:
-            said = result["error"]
-            _tell(f"error: {said}" + (f" (check {result['check']!r})" if result["check"] else ""))
+        if isinstance(result, Unmeasured) and not result.absent and result.error != said:
+            said = result.error
+            _tell(f"error: {said}" + (f" (check {result.check!r})" if result.check else ""))
 
 
 def _tell(message: str) -> None:

@@ -1,10 +1,12 @@
 """`minzone demo`: the main job on the sample parts."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from minzone.api import roundness, sphericity
 from minzone.batch.planning import make_plan
 from minzone.errors import WriteError
+from minzone.output.outcomes import Inspected, listed
 from minzone.output.saving import save
 from minzone.output.text import console
 
@@ -31,11 +33,9 @@ def demo(folder: Path) -> None:
         roundness(parts / "bore_trace.csv", tolerance="10um", filter=50, internal=True),
         sphericity(parts / "ball_on_fixture.ply", near=(0, 0, 35), tolerance="40um"),
     ]
-    print(console.describe(ball.to_dict()))
+    print(ball)
     print("\nAll the samples, of which the lobed bore is made to fail:\n")
-    print(
-        console.summarise(one.to_dict() | {"source": Path(one.source or "").name} for one in (ball, *others))
-    )
+    print(_summary([ball, *others]))
     save([ball, *others], folder / "report.html")
     save(ball, folder / "ball.png", magnify="auto")
     save(ball, folder / "ball-annotated.ply")
@@ -48,7 +48,14 @@ def _from_a_nominal(parts: Path, folder: Path) -> None:
     print("\nA plan from the bracket's nominal, on three scans; two are made to fail:\n", flush=True)
     plan = make_plan(parts / "bracket.stl", folder / "bracket.toml", units="mm", tolerance="20um")
     scans = sorted((parts / "bracket_scans").iterdir())
-    inspections = [one for scan in scans for each in plan.inspect(scan).values() for one in each]
-    results = [one.to_dict() | {"source": Path(one.source or "").name} for one in inspections]
-    print(console.summarise(results))
+    inspections = [plan.inspect(scan) for scan in scans]
+    print(_summary(inspections))
     save(inspections, folder / "bracket.html")
+
+
+def _summary(inspections: Inspected) -> str:
+    """With the samples' names, but not their folder."""
+    return console.summarise(
+        replace(one, source=replace(one.source, name=Path(one.source.name or "").name))
+        for one in listed(inspections)
+    )

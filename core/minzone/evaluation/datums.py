@@ -1,53 +1,54 @@
 """The frame of a drawing's datums: each takes as many of the six freedoms as those before it have left."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
+from minzone.errors import FeatureError
+from minzone.evaluation.association import AssociatedFeature
+from minzone.evaluation.pipeline import least_squares_fit
+from minzone.fit.robust import cylinder_through
 from minzone.geometry import motions
 from minzone.geometry.arrays import Floats
 from minzone.geometry.axes import plane_axes
 from minzone.geometry.deferred import scipy
-
-if TYPE_CHECKING:
-    from minzone.segmentation.nominal.targets import Target
+from minzone.geometry.directions import lengths, unit
+from minzone.geometry.sampling import spread_indices
+from minzone.model.criteria import MEASURED_BY
+from minzone.model.features import MeasuredFeature
+from minzone.model.options import Options
+from minzone.readers.scan import Scan
+from minzone.segmentation.curved.ends import SHORT_WALL
+from minzone.segmentation.curved.traces import plane_normal
 
 _NO_HOLD = 0.02  # a datum that a freedom moves less than this leaves it to the next
 _ROUNDS = 6
 
 
-class Located(NamedTuple):
-    """A feature by least squares: a point, any axis or normal, and some of the feature's points."""
+def associated(scan: Scan, feature: MeasuredFeature, noun: str, options: Options) -> AssociatedFeature:
+    points = scan.points[feature.inliers]
+    if noun == "wall":
+        if feature.shape is None:  # a flat profile that was taken whole
+            axis = plane_normal(points) if options.axis is None else unit(np.array(options.axis))
+            feature = replace(feature, shape=cylinder_through(points, axis))
+        if options.axis is None and np.ptp(feature.found.heights(points)) < SHORT_WALL:
+            options = replace(options, axis=tuple(feature.found.axis))  # it is too short to show its tilt
+    fit = least_squares_fit(scan, feature, MEASURED_BY[noun], options)
+    direction = fit.normal if fit.axis is None else fit.axis
+    return AssociatedFeature(noun, fit.center, direction, points[spread_indices(len(points), 4000)])
 
-    noun: str
-    center: Floats
-    direction: Floats | None
-    points: Floats
 
-    def moved(self, motion: Floats) -> "Located":
-        direction = None if self.direction is None else motions.turned(motion, self.direction)
-        return Located(
-            self.noun,
-            motions.moved(motion, self.center[None])[0],
-            None if direction is None else direction / np.linalg.norm(direction),
-            motions.moved(motion, self.points),
-        )
-
-    @property
-    def holds(self) -> Floats:
-        """The directions, as rows, in which it fixes a point."""
-        if self.direction is None:
-            return np.eye(3)
-        return self.direction[None] if self.noun == "face" else plane_axes(self.direction)
-
-    @classmethod
-    def drawn(cls, target: "Target") -> "Located":
-        shape = target.shape
-        return cls(target.noun, shape.center, shape.axis if shape.axis.any() else None, target.own[:0])
+def datum_axis(first: AssociatedFeature, second: AssociatedFeature | None = None) -> tuple[Floats, Floats]:
+    """A point and a direction: of one wall, or through the centres of two features."""
+    if second is None:
+        return first.center, np.asarray(first.direction)
+    if lengths(second.center - first.center) < np.ptp(first.points, axis=0).max() / 10:
+        raise FeatureError("the two datums are at one place, and make no axis")
+    return first.center, unit(second.center - first.center)
 
 
 def datum_frame(
-    best_fit: Floats, datums: list[tuple[Located, Located]], pivot: Floats, lever: float
+    best_fit: Floats, datums: list[tuple[AssociatedFeature, AssociatedFeature]], pivot: Floats, lever: float
 ) -> Floats:
     """The motion that lays each found datum on its drawn one. What they leave free stays as in `best_fit`."""
     motion = best_fit
@@ -64,7 +65,9 @@ def datum_frame(
     return motion
 
 
-def _conditions(found: Located, drawn: Located, pivot: Floats, lever: float) -> list[tuple[Floats, Floats]]:
+def _conditions(
+    found: AssociatedFeature, drawn: AssociatedFeature, pivot: Floats, lever: float
+) -> list[tuple[Floats, Floats]]:
     """Its direction first and then its place, each as the rates by a step and the errors."""
     holds = drawn.holds
     place = (
@@ -76,9 +79,3 @@ def _conditions(found: Located, drawn: Located, pivot: Floats, lever: float) -> 
     across = plane_axes(drawn.direction)
     turning = np.hstack([np.cross(drawn.direction, across), np.zeros((2, 3))])
     return [(turning, lever * across @ found.direction * np.sign(found.direction @ drawn.direction)), place]
-
-
-def distance(first: Located, second: Located) -> float:
-    """From the centre of one to the other. That is a face or an axis if either is, and else the second."""
-    measured_to = min(second, first, key=lambda one: len(one.holds))
-    return float(np.linalg.norm(measured_to.holds @ (first.center - second.center)))

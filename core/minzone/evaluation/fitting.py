@@ -8,7 +8,7 @@ from math import inf
 import numpy as np
 
 from minzone.errors import FitError
-from minzone.evaluation.characteristics import Evaluator, Trace
+from minzone.evaluation.characteristics import Evaluator
 from minzone.evaluation.conditioning.outliers import inliers
 from minzone.evaluation.sections.patch import Patch
 from minzone.fit import NOT_ASKED_FOR, Fit, Fitter
@@ -18,12 +18,13 @@ from minzone.geometry.directions import lengths
 from minzone.geometry.sampling import spread_indices
 from minzone.model.criteria import ENVELOPES, Criterion
 from minzone.model.options import Options
+from minzone.model.results import Trace
 
 _NOTHING_LIKE_ROUND = 0.7  # form over radius
 
 
 @dataclass(frozen=True, eq=False)
-class Evaluation:
+class FittedPatch:
     """The fits that have a meaning, with contacts that index the subject's points.
 
     Attributes:
@@ -81,46 +82,44 @@ class _Reference:
         return self.shape.rough_residuals(points, self.patch)
 
 
-def evaluate(patch: Patch, task: Task, in_full: bool) -> Evaluation:
+def fit_patch(patch: Patch, task: Task, in_full: bool) -> FittedPatch:
     """The fits that the verdict needs, which must have an answer, and `in_full` the others that have one."""
-    evaluation = _without_outliers(patch, task, in_full)
+    fitted = _without_outliers(patch, task, in_full)
     if patch.with_doubt is None:
-        return evaluation
+        return fitted
     try:
         doubted = _without_outliers(
             patch.with_doubt, replace(task, options=replace(task.options, diameter=None)), False
         )
     except FitError:  # with them the points are not of this shape at all
         return replace(
-            evaluation,
+            fitted,
             doubtful=patch.with_doubt.indices[len(patch.indices) :],
-            with_doubt=_spanning_all(evaluation, patch.with_doubt),
+            with_doubt=_spanning_all(fitted, patch.with_doubt),
         )
     doubtful = doubted.measured.indices[~np.isin(doubted.measured.indices, patch.indices)]
-    return replace(evaluation, doubtful=doubtful, with_doubt=doubted.trace.fit if len(doubtful) else None)
+    return replace(fitted, doubtful=doubtful, with_doubt=doubted.trace.fit if len(doubtful) else None)
 
 
-def _spanning_all(evaluation: Evaluation, patch: Patch) -> Fit:
-    """A true zone of the patch, about the fit of its sure points. It is not proved to be the thinnest."""
-    deviations = evaluation.trace.fit.deviations(patch.points)
-    return replace(evaluation.trace.fit._spanning(deviations.min(), deviations.max()), certified=False)
+def _spanning_all(fitted: FittedPatch, patch: Patch) -> Fit:
+    """A true zone of the patch, about the fit of its inliers. It is not proved to be the thinnest."""
+    deviations = fitted.trace.fit.deviations(patch.points)
+    return replace(fitted.trace.fit._spanning(deviations.min(), deviations.max()), certified=False)
 
 
-def _without_outliers(patch: Patch, task: Task, in_full: bool) -> Evaluation:
+def _without_outliers(patch: Patch, task: Task, in_full: bool) -> FittedPatch:
     shape, options = task.shape, task.options
     if options.outliers is None:
         return _fitted(patch, task, in_full)
     shape.fitter(patch.points, patch)  # bad points are an error before they are judged
     kept = inliers(patch.points, _Reference(shape, patch), options.outliers, task.resolution)
-    evaluation = _fitted(
-        replace(patch, points=patch.points[kept], indices=patch.indices[kept]), task, in_full
-    )
-    form_with = evaluation.trace.fit.form if kept.all() else None
+    fitted = _fitted(replace(patch, points=patch.points[kept], indices=patch.indices[kept]), task, in_full)
+    form_with = fitted.trace.fit.form if kept.all() else None
     if form_with is None:
         with suppress(FitError):
             fitter = shape.fitter(_smoothed(patch, task), patch)
             form_with = fitter.fit(options.criterion, NOT_ASKED_FOR, _held(options.criterion, task)).form
-    return replace(evaluation, dropped=patch.indices[~kept], form_with_outliers=form_with)
+    return replace(fitted, dropped=patch.indices[~kept], form_with_outliers=form_with)
 
 
 def _smoothed(patch: Patch, task: Task) -> Floats:
@@ -131,7 +130,7 @@ def _held(criterion: Criterion, task: Task) -> float | None:
     return task.held_radius if criterion == "ls" else None
 
 
-def _fitted(patch: Patch, task: Task, in_full: bool) -> Evaluation:
+def _fitted(patch: Patch, task: Task, in_full: bool) -> FittedPatch:
     shape, options = task.shape, task.options
     smoothed = replace(patch, points=_smoothed(patch, task))
     fitter = shape.fitter(smoothed.points, patch)
@@ -149,7 +148,7 @@ def _fitted(patch: Patch, task: Task, in_full: bool) -> Evaluation:
                     raise
         if criterion == "ls" and in_full:
             surrounds_center = "ls" in fits and fitter.surrounds(fits["ls"])
-    return Evaluation(shape, patch, smoothed.points, fits, traces[options.criterion], surrounds_center)
+    return FittedPatch(shape, patch, smoothed.points, fits, traces[options.criterion], surrounds_center)
 
 
 def _stakes(criterion: Criterion, points: Floats, task: Task) -> tuple[float, float]:

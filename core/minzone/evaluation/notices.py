@@ -1,273 +1,223 @@
-"""Plain words for the cases in which a correct number could still mislead."""
+"""The cases in which a correct number could still mislead."""
 
 from collections.abc import Iterator
-from math import floor, log10
+from dataclasses import dataclass
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 
 from minzone.evaluation.conditioning.gaussian import GAP, is_beside_a_gap, sigma_for
-from minzone.evaluation.fitting import Evaluation
-from minzone.evaluation.limits import Limits
-from minzone.evaluation.measuring import Judge
-from minzone.fit import unproved_message
+from minzone.evaluation.fitting import FittedPatch
+from minzone.evaluation.measuring import Measurer, Requirements
 from minzone.geometry.arrays import Floats
 from minzone.geometry.directions import angles
 from minzone.geometry.mesh import merge_vertices
 from minzone.geometry.sampling import SAMPLE_SIZE, spread_indices
 from minzone.model.criteria import ENVELOPES
 from minzone.model.features import MeasuredFeature
+from minzone.model.measurement import Measurement, Region
+from minzone.model.notices import Notice
 from minzone.model.options import Options
-from minzone.model.units import roughly, rounded, symbol, with_unit
-from minzone.output.finding import Measurement, Region
-from minzone.output.text.notices import sentence
 from minzone.readers.scan import Scan
 
-_COARSE_FACETS = 0.02  # their sag over the radius
-_THICK = 0.1  # a single profile's thickness over its diameter
-_MANY_OUTLIERS = 0.003
-_POINTS_A_WAVE = 7
-_WIDE_SPACE = 1.5  # in the filter's sigmas
-_MOSTLY = 0.5
-_NOTABLY = 1.1  # the form with the doubtful points, over that without
-_ROUNDING = 1e-13  # of the coordinates: a form below this is no form, and needs no explaining
-_COARSE = 0.1  # the file's step over the form
-_ABSURD, _GENEROUS = 0.15, 0.01  # a tolerance over the feature's size
-_FAR_BEYOND = 100  # and a generous one over the form
-_OTHER_UNITS = 5  # limits over the size, or the reverse
-_DOUBTS = {
-    "edge": "by the scan's edge",
-    "blend": "where it rounds off into another surface",
-    "sparse": "where the scan is thin",
-    "afloat": "afloat over the surface",
-    "departure": "in a hollow or bump that may be a flaw or another surface",
-}
+
+@dataclass(frozen=True)
+class _Thresholds:
+    coarse_facets: float = 0.02  # their sag over the radius
+    thick_profile: float = 0.1  # its thickness over its diameter
+    many_outliers: float = 0.003
+    points_a_wave: int = 7
+    wide_space: float = 1.5  # in the filter's sigmas
+    notable_doubt: float = 1.1  # the form with the doubtful points, over that without
+    no_form: float = 1e-13  # of the coordinates: a form below this needs no explaining
+    coarse_coordinates: float = 0.1  # the file's step over the form
+    absurd_tolerance: float = 0.15  # over the feature's size
+    generous_tolerance: float = 0.01  # the same, where it is also a hundred times the form
+    other_units: float = 5  # limits over the size, or the reverse
+
+
+_WHEN = _Thresholds()
 
 
 def all_of(
-    judge: Judge,
-    evaluations: list[Evaluation],
-    worst: Evaluation,
-    cuts: list[Evaluation],
-    result: Measurement,
+    measurer: Measurer,
+    listed: list[FittedPatch],
+    worst: FittedPatch,
+    cuts: list[FittedPatch],
+    found: Measurement,
     region: Region,
-) -> list[str]:
-    """Every warning for one feature, each once. Of those listed, `evaluations` are judged, `cuts` cut."""
-    scan, feature, options, units = judge.scan, judge.feature, judge.options, judge.scan.part.units
-    warnings = [
-        *(sentence(one, units) for one in feature.notices),
-        *_about_region(feature, region, result, options, units),
-        *_about_limits(judge.limits, result.form, 2 * region.radius, units),
+) -> tuple[Notice, ...]:
+    """Every notice for one feature, each once. The `listed` patches are judged, and `cuts` are sections."""
+    scan, feature, options = measurer.scan, measurer.feature, measurer.options
+    notices = [
+        *feature.notices,
+        *_about_region(feature, region),
+        *_about_doubt(region, found, options),
+        *_about_limits(measurer.asked, found.zone.form, 2 * region.radius),
         *_about_shape(worst),
-        *(warning for evaluation in evaluations for warning in _about_fits(evaluation, options, units)),
-        *worst.shape.cautions(list(worst.fits.values()), options),
+        *(notice for fitted in listed for notice in _about_fits(fitted, options)),
+        *worst.shape.notices(list(worst.fits.values()), options),
         *(() if options.surface else _about_facets(scan, feature, worst)),
-        *_about_sections(feature, cuts, result, options, units),
+        *_about_sections(feature, cuts, found, options),
         *_about_probe(feature, worst, options),
-        *_about_conditioning(worst, worst if worst in cuts or not cuts else cuts[0], result, judge),
-        *_about_source(scan, result.form),
+        *_about_conditioning(worst, worst if worst in cuts or not cuts else cuts[0], found, options),
+        *about_source(scan, found.zone.form),
     ]
-    return list(dict.fromkeys(warnings))
+    return tuple(notice for number, notice in enumerate(notices) if notice not in notices[:number])
 
 
-def _about_limits(limits: Limits, form: float, size: float, units: str | None) -> Iterator[str]:
-    bare = "A bare number is in the scan's units" + (f", {symbol(units)}" if units else "")
-    if (limit := limits.tolerance) and (
-        limit > _ABSURD * size or limit > max(_GENEROUS * size, _FAR_BEYOND * form)
+def _about_limits(asked: Requirements, form: float, size: float) -> Iterator[Notice]:
+    limit, sizes = asked.form.tolerance, asked.size.limits
+    if limit and (
+        limit > _WHEN.absurd_tolerance * size or limit > max(_WHEN.generous_tolerance * size, 100 * form)
     ):
-        yield (
-            f"the tolerance is far too large for the part: {roughly(limit, units, 4)} on a feature that is "
-            f"{roughly(size, units, 3)} across. {bare}; for microns, write 20um"
-        )
-    if limits.diameter and not limits.diameter[0] / _OTHER_UNITS < size < limits.diameter[1] * _OTHER_UNITS:
-        yield f"the limits on the diameter are far from its size. {bare}; for others, write 20mm±5um"
+        yield Notice("tolerance_too_large", {"tolerance": limit, "size": size})
+    if sizes and not sizes.low / _WHEN.other_units < size < sizes.high * _WHEN.other_units:
+        yield Notice("size_limits_far")
 
 
-def _about_region(
-    feature: MeasuredFeature, region: Region, result: Measurement, options: Options, units: str | None
-) -> Iterator[str]:
+def _about_region(feature: MeasuredFeature, region: Region) -> Iterator[Notice]:
     if feature.hindrance:
-        yield sentence(feature.hindrance, units)
+        yield feature.hindrance
     for opening in (one for one in region.openings if one.inwards != bool(feature.is_internal)):
-        place = _place(opening.center, region, units)
-        yield f"a hole, slot or other surface breaks the feature near {place}, and was left out"
+        yield Notice("opening", {"place": opening.center.tolist(), "radius": region.radius})
     if feature.taken_as == "edge":
-        yield "no wall was scanned, so this is the hole's edge in its face" + (
-            f"; the spacing of the points leaves its form uncertain by {roughly(feature.edge_uncertainty, units)}"
-            if feature.edge_uncertainty
-            else ""
-        )
-    at_most = result.form_at_most or 0.0
-    matters = result.form_verdict != "pass" if result.form_verdict else at_most > _NOTABLY * result.form
-    if region.doubt and at_most > result.form and (matters or options.doubtful != "undecided"):
-        places = (
-            f"{one.points:,} {_DOUBTS[one.reason]}, the worst at {_place(one.place, region, units)}"
-            for one in region.doubt
-        )
-        reasons = {one.reason for one in region.doubt}
-        ways = [
-            "--outliers 4 drops strays" if options.outliers is None and reasons != {"departure"} else "",
-            "--cap DEGREES keeps the middle of the scan"
-            if region.ends is None and reasons & {"edge", "sparse"}
-            else "",
-            "--doubtful ignore or count decides without or with them",
-        ]
-        advice = f". To settle it: {'; '.join(filter(None, ways))}" if options.doubtful == "undecided" else ""
-        yield (
-            f"with the doubtful points the form is {roughly(at_most, units, 3)}: {'; '.join(places)}{advice}"
+        yield Notice("edge_only", {"uncertainty": feature.edge_uncertainty})
+
+
+def _about_doubt(region: Region, found: Measurement, options: Options) -> Iterator[Notice]:
+    form, at_most, verdict = found.zone.form, found.form_at_most or 0.0, found.form.verdict
+    matters = verdict != "pass" if verdict else at_most > _WHEN.notable_doubt * form
+    if region.doubt and at_most > form and (matters or options.doubtful != "undecided"):
+        counts = {one.reason: one.points for one in region.doubt}
+        helps = {
+            "outliers": options.outliers is None and counts.keys() != {"departure"},
+            "cap": region.ends is None and counts.keys() & {"edge", "sparse"},
+            "doubtful": True,
+        }
+        remedies = [name for name, does in helps.items() if does and options.doubtful == "undecided"]
+        places = {one.reason: one.place.tolist() for one in region.doubt}
+        yield Notice(
+            "doubtful_points",
+            {"form": at_most, "radius": region.radius, **places},
+            {"points": counts, "remedies": remedies},
         )
 
 
-def _place(point: Floats, region: Region, units: str | None) -> str:
-    decimals = max(2 - floor(log10(region.radius)), 0)
-    return with_unit(" ".join(f"{round(x, decimals) + 0.0:.{decimals}f}" for x in point), units)
+def _about_shape(fitted: FittedPatch) -> Iterator[Notice]:
+    shape = fitted.shape.noun
+    if (count := _distinct_if_few(fitted)) <= fitted.shape.unknowns:
+        yield Notice("too_few_points", details={"points": count, "shape": shape})
+    elif flaw := _unlikeness(fitted):
+        yield Notice("unlike_the_shape", details={"shape": shape, **flaw})
 
 
-def _about_shape(evaluation: Evaluation) -> Iterator[str]:
-    shape = evaluation.shape.noun
-    if (count := _distinct_if_few(evaluation)) <= evaluation.shape.unknowns:
-        yield f"too few points: any {count} lie on a {shape}, so the form is zero by construction"
-    elif flaw := _unlikeness(evaluation):
-        yield (
-            f"the points hardly resemble a {shape}: {flaw}. If the source holds more than the feature, "
-            "choose it with --near or --all"
-        )
+def _about_fits(fitted: FittedPatch, options: Options) -> Iterator[Notice]:
+    if not fitted.surrounds_center:
+        envelopes = "no_gauge" if {options.criterion, options.size} & set(ENVELOPES) else "left_out"
+        yield Notice("small_coverage", details={"shape": fitted.shape.noun, "envelopes": envelopes})
+    for fit in fitted.fits.values():
+        if (gap := fit._gap) is not None:
+            yield Notice(
+                "not_proved", {"gap": gap}, {"criterion": fit.criterion, "stopped_by": fit._stopped_by}
+            )
 
 
-def _about_fits(evaluation: Evaluation, options: Options, units: str | None) -> Iterator[str]:
-    if not evaluation.surrounds_center:
-        consequence = (
-            "are not gauge sizes" if {options.criterion, options.size} & set(ENVELOPES) else "are left out"
-        )
-        yield (
-            f"the points cover too little of the {evaluation.shape.noun} to surround its centre, so the "
-            f"size is less certain and the circumscribed and inscribed fits {consequence}"
-        )
-    yield from filter(None, (unproved_message(fit, units) for fit in evaluation.fits.values()))
-
-
-def _about_facets(scan: Scan, feature: MeasuredFeature, evaluation: Evaluation) -> Iterator[str]:
+def _about_facets(scan: Scan, feature: MeasuredFeature, fitted: FittedPatch) -> Iterator[Notice]:
     if feature.faces is None or not len(feature.faces):
         return
     fit, corners = (
-        evaluation.trace.fit,
+        fitted.trace.fit,
         scan.points[feature.faces[spread_indices(len(feature.faces), SAMPLE_SIZE)]],
     )
     ends, middles = fit.deviations(corners), fit.deviations((corners + np.roll(corners, 1, axis=1)) / 2)
     sag = float(((ends + np.roll(ends, 1, axis=1)) / 2 - middles).max())
-    if sag > max(_COARSE_FACETS * fit._size, fit.form):
-        depth = roughly(sag, scan.part.units)
-        yield f"only the vertices were judged; the facets between them sag by {depth} (see --surface)"
+    if sag > max(_WHEN.coarse_facets * fit._size, fit.form):
+        yield Notice("facets_sag", {"sag": sag})
 
 
 def _about_sections(
-    feature: MeasuredFeature,
-    evaluations: list[Evaluation],
-    result: Measurement,
-    options: Options,
-    units: str | None,
-) -> Iterator[str]:
-    if len(evaluations) < (options.sections or 0):
-        yield f"the points allow only {len(evaluations)} of the {options.sections} sections"
-    if result.form_verdict == "undecided" and (
-        play := max((one.measured.play for one in evaluations), default=0.0)
-    ):
-        left = roughly(play, units)
-        yield f"layer lines or ridges were taken out, and up to {left} of the form may be left from them"
-    thickness = max((one.measured.thickness for one in evaluations), default=0.0)
-    if feature.is_profile and thickness > _THICK * (result.diameter or 0.0):
-        yield (
-            f"the profile spans {roughly(thickness, units, 3)} along its axis and was projected onto one "
-            "plane, so any taper or tilt counts as roundness"
-        )
+    feature: MeasuredFeature, cuts: list[FittedPatch], found: Measurement, options: Options
+) -> Iterator[Notice]:
+    if len(cuts) < (options.sections or 0):
+        yield Notice("fewer_sections", details={"sections": len(cuts), "asked": options.sections})
+    left_over = max((one.measured.play for one in cuts), default=0.0)
+    if found.form.verdict == "undecided" and left_over:
+        yield Notice("layer_lines", {"left": left_over})
+    thickness = max((one.measured.thickness for one in cuts), default=0.0)
+    if feature.is_profile and thickness > _WHEN.thick_profile * (found.diameter or 0.0):
+        yield Notice("thick_profile", {"thickness": thickness})
 
 
-def _about_probe(feature: MeasuredFeature, evaluation: Evaluation, options: Options) -> Iterator[str]:
+def _about_probe(feature: MeasuredFeature, fitted: FittedPatch, options: Options) -> Iterator[Notice]:
     if options.probe_radius and not (options.internal or options.external):
         if feature.is_internal:
-            yield (
-                "the normals show a bore or socket, so the probe's radius was added; add --internal to "
-                "confirm that, or --external if they point the wrong way"
-            )
+            yield Notice("probe_side_from_normals")
         elif feature.is_internal is None:
-            yield f"the probe was assumed to be {evaluation.shape.assumed_side}; say --external or --internal"
+            yield Notice("probe_side_assumed", details={"side": fitted.shape.assumed_side})
 
 
 def _about_conditioning(
-    evaluation: Evaluation, filtered: Evaluation, result: Measurement, judge: Judge
-) -> Iterator[str]:
-    """`filtered` is the evaluation itself, or a section of it if the filter goes round those."""
-    options, tolerance = judge.options, judge.limits.tolerance
-    dropped = result.outliers.count if result.outliers else 0
-    if (share := dropped / (dropped + result.points_used)) > _MANY_OUTLIERS:
-        yield f"{rounded(100 * share, 2)} % of the points were dropped as outliers; so many may be real form"
-    count, noise = len(evaluation.points), result.noise or 0.0
+    fitted: FittedPatch, filtered: FittedPatch, found: Measurement, options: Options
+) -> Iterator[Notice]:
+    """`filtered` is the patch itself, or a section of it if the filter goes round those."""
+    form, tolerance = found.zone.form, found.form.characteristic.tolerance
+    dropped = found.outliers.count if found.outliers else 0
+    if (share := dropped / (dropped + found.points_used)) > _WHEN.many_outliers:
+        yield Notice("many_outliers", details={"percent": 100 * share})
+    count, noise = len(fitted.points), found.parameters.noise or 0.0
     if (cutoff := options.band[1]) is not None:
         fit = filtered.trace.fit
         directions = filtered.shape.directions(fit, filtered.points)
-        dimension = directions.shape[1] - 1
-        spacing = ((result.coverage or 1.0) * 2 * dimension * np.pi / len(directions)) ** (
-            1 / dimension
-        )  # radians
-        if (per_wave := 2 * np.pi / cutoff / spacing) < _POINTS_A_WAVE * (1 - 1e-3):
-            yield (
-                f"the filter has only {rounded(per_wave, 2)} points an undulation, and needs "
-                f"{_POINTS_A_WAVE}; measure more points, or lower the cut-off"
-            )
+        dimension, covered = directions.shape[1] - 1, found.parameters.coverage or 1.0
+        spacing = (covered * 2 * dimension * np.pi / len(directions)) ** (1 / dimension)  # radians
+        if (per_wave := 2 * np.pi / cutoff / spacing) < _WHEN.points_a_wave * (1 - 1e-3):
+            yield Notice("filter_undersampled", details={"points": per_wave, "needed": _WHEN.points_a_wave})
         elif dimension == 1 and (wide := _wide_spaces(directions, cutoff)) >= 3:
-            yield f"the points are so uneven that short waves leak through the filter, in {wide} wide spaces"
-        contacts = np.concatenate([fit.inner_contacts, fit.outer_contacts])
-        if is_beside_a_gap(directions, contacts, cutoff):
-            yield "the form is decided beside a gap or an edge, where the filter sees only one side"
+            yield Notice("filter_leaks", details={"spaces": wide})
+        if is_beside_a_gap(directions, np.concatenate([fit.inner_contacts, fit.outer_contacts]), cutoff):
+            yield Notice("filter_beside_gap")
         averaged = max((2 * np.pi**0.5 * sigma_for(cutoff) / spacing) ** dimension, 1.0)
         noise, count = noise / averaged**0.5, max(int(count / averaged), 2)
     # The expected range of so many normal values, by Blom's formula.
     spread = 2 * noise * NormalDist().inv_cdf((count - 0.375) / (count + 0.25))
     # Noise only adds to the form, so it can turn a pass into a fail, but not the reverse.
-    could_matter = tolerance is None or (result.form_verdict != "pass" and result.form - spread <= tolerance)
-    if (
-        could_matter
-        and spread > _MOSTLY * result.form
-        and result.form > _ROUNDING * np.abs([*result.center, 2 * evaluation.trace.fit._size]).max()
-    ):
-        advice = "a lower cut-off leaves less of it" if options.filter else evaluation.shape.against_noise
-        span = roughly(spread, judge.scan.part.units)
-        yield f"noise alone would span about {span}, so it could explain most of the form; {advice}"
+    could_matter = tolerance is None or (found.form.verdict != "pass" and form - spread <= tolerance)
+    is_a_form = form > _WHEN.no_form * np.abs([*found.center, 2 * fitted.trace.fit._size]).max()
+    if could_matter and spread > form / 2 and is_a_form:
+        advice = "lower_cutoff" if options.filter else fitted.shape.against_noise
+        yield Notice("noise", {"span": spread}, {"advice": advice})
 
 
 def _wide_spaces(directions: Floats, cutoff: float) -> int:
     """How many spaces between neighbours are too wide for the filter, yet too narrow to be gaps."""
-    around = np.sort(angles(directions))
-    spaces = np.diff(around) / sigma_for(cutoff)
-    return int(((spaces > _WIDE_SPACE) & (spaces < GAP)).sum())
+    spaces = np.diff(np.sort(angles(directions))) / sigma_for(cutoff)
+    return int(((spaces > _WHEN.wide_space) & (spaces < GAP)).sum())
 
 
-def _about_source(scan: Scan, form: float) -> Iterator[str]:
-    yield from scan.part.notes
+def about_source(scan: Scan, form: float) -> Iterator[Notice]:
+    yield from (Notice("reader_note", details={"text": note}) for note in scan.part.notes)
     if count := scan.invalid_points:
-        yield f"{count:,} invalid points (no reading: NaN, a placeholder or the origin) were left out"
-    step, units = scan.part.resolution, scan.part.units
+        yield Notice("invalid_points", details={"points": count})
+    step = scan.part.resolution
     if (scan.part.name or "").lower().endswith((".step", ".stp")):
-        within = roughly(step, units)
-        yield f"a STEP file is the design, not a measurement: this is a mesh of it, within {within}"
-    elif step > _COARSE * form > 0.0:
-        yield (
-            f"the source stores coordinates in steps of {roughly(step, units)}, so rounding may be much of "
-            "the form; save it with more digits, or nearer the origin"
-        )
+        yield Notice("design_not_measurement", {"within": step})
+    elif step > _WHEN.coarse_coordinates * form > 0.0:
+        yield Notice("coarse_coordinates", {"step": step})
 
 
-def _distinct_if_few(evaluation: Evaluation) -> int:
+def _distinct_if_few(fitted: FittedPatch) -> int:
     """The number of distinct points, or at least a number too large to matter."""
-    points = evaluation.points
+    points = fitted.points
     in_sample = len(set(map(tuple, points[spread_indices(len(points), 32)].tolist())))
-    return in_sample if in_sample > evaluation.shape.unknowns else len(merge_vertices(points)[0])
+    return in_sample if in_sample > fitted.shape.unknowns else len(merge_vertices(points)[0])
 
 
-def _unlikeness(evaluation: Evaluation) -> str | None:
-    fits, points = evaluation.fits, evaluation.points
+def _unlikeness(fitted: FittedPatch) -> dict[str, Any] | None:
+    fits, points = fitted.fits, fitted.points
     if "ls" not in fits or "mz" not in fits:
-        return f"a {evaluation.shape.straight} fits them as well"
-    return evaluation.shape.unlikeness(
+        return {"cause": "straight", "straight": fitted.shape.straight}
+    return fitted.shape.unlikeness(
         fits["mz"], fits["ls"], points[spread_indices(len(points), SAMPLE_SIZE // 4)]
     )

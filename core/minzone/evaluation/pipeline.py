@@ -1,4 +1,4 @@
-"""The trip from a subject's points to an inspection of each feature."""
+"""The trip from a scan's points to a result for each feature: choose, cut, fit, measure, and take notice."""
 
 from dataclasses import replace
 from functools import partial
@@ -6,64 +6,98 @@ from typing import Any, cast
 
 import numpy as np
 
-from minzone import __version__
 from minzone.errors import FeatureError, FitError, OptionError
-from minzone.evaluation import notices as cautions
-from minzone.evaluation.characteristics import EVALUATORS, Trace
-from minzone.evaluation.fitting import Evaluation, Task, evaluate
-from minzone.evaluation.limits import Limits
-from minzone.evaluation.measuring import Judge
+from minzone.evaluation import notices
+from minzone.evaluation.characteristics import EVALUATORS, Evaluator, size
+from minzone.evaluation.fitting import FittedPatch, Task, fit_patch
+from minzone.evaluation.measuring import Measurer, Requirements
 from minzone.evaluation.sections.cutting import evenly
 from minzone.evaluation.sections.patch import Patch
-from minzone.fit import Fit
 from minzone.geometry.arrays import Floats, Indices, in_blocks
 from minzone.geometry.sampling import SAMPLE_SIZE, spread_indices
 from minzone.model import progress
 from minzone.model.criteria import CharacteristicKind
 from minzone.model.features import MeasuredFeature
+from minzone.model.fit import Fit
+from minzone.model.measurement import Cut, Doubt, Measurement, Parameters, Region
 from minzone.model.options import Options
+from minzone.model.results import AsDrawn, PointData, Result, Source, Trace
 from minzone.model.units import in_units
-from minzone.output.finding import AsDrawn, Doubt, Finding, Measurement, Region, Section
 from minzone.readers.scan import Scan
 
 _EXTREME = 1e60  # areas are squared on the way, which must stay in range
 
 
-def inspect(
+def evaluate(scan: Scan, kind: CharacteristicKind, options: Options) -> list[Result]:
+    """Of each feature that the options choose."""
+    Requirements.of(kind, options, scan.part.units)  # a limit in unknown units is refused before any work
+    scan = cropped(scan, options)
+    _require_usable(scan, options)
+    features, results = EVALUATORS[kind].features(scan, options), list[Result]()
+    for number, feature in enumerate(features, start=1):
+        progress.report("fitting", len(results), len(features))
+        results.append(replace(evaluate_feature(scan, feature, kind, options), number=number))
+    return results
+
+
+def evaluate_feature(
     scan: Scan,
-    characteristic: CharacteristicKind,
+    feature: MeasuredFeature,
+    kind: CharacteristicKind,
     options: Options,
-    features: list[MeasuredFeature] | None = None,
-) -> list[Finding]:
-    """Of the `features` that are given, or else of those that the options choose."""
-    limits = Limits.of(options, scan.part.units)
-    scan = scan if features else cropped(scan, options)
-    if (largest := scan.largest) and not 1 / _EXTREME < largest < _EXTREME:
-        raise FitError(
-            f"coordinates of about {largest:.3g} are too extreme to inspect; the file may be damaged"
-        )
-    if options.report_units and not scan.part.units:
-        raise OptionError("--report-units needs the part's own units; say what they are with --units")
-    if options.surface and scan.faces is None:
-        raise OptionError("--surface judges the faces of a mesh, but these points have none")
-    features = features or EVALUATORS[characteristic].features(scan, options)
-    inspections: list[Finding] = []
-    for feature in features:
-        progress.report("fitting", len(inspections), len(features))
-        found = _inspected(scan, feature, characteristic, options, limits)
-        inspections.append(replace(found, feature=len(inspections) + 1))
-    return inspections
+    datum: tuple[Floats, Floats] | None = None,
+) -> Result:
+    """`datum` is the point and the direction of the axis that a run-out is about."""
+    _require_usable(scan, options)
+    part, shape = scan.part, EVALUATORS[kind] if datum is None else EVALUATORS[kind].about(datum)
+    measurer = Measurer(scan, feature, options, Requirements.of(kind, options, part.units))
+    every, numbers, deciding = _fitted(shape, measurer)
+    listed, worst = [every[number] for number in numbers], every[deciding]
+    measurements = [measurer.measure(one) for one in listed]
+    overall = measurer.combined(every, measurements, measurements[numbers.index(deciding)])
+    if shape.is_judged_by_sections:
+        cuts, sections = listed, _sections(measurements, [one.measured for one in listed], worst)
+    else:
+        cuts, sections, parameters = _described_by_sections(worst, measurer, overall.parameters)
+        overall = replace(overall, parameters=parameters)
+    doubtful = np.concatenate([one.doubtful for one in every])
+    region, drawn = (
+        _region(scan, feature, worst, overall, doubtful),
+        getattr(options.diameter, "nominal", None),
+    )
+    return Result(
+        source=Source(part.name, scan.sha256, part.units, part.columns or None, len(part.points)),
+        kind=kind,
+        options=options,
+        nominal=None if drawn is None else AsDrawn(diameter=in_units(drawn, part.units)),
+        notices=notices.all_of(measurer, listed, worst, cuts, overall, region),
+        main=overall.form,
+        measured_as=kind,
+        measurement=overall,
+        sections=sections,
+        region=region,
+        feature_kind=None if measurer.is_internal is None else shape.kinds[measurer.is_internal],
+        axis=shape.axis(worst.trace.fit),
+        normal=shape.normal(worst.trace.fit),
+        point_data=PointData(
+            part,
+            _deviations(scan, every),
+            scan.in_source(feature.inliers),
+            scan.copies_of(doubtful),
+            [one.trace for one in listed],
+        ),
+    )
 
 
 def least_squares_fit(
-    scan: Scan, feature: MeasuredFeature, characteristic: CharacteristicKind, options: Options
+    scan: Scan, feature: MeasuredFeature, kind: CharacteristicKind, options: Options
 ) -> Fit:
     """That of a feature's whole surface, which is what places it."""
     options = replace(options, criterion="ls", filter=None, surface=False, diameter=None)
-    shape, judge = EVALUATORS[characteristic], Judge(scan, feature, options, Limits(None, None, None))
-    (patch,), _ = shape.patches(scan.points, replace(feature, doubtful={}), options, judge.offset)
-    task = Task(shape, options, scan.part.resolution, None, judge.held_radius)
-    return evaluate(patch, task, in_full=False).trace.fit._grown(judge.offset)
+    shape, measurer = EVALUATORS[kind], Measurer(scan, feature, options, Requirements.none(kind))
+    (patch,), _ = shape.patches(scan.points, replace(feature, doubtful={}), options, measurer.offset)
+    task = Task(shape, options, scan.part.resolution, None, measurer.held_radius)
+    return fit_patch(patch, task, in_full=False).trace.fit._grown(measurer.offset)
 
 
 def cropped(scan: Scan, options: Options) -> Scan:
@@ -81,101 +115,39 @@ def cropped(scan: Scan, options: Options) -> Scan:
     return scan
 
 
-def _inspected(
-    scan: Scan, feature: MeasuredFeature, characteristic: CharacteristicKind, options: Options, limits: Limits
-) -> Finding:
-    shape, judge = EVALUATORS[characteristic], Judge(scan, feature, options, limits)
-    patches, count = shape.patches(scan.points, feature, options, judge.offset)
-    evaluated = partial(
-        evaluate, task=Task(shape, options, scan.part.resolution, limits.stakes, judge.held_radius)
-    )
-    evaluations = [evaluated(patch, in_full=count == len(patches)) for patch in patches]
-    numbers, deciding = _to_list(evaluations, evenly(patches, count), judge)
-    for number in numbers if count < len(patches) else ():
-        evaluations[number] = evaluated(patches[number], in_full=True)
-    listed = [evaluations[number] for number in numbers]
-    measurements = [judge.measure(evaluation) for evaluation in listed]
-    overall = judge.combined(evaluations, measurements, measurements[numbers.index(deciding)])
-    worst = evaluations[deciding]
-    axis, (cuts, sections, particulars) = shape.axis(worst.trace.fit), _described_by_sections(worst, judge)
-    if shape.is_judged_by_sections:
-        cuts, sections = listed, _sections(measurements, [patches[number] for number in numbers], worst)
-    doubtful = np.concatenate([evaluation.doubtful for evaluation in evaluations])
-    region = _region(scan, feature, worst, overall, doubtful)
-    return Finding(
-        **vars(overall) | particulars,
-        source=scan.part.name,
-        sha256=scan.sha256,
-        version=__version__,
-        characteristic=characteristic,
-        columns=list(scan.part.columns) if scan.part.columns else None,
-        criterion=options.criterion,
-        size=options.size,
-        units=scan.part.units,
-        kind=None if judge.is_internal is None else shape.kinds[judge.is_internal],
-        axis=axis,
-        normal=shape.normal(worst.trace.fit),
-        points_read=len(scan.part.points),
-        tolerance=limits.tolerance,
-        diameter_limits=limits.diameter,
-        uncertainty=limits.uncertainty,
-        nominal=_as_drawn(options, scan.part.units),
-        warnings=cautions.all_of(judge, listed, worst, cuts, overall, region),
-        settings=options.settings(),
-        region=region,
-        sections=sections,
-        deviations=_deviations(scan, evaluations),
-        _shape=shape,
-        _part=scan.part,
-        _options=options,
-        _feature=scan.in_source(feature.inliers),
-        _doubtful=scan.copies_of(doubtful),
-        _traces=[evaluation.trace for evaluation in listed],
-    )
-
-
-def _as_drawn(options: Options, units: str | None) -> AsDrawn | None:
-    typed = getattr(options.diameter, "nominal", None)
-    return None if typed is None else AsDrawn(diameter=in_units(typed, units))
-
-
-def _described_by_sections(
-    whole: Evaluation, judge: Judge
-) -> tuple[list[Evaluation], list[Section], dict[str, Any]]:
-    """The listed sections of a feature that is judged whole, and the keys that come from all of them."""
-    shape, fit = whole.shape, whole.fits.get("ls")
-    if shape.section is None or fit is None:
-        return [], [], {}
-    options = replace(judge.options, criterion="mz", size="ls", outliers=None, diameter=None)
-    judge = replace(judge, options=options, limits=Limits(None, None, None))
-    try:
-        patches, count = shape.sections(whole.measured, fit, options)
-        samples = (patch.points[spread_indices(len(patch.points), SAMPLE_SIZE)] for patch in patches)
-        fits = [shape.section.fitter(*each).fit("ls") for each in zip(samples, patches, strict=True)]
-        across = judge.two_point(
-            Evaluation(shape.section, patch, patch.points, {}, Trace(patch.points, fit), False)
-            for patch, fit in zip(patches, fits, strict=True)
+def _require_usable(scan: Scan, options: Options) -> None:
+    if (largest := scan.largest) and not 1 / _EXTREME < largest < _EXTREME:
+        raise FitError(
+            f"coordinates of about {largest:.3g} are too extreme to inspect; the file may be damaged"
         )
-        patches = [patches[number] for number in evenly(patches, count)]
-        cuts = [evaluate(patch, Task(shape.section, options, 0.0, None), in_full=True) for patch in patches]
-    except (FitError, FeatureError):  # a few scattered hits make no sections
-        patches, fits, across, cuts = [], [], None, []
-    sections = _sections([judge.measure(cut) for cut in cuts], patches, whole)
-    return cuts, sections, shape.particulars(Trace(whole.points, fit), fits) | {"two_point_diameters": across}
+    if options.report_units and not scan.part.units:
+        raise OptionError("--report-units needs the part's own units; say what they are with --units")
+    if options.surface and scan.faces is None:
+        raise OptionError("--surface judges the faces of a mesh, but these points have none")
 
 
-def _to_list(evaluations: list[Evaluation], numbers: list[int], judge: Judge) -> tuple[list[int], int]:
+def _fitted(shape: Evaluator, measurer: Measurer) -> tuple[list[FittedPatch], list[int], int]:
+    """Every patch; the numbers of those to list, which have all their fits; and that of the worst form."""
+    scan, options = measurer.scan, measurer.options
+    patches, count = shape.patches(scan.points, measurer.feature, options, measurer.offset)
+    task = Task(shape, options, scan.part.resolution, measurer.asked.stakes, measurer.held_radius)
+    fitted = partial(fit_patch, task=task)
+    every = [fitted(patch, in_full=count == len(patches)) for patch in patches]
+    numbers, deciding = _to_list(every, evenly(patches, count), measurer)
+    for number in numbers if count < len(patches) else ():
+        every[number] = fitted(patches[number], in_full=True)
+    return every, numbers, deciding
+
+
+def _to_list(every: list[FittedPatch], numbers: list[int], measurer: Measurer) -> tuple[list[int], int]:
     """These sections, with the worst by form and by size in place of the nearest; and the worst by form."""
-    each, urgency = range(len(evaluations)), {"fail": 2, "undecided": 1}
     deciding = max(
-        each, key=lambda n: (judge.form(evaluations[n])[1] == "fail", evaluations[n].trace.fit.form)
+        range(len(every)), key=lambda n: (measurer.form(every[n]).verdict == "fail", every[n].trace.fit.form)
     )
     needed = [deciding]
-    sizes = [urgency.get(judge.size(evaluation) or "", 0) for evaluation in evaluations]
-    if max(sizes) and (allowed := judge.limits.diameter):
-        needed.append(
-            max(each, key=lambda n: (sizes[n], abs(2 * judge.diameter(evaluations[n]) - sum(allowed))))
-        )
+    sizes = [one for one in map(measurer.size, every) if one] if measurer.asked.size.limits else []
+    if sizes and (by_size := size.deciding(sizes)) is not None:
+        needed.append(by_size)
     for number in needed:
         spare = [other for other in numbers if other not in needed]
         if number not in numbers and spare:
@@ -184,8 +156,46 @@ def _to_list(evaluations: list[Evaluation], numbers: list[int], judge: Judge) ->
     return numbers, deciding
 
 
+def _described_by_sections(
+    whole: FittedPatch, measurer: Measurer, parameters: Parameters
+) -> tuple[list[FittedPatch], list[Cut], Parameters]:
+    """The listed sections of a feature that is judged whole, and the parameters that come from all of them."""
+    shape, fit = whole.shape, whole.fits.get("ls")
+    if shape.section is None or fit is None:
+        return [], [], parameters
+    options = replace(measurer.options, criterion="mz", size="ls", outliers=None, diameter=None)
+    measurer = replace(measurer, options=options, asked=Requirements.none("roundness"))
+    try:
+        patches, count = shape.sections(whole.measured, fit, options)
+        samples = (patch.points[spread_indices(len(patch.points), SAMPLE_SIZE)] for patch in patches)
+        fits = [shape.section.fitter(*each).fit("ls") for each in zip(samples, patches, strict=True)]
+        across = measurer.two_point(
+            FittedPatch(shape.section, patch, patch.points, {}, Trace(patch.points, fit), False)
+            for patch, fit in zip(patches, fits, strict=True)
+        )
+        patches = [patches[number] for number in evenly(patches, count)]
+        cuts = [fit_patch(patch, Task(shape.section, options, 0.0, None), in_full=True) for patch in patches]
+    except (FitError, FeatureError):  # a few scattered hits make no sections
+        patches, fits, across, cuts = [], [], None, []
+    sections = _sections([measurer.measure(cut) for cut in cuts], patches, whole)
+    taper, straightness = shape.taper_and_straightness(Trace(whole.points, fit), fits)
+    return (
+        cuts,
+        sections,
+        replace(parameters, two_point_diameters=across, taper=taper, straightness=straightness),
+    )
+
+
+def _sections(measurements: list[Measurement], patches: list[Patch], worst: FittedPatch) -> list[Cut]:
+    axis = np.asarray(worst.shape.axis(worst.trace.fit))
+    return [
+        Cut(one, float(one.center @ axis), patch.thickness)
+        for one, patch in zip(measurements, patches, strict=True)
+    ]
+
+
 def _region(
-    scan: Scan, feature: MeasuredFeature, worst: Evaluation, result: Measurement, doubtful: Indices
+    scan: Scan, feature: MeasuredFeature, worst: FittedPatch, overall: Measurement, doubtful: Indices
 ) -> Region:
     shape, fit, doubt, ends = feature.shape, worst.trace.fit, [], None
     for reason, indices in feature.doubtful.items():
@@ -198,23 +208,15 @@ def _region(
         lows, highs = zip(*((heights.min(), heights.max()) for heights in blocks), strict=True)
         ends = float(min(lows)), float(max(highs))
     center, radius = (
-        (shape.center, shape.radius) if shape else (result.center, (result.diameter or 2 * fit._size) / 2)
+        (shape.center, shape.radius) if shape else (overall.center, (overall.diameter or 2 * fit._size) / 2)
     )
     left_out = {reason: count for reason, count in feature.outliers.items() if count}
     return Region(feature.taken_as, center, radius, ends, list(feature.openings), doubt, left_out)
 
 
-def _sections(measurements: list[Measurement], patches: list[Patch], worst: Evaluation) -> list[Section]:
-    axis = np.asarray(worst.shape.axis(worst.trace.fit))
-    return [
-        Section(**vars(measurement), position=float(measurement.center @ axis), thickness=patch.thickness)
-        for measurement, patch in zip(measurements, patches, strict=True)
-    ]
-
-
-def _deviations(scan: Scan, evaluations: list[Evaluation]) -> Floats:
+def _deviations(scan: Scan, every: list[FittedPatch]) -> Floats:
     """Of the points as they were fitted. A cut through facets stands for the vertices nearest to it."""
     return scan.spread(
         (patch.indices, fit.deviations(points if patch.facets is None else scan.points[patch.indices]))
-        for patch, fit, points in ((one.measured, one.trace.fit, one.points) for one in evaluations)
+        for patch, fit, points in ((one.measured, one.trace.fit, one.points) for one in every)
     )

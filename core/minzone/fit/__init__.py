@@ -1,7 +1,7 @@
 """Circles, spheres, cylinders and planes fitted to arrays of points."""
 
 from minzone.fit.cylinders import fit_cylinder
-from minzone.fit.fitter import NOT_ASKED_FOR, Fitter, unproved_message
+from minzone.fit.fitter import NOT_ASKED_FOR, Fitter
 from minzone.fit.planes import fit_plane
 from minzone.fit.spheres import fit_circle, fit_sphere
 from minzone.model.fit import Fit
@@ -14,5 +14,4 @@ __all__ = [
     "fit_cylinder",
     "fit_plane",
     "fit_sphere",
-    "unproved_message",
 ]

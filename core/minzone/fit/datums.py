@@ -1,4 +1,4 @@
-"""Zones about a datum axis. Nothing is searched for, so they are exact."""
+"""Zones about a datum axis. Nothing is searched for."""
 
 from dataclasses import replace
 from math import inf
@@ -28,13 +28,12 @@ class RunoutFitter(CircleFitter):
     ) -> Fit:
         if criterion != "mz":
             return super().fit(criterion, stakes, radius)
-        zone = self._zone()
-        return replace(zone, bound=zone.form, certified=True)
+        return self._zone()
 
     def _zone(self) -> Fit:
-        return self._placed(
-            self._about(self._center, "mz", Screen(self.cloud, Work()), np.empty(0, dtype=np.intp))
-        )
+        zone = self._about(self._center, "mz", Screen(self.cloud, Work()), np.empty(0, dtype=np.intp))
+        zone = self._placed(zone)
+        return replace(zone, bound=zone.form, certified=True)
 
 
 class TotalRunoutFitter(RunoutFitter):
@@ -44,7 +43,10 @@ class TotalRunoutFitter(RunoutFitter):
 
 class CoaxialityFitter(RunoutFitter):
     def _zone(self) -> Fit:
-        """That which the least-squares circle sweeps about the axis: twice as wide as its centre is far."""
+        """That which the least-squares circle sweeps about the axis: twice as wide as its centre is far.
+
+        It rests on least squares, so it has no bound.
+        """
         zone, circle = super()._zone(), self.fit("ls")
         away = float(lengths(circle.center - zone.center))
-        return replace(zone, radius=circle.radius)._spanning(-away, away)
+        return replace(zone, radius=circle.radius, bound=None, certified=False)._spanning(-away, away)

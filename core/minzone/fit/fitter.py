@@ -28,19 +28,12 @@ NOT_ASKED_FOR = (inf, -inf)  # stakes that nothing is within
 FLATNESS = {0: "all coincide", 1: "are collinear (on one line)", 2: "are coplanar (in one plane)"}  # by rank
 
 
-def unproved_message(fit: Fit, units: str | None = None) -> str | None:
-    """What to tell the user if the fit should have a proof and has none."""
-    if fit.bound is None or fit.certified:
-        return None
-    gap = abs((fit.form if fit.criterion == "mz" else fit.radius) - fit.bound)
-    return (
-        f"the {CRITERIA[fit.criterion]} fit is not proved: the search reached {fit._stopped_by}, "
-        f"and the optimum may be better by up to {roughly(gap, units, 3)}"
-    )
-
-
 def warn_if_unproved(fit: Fit) -> Fit:
-    if message := unproved_message(fit):
+    if (gap := fit._gap) is not None:
+        message = (
+            f"the {CRITERIA[fit.criterion]} fit is not proved: the search reached {fit._stopped_by}, "
+            f"and the optimum may be better by up to {roughly(gap, None, 3)}"
+        )
         warnings.warn(message, UncertifiedWarning, stacklevel=3)
     return fit
 

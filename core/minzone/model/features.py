@@ -78,7 +78,6 @@ class MeasuredFeature:
     is_internal: bool | None = None
     notices: tuple[Notice, ...] = ()
     normal: Floats | None = None
-    datum: tuple[Floats, Floats] | None = None
 
     @property
     def found(self) -> Round:

@@ -80,6 +80,13 @@ class Fit:
         return self.inner_radius - self.radius, self.outer_radius - self.radius
 
     @property
+    def _gap(self) -> float | None:
+        """How much better the optimum may be; None if the fit is proved, or is of a kind that has no proof."""
+        if self.bound is None or self.certified:
+            return None
+        return abs((self.form if self.criterion == "mz" else self.radius) - self.bound)
+
+    @property
     def _size(self) -> float:
         """The length that the shape's features, and its rounding, are in proportion to."""
         return self.radius

@@ -1,4 +1,4 @@
-"""Results as plain data: what `--json` prints, and what every other output is made from."""
+"""Results as plain data, which is what `--json` prints."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import Field, fields, is_dataclass

@@ -1,12 +1,12 @@
-"""A wall that is judged whole, so that taper, barrel and a bent axis are form. Its sections describe it."""
+"""Cylindricity: a wall is judged whole, so taper, barrel and a bent axis are form. Sections describe it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from minzone.errors import FeatureError, FitError
-from minzone.evaluation.characteristics.evaluator import RoundEvaluator, Trace, Unrolled
+from minzone.evaluation.characteristics.evaluator import RoundEvaluator
 from minzone.evaluation.characteristics.roundness import Roundness
 from minzone.evaluation.conditioning.straightness import straightness
 from minzone.evaluation.sections.cutting import cut, uncut
@@ -14,31 +14,42 @@ from minzone.evaluation.sections.patch import Patch
 from minzone.fit import Fit, Fitter
 from minzone.fit.cylinders import CylinderFitter, cylinder_fitter
 from minzone.fit.robust import cylinder_through, refit
-from minzone.geometry import curves
 from minzone.geometry.arrays import Floats, offsets
 from minzone.geometry.axes import plane_axes
-from minzone.geometry.directions import angles, lengths, unit
+from minzone.geometry.directions import lengths, unit
 from minzone.geometry.robust import robust_sigma
 from minzone.geometry.sampling import spread_indices
 from minzone.model.criteria import CRITERIA
 from minzone.model.features import MeasuredFeature
-from minzone.model.notices import not_measurable
+from minzone.model.notices import Notice, not_measurable
 from minzone.model.options import Options
 from minzone.model.primitives import Cylinder
+from minzone.model.results import Trace
 from minzone.readers.scan import Scan
+from minzone.segmentation.curved.ends import SHORT_WALL
 from minzone.segmentation.curved.selection import walls
 from minzone.segmentation.curved.traces import NEEDS_AXIS, plane_normal
 from minzone.segmentation.curved.whole import as_it_is, faces_inwards
-from minzone.segmentation.numbers import FACING, FEWEST, PARALLEL, SAMPLE, SHORT, THIN
 
-_HITS = 10 * FEWEST  # so few points come from a probe, and are of one wall
-_PLAUSIBLE = 0.004  # scatter over size, of a rival cylinder that could be the true one
+
+@dataclass(frozen=True)
+class _Parameters:
+    """Lengths are in radii."""
+
+    most_hits: int = 120  # so few points come from a probe, and are of one wall
+    rival_scatter: float = 0.004  # of another cylinder that could be the true one
+    same_axis: float = np.cos(np.radians(5))
+    across_the_wall: float = np.cos(np.radians(25))  # a fit that leans more is not of the wall
+    ring_scatter: float = 0.02
+    flat_section: float = 0.02**3  # a ring that is no longer lies in one plane
+
+
+_WALL = _Parameters()
 _TOO_SHORT = "the wall is too short to hold an axis: measure its roundness, or give the direction with --axis"
 
 
 class Cylindricity(RoundEvaluator):
-    noun, kinds, unknowns, middle = "cylinder", ("shaft", "bore"), 5, "axis"
-    chart = ("unrolled", "The wall, unrolled")
+    noun, kinds, unknowns = "cylinder", ("shaft", "bore"), 5
     section = Roundness()
 
     def features(self, scan: Scan, options: Options) -> list[MeasuredFeature]:
@@ -78,8 +89,12 @@ class Cylindricity(RoundEvaluator):
 
     def vet(self, fit: Fit, patch: Patch) -> None:
         """A ring that is shorter than its form is thinnest in a huge cylinder that lies sideways."""
-        if patch.normal is None and patch.rough and abs(patch.rough.axis @ np.asarray(fit.axis)) < FACING:
-            is_short = np.ptp(patch.rough.heights(patch.points)) < SHORT
+        if (
+            patch.normal is None
+            and patch.rough
+            and abs(patch.rough.axis @ np.asarray(fit.axis)) < _WALL.across_the_wall
+        ):
+            is_short = np.ptp(patch.rough.heights(patch.points)) < SHORT_WALL
             raise FitError(
                 _TOO_SHORT
                 if is_short
@@ -90,7 +105,7 @@ class Cylindricity(RoundEvaluator):
     def rough_residuals(self, points: Floats, patch: Patch) -> Floats:
         assert patch.rough is not None
         wall = refit(
-            replace(patch.rough, taper=0.0), points, FEWEST, may_tilt=patch.normal is None, may_taper=False
+            replace(patch.rough, taper=0.0), points, rounds=12, may_tilt=patch.normal is None, may_taper=False
         )
         deviations = wall.radius * wall.deviations(points)
         residuals: Floats = deviations - np.median(deviations)
@@ -107,23 +122,23 @@ class Cylindricity(RoundEvaluator):
             moved[ring.indices] += self.section.smoothed(ring, options) - ring.points
         return moved
 
-    def particulars(self, trace: Trace, sections: Sequence[Fit]) -> dict[str, float | None]:
-        fit, some = trace.fit, trace.points[spread_indices(len(trace.points), 12 * SAMPLE)]
+    def taper_and_straightness(
+        self, trace: Trace, sections: Sequence[Fit]
+    ) -> tuple[float | None, float | None]:
+        fit, some = trace.fit, trace.points[spread_indices(len(trace.points), 48_000)]
         assert fit.axis is not None
         heights, rates = _heights(fit, some), self.rates(fit, some)
         if lengths(rates[:, :2].mean(axis=0)) > 2 / np.pi or np.ptp(heights) < 1e-6 * fit.radius:
-            return {}  # on less than half a turn, a taper looks like a tilt
+            return None, None  # on less than half a turn, a taper looks like a tilt
         slope = np.linalg.lstsq(
             np.column_stack([rates, heights / fit.radius]), fit.deviations(some), rcond=None
         )[0][-1]
         centers = np.reshape([one.center for one in sections], (-1, 3))
         offsets = (centers - fit.center) @ plane_axes(fit.axis).T
-        return {
-            "taper": float(2 * slope / fit.radius * np.ptp(trace.points @ fit.axis)),
-            "straightness": straightness(_heights(fit, centers), offsets) if len(centers) > 2 else None,
-        }
+        taper = float(2 * slope / fit.radius * np.ptp(trace.points @ fit.axis))
+        return taper, straightness(_heights(fit, centers), offsets) if len(centers) > 2 else None
 
-    def cautions(self, fits: Sequence[Fit], options: Options) -> Iterator[str]:
+    def notices(self, fits: Sequence[Fit], options: Options) -> Iterator[Notice]:
         free = next((fit.axis for fit in fits if fit.criterion == "ls"), None)
         for fit in (fit for fit in fits if fit.criterion in (options.criterion, options.size)):
             if (
@@ -131,27 +146,7 @@ class Cylindricity(RoundEvaluator):
                 and free is not None
                 and lengths(np.cross(np.asarray(fit.axis), free)) > 0.999 * np.sin(np.radians(fit.cone))
             ):
-                yield (
-                    f"the {CRITERIA[fit.criterion]} cylinder leans as far as it may, {fit.cone:.2g}°, so the "
-                    "wall does not guide it; hold its direction with --axis"
-                )
-
-    def zone_lines(self, trace: Trace, level: float) -> list[Floats]:
-        assert trace.fit.axis is not None
-        rims = [
-            curves.circle(end, max(trace.fit.radius + level, 0.0), trace.fit.axis)
-            for end in _ends(trace, 0.0)
-        ]
-        return [*rims, *np.stack(rims, axis=1)[: -1 : len(rims[0]) // 4]]
-
-    def middle_lines(self, traces: Sequence[Trace]) -> list[Floats]:
-        return [_ends(traces[0], traces[0].fit.radius / 2)]
-
-    def unrolled(self, fit: Fit, points: Floats) -> Unrolled:
-        places = np.column_stack(
-            [np.degrees(angles(self.directions(fit, points))), points @ np.asarray(fit.axis)]
-        )
-        return Unrolled(places, "angle, degrees", "along the axis", period=360.0)
+                yield Notice("unguided_envelope", details={"criterion": fit.criterion, "degrees": fit.cone})
 
 
 def _heights(fit: Fit, points: Floats) -> Floats:
@@ -159,30 +154,24 @@ def _heights(fit: Fit, points: Floats) -> Floats:
     return heights
 
 
-def _ends(trace: Trace, overhang: float) -> Floats:
-    heights = _heights(trace.fit, trace.points)
-    ends: Floats = np.outer([heights.min() - overhang, heights.max() + overhang], np.asarray(trace.fit.axis))
-    return trace.fit.center + ends
-
-
 def _plain_wall(points: Floats, options: Options) -> Cylinder | None:
     """The wall of a cloud that needs no search: a few hits, or one ring."""
     axis = None if options.axis is None else unit(np.array(options.axis))
-    if len(points) <= _HITS:
+    if len(points) <= _WALL.most_hits:
         cylinder_fitter(points, axis)  # too few are an error
-    some = points[spread_indices(len(points), SAMPLE)]
+    some = points[spread_indices(len(points), 4000)]
     ring = cylinder_through(some, plane_normal(some) if axis is None else axis)
     if (
-        np.ptp(ring.heights(some)) < SHORT
-        and robust_sigma(ring.deviations(some)) < THIN * ring.coverage(some) ** 2
+        np.ptp(ring.heights(some)) < SHORT_WALL
+        and robust_sigma(ring.deviations(some)) < _WALL.ring_scatter * ring.coverage(some) ** 2
     ):
-        if np.ptp(ring.heights(some)) < THIN**3 and axis is None:
+        if np.ptp(ring.heights(some)) < _WALL.flat_section and axis is None:
             raise FeatureError("this is one flat section, which has no cylindricity: use roundness")
         return ring
-    if len(points) > _HITS:
+    if len(points) > _WALL.most_hits:
         return None
     if axis is None:
-        axis, *others = CylinderFitter(points).rivals(_PLAUSIBLE)
-        if any(abs(other @ axis) < PARALLEL for other in others):
+        axis, *others = CylinderFitter(points).rivals(_WALL.rival_scatter)
+        if any(abs(other @ axis) < _WALL.same_axis for other in others):
             raise FeatureError(NEEDS_AXIS)
     return cylinder_through(points, axis)

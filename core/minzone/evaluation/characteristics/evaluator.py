@@ -1,9 +1,8 @@
-"""What a shape must say about itself."""
+"""How a characteristic of one feature is evaluated: what is cut, fitted, conditioned and described."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import ClassVar, Literal, NamedTuple, TypeAlias
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -16,55 +15,28 @@ from minzone.geometry.arrays import Floats, offsets
 from minzone.geometry.axes import plane_axes, principal_axes
 from minzone.geometry.directions import coverage
 from minzone.model.features import MeasuredFeature
+from minzone.model.measurement import FeatureKind
+from minzone.model.notices import Notice
 from minzone.model.options import Options
+from minzone.model.results import Trace
 from minzone.readers.scan import Scan
 from minzone.segmentation.curved.selection import with_faces
 
-Kind: TypeAlias = Literal["ball", "socket", "shaft", "bore", "face"]
-
 _MISSHAPEN = 0.15  # form over size
 _HARDLY_CURVED = 0.5  # spread about the fit over spread about a plane
-
-
-@dataclass(frozen=True, eq=False)
-class Trace:
-    """The (m, 3) points as they were fitted, and the form's fit, whose contacts index them."""
-
-    points: Floats
-    fit: Fit
-
-
-class View(NamedTuple):
-    """A direction to look from, and the one that is then up."""
-
-    name: str
-    eye: Floats
-    up: Floats
-
-
-class Unrolled(NamedTuple):
-    """Points laid out flat: (n, 2) `places`, what the two ways are, and the `period` of the first."""
-
-    places: Floats
-    across: str
-    up: str
-    period: float | None = None
 
 
 class Evaluator(ABC):
     """The defaults are those of a round surface that is judged whole."""
 
     noun: ClassVar[str]
-    kinds: ClassVar[tuple[Kind, Kind]]  # with the material inside, and outside
+    kinds: ClassVar[tuple[FeatureKind, FeatureKind]]  # with the material inside, and outside
     unknowns: ClassVar[int]
-    middle: ClassVar[str]  # what `middle_lines` show
-    chart: ClassVar[tuple[Literal["globe", "polar", "unrolled"], str]]  # and its title
     target: ClassVar[str] = "wall"  # what it is in a nominal
-    zone_name: ClassVar[str] = "minimum zone"
-    size_name: ClassVar[str] = "radius"
     straight: ClassVar[str] = "plane"  # what it becomes as it grows
-    assumed_side: ClassVar[str] = "outside a shaft or ball"  # of a probe
-    against_noise: ClassVar[str] = "--filter separates them"
+    assumed_side: ClassVar[str] = "outside"  # of a probe
+    against_noise: ClassVar[str] = "filter"
+    large_form: ClassVar[str] = "large_form"  # the last three are details of notices
     is_judged_by_sections: ClassVar[bool] = False
     section: ClassVar["Evaluator | None"] = None  # the shape of its `sections`
 
@@ -83,6 +55,10 @@ class Evaluator(ABC):
     ) -> tuple[list[Patch], int]:
         """What is judged, and how many of those a result lists. `offset` is the probe's."""
         return [uncut(points, feature, feature.normal, options.surface)], 1
+
+    def about(self, datum: tuple[Floats, Floats]) -> "Evaluator":
+        """The same about a datum axis, which is a point and a direction. Only a run-out takes one."""
+        raise NotImplementedError
 
     def sections(self, patch: Patch, fit: Fit, options: Options) -> tuple[list[Patch], int]:
         """Cuts that describe a patch without being judged, and how many a result lists."""
@@ -150,46 +126,28 @@ class Evaluator(ABC):
     def harmonics(self, fit: Fit, points: Floats, deviations: Floats, covered: float) -> list[float] | None:
         return None
 
-    def particulars(self, trace: Trace, sections: Sequence[Fit]) -> dict[str, float | None]:
-        """Keys of a result that are its own, from its least-squares trace and those of all its sections."""
-        return {}
+    def taper_and_straightness(
+        self, trace: Trace, sections: Sequence[Fit]
+    ) -> tuple[float | None, float | None]:
+        """From its least-squares trace and those of all its sections."""
+        return None, None
 
-    def unlikeness(self, zone: Fit, fit: Fit, sample: Floats) -> str | None:
+    def unlikeness(self, zone: Fit, fit: Fit, sample: Floats) -> dict[str, Any] | None:
         """Why points with these minimum-zone and least-squares fits hardly resemble it, if they do not."""
         share = zone.form / zone._size
-        return f"the form is {100 * share:.0f} % of the {self.size_name}" if share > _MISSHAPEN else None
+        return {"cause": self.large_form, "percent": 100 * share} if share > _MISSHAPEN else None
 
-    def cautions(self, fits: Sequence[Fit], options: Options) -> Iterator[str]:
+    def notices(self, fits: Sequence[Fit], options: Options) -> Iterator[Notice]:
         yield from ()
-
-    # Drawing
-
-    @abstractmethod
-    def zone_lines(self, trace: Trace, level: float) -> list[Floats]:
-        """Curves that show the surface whose deviation is `level`, and hide nothing of the part."""
-
-    @abstractmethod
-    def middle_lines(self, traces: Sequence[Trace]) -> list[Floats]: ...
-
-    def views(self, trace: Trace) -> tuple[View, View]:
-        """Two that together show the most."""
-        axis = self.axis(trace.fit)
-        assert axis is not None
-        side, other = plane_axes(axis)
-        return View("oblique", axis + 0.35 * side - 0.8 * other, axis), View("along the axis", axis, other)
-
-    def unrolled(self, fit: Fit, points: Floats) -> Unrolled:
-        """Needed only by a shape whose chart is "unrolled"."""
-        raise NotImplementedError
 
 
 class RoundEvaluator(Evaluator):
     """A shape that curves, and so can be told from a straight one."""
 
-    def unlikeness(self, zone: Fit, fit: Fit, sample: Floats) -> str | None:
+    def unlikeness(self, zone: Fit, fit: Fit, sample: Floats) -> dict[str, Any] | None:
         arms = fit._arms(sample) * fit._unit
         depth = (arms @ principal_axes(arms)[self.directions(fit, sample[:1]).shape[1] - 1]).std()
         is_shallow = fit.deviations(sample).std() > _HARDLY_CURVED * depth
         return super().unlikeness(zone, fit, sample) or (
-            f"a {self.straight} fits them nearly as well" if is_shallow else None
+            {"cause": "nearly_straight", "straight": self.straight} if is_shallow else None
         )

@@ -1,17 +1,12 @@
-"""A flat profile, or a wall that is judged section by section."""
+"""Roundness: a flat profile, or a wall that is judged section by section."""
 
-from collections.abc import Sequence
-
-import numpy as np
-
-from minzone.evaluation.characteristics.evaluator import RoundEvaluator, Trace
+from minzone.evaluation.characteristics.evaluator import RoundEvaluator
 from minzone.evaluation.conditioning import parameters, two_point
 from minzone.evaluation.conditioning.outliers import least_median_residuals
 from minzone.evaluation.sections.cutting import cut
 from minzone.evaluation.sections.patch import Patch
 from minzone.fit import Fit, Fitter
 from minzone.fit.spheres import CircleFitter
-from minzone.geometry import curves
 from minzone.geometry.arrays import Floats
 from minzone.geometry.axes import plane_axes
 from minzone.model.features import MeasuredFeature
@@ -21,8 +16,7 @@ from minzone.segmentation.curved.selection import walls
 
 
 class Roundness(RoundEvaluator):
-    noun, kinds, unknowns, middle, straight = "circle", ("shaft", "bore"), 3, "axis", "line"
-    chart = ("polar", "Profile")
+    noun, kinds, unknowns, straight = "circle", ("shaft", "bore"), 3, "line"
     is_judged_by_sections = True
 
     def features(self, scan: Scan, options: Options) -> list[MeasuredFeature]:
@@ -52,15 +46,3 @@ class Roundness(RoundEvaluator):
 
     def harmonics(self, fit: Fit, points: Floats, deviations: Floats, covered: float) -> list[float] | None:
         return parameters.harmonics(self.directions(fit, points), deviations, covered)
-
-    def zone_lines(self, trace: Trace, level: float) -> list[Floats]:
-        assert trace.fit.normal is not None
-        return [curves.circle(trace.fit.center, max(trace.fit.radius + level, 0.0), trace.fit.normal)]
-
-    def middle_lines(self, traces: Sequence[Trace]) -> list[Floats]:
-        fits = [trace.fit for trace in traces]
-        assert fits[0].normal is not None
-        overhang = fits[0].normal * fits[0].radius / 2
-        return [
-            np.array([fits[0].center - overhang, *(fit.center for fit in fits), fits[-1].center + overhang])
-        ]

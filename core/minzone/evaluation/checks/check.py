@@ -1,18 +1,15 @@
 """What a plan asks for. It is plain data, which goes to a worker with each job."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
-from minzone import __version__
-from minzone.api import filled_fields
 from minzone.errors import OptionError, naming
 from minzone.evaluation.characteristics import EVALUATORS
-from minzone.model.criteria import CRITERIA, CharacteristicKind
+from minzone.model.criteria import CharacteristicKind
 from minzone.model.options import Options
 from minzone.model.options.declared import LengthLike
-from minzone.output.finding import Finding
-from minzone.output.records import Record, plain
+from minzone.model.results import Source, Unmeasured
 from minzone.readers.scan import load
 
 if TYPE_CHECKING:
@@ -36,8 +33,8 @@ class Check:
     setup: "Setup | None" = None
 
     def key(self) -> list[Any]:
-        """All that its results depend on, besides the part, as plain data."""
-        own = [self.name, self.characteristic, plain(self.options.given())]
+        """All that its results depend on, besides the part."""
+        own = [self.name, self.characteristic, self.options.given()]
         return [
             *own,
             self.feature,
@@ -47,31 +44,15 @@ class Check:
             self.setup and self.setup.key(),
         ]
 
-    def unmeasured(self, source: str | None, message: str, **known: Any) -> Finding:
-        """The result for what could not be measured: every key, and None where nothing is known."""
-        blank: dict[str, Any] = dict.fromkeys(field.name for field in fields(Finding)) | {
-            "source": source,
-            "version": __version__,
-            "check": self.name,
-            "characteristic": self.characteristic,
-            "criterion": self.options.criterion,
-            "size": self.options.size,
-            "certified": False,
-            "verdict": "error",
-            "absent": False,
-            "error": message,
-            "warnings": [],
-            "fits": dict.fromkeys(CRITERIA),
-            "settings": plain(self.options.settings()),
-            "sections": [],
-            "part_verdict": "error",
-            "fields": filled_fields(self.options, source),
-            "_options": self.options,
-        }
-        return Finding(**blank | known)
-
-    def failure(self, source: str, message: str) -> Record:
-        return self.unmeasured(source, message).to_dict()
+    def failure(self, source: str | None, message: str) -> Unmeasured:
+        """The outcome where it could not be measured."""
+        return Unmeasured(
+            source=Source(source),
+            kind=self.characteristic,
+            options=self.options,
+            check=self.name,
+            error=message,
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""One part in one pose: its named features, its datums, and the result of each check."""
+"""One part in one pose: its named features, its datums, and the outcome of each check."""
 
 from __future__ import annotations
 
@@ -9,25 +9,24 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from minzone.errors import AbsentError, FeatureError, FitError, OptionError
-from minzone.evaluation.characteristics import EVALUATORS
+from minzone.evaluation.accuracy import rounding_of
+from minzone.evaluation.association import AssociatedFeature
+from minzone.evaluation.characteristics import EVALUATORS, position
+from minzone.evaluation.characteristics.distance import OF_THE_FORM, distance
 from minzone.evaluation.checks.check import Check, Setup
-from minzone.evaluation.datums import Located, datum_frame, distance
-from minzone.evaluation.limits import Limits, worst
-from minzone.evaluation.pipeline import cropped, inspect, least_squares_fit
-from minzone.fit.robust import cylinder_through
+from minzone.evaluation.datums import associated, datum_axis, datum_frame
+from minzone.evaluation.pipeline import cropped, evaluate_feature
 from minzone.geometry import motions
 from minzone.geometry.arrays import Floats
-from minzone.geometry.directions import lengths, unit
-from minzone.geometry.sampling import spread_indices
 from minzone.model.criteria import MEASURED_BY, RELATIONS, CharacteristicKind
 from minzone.model.features import MeasuredFeature
+from minzone.model.notices import Notice
 from minzone.model.options import Options
 from minzone.model.options.sizes import Size
+from minzone.model.results import Alignment, AsDrawn, Outcome, Result, Source
 from minzone.model.units import Length, in_units
-from minzone.output.finding import Alignment, AsDrawn, Finding
+from minzone.model.verdicts import UNKNOWN, Characteristic, Limits, Quantity, Range
 from minzone.readers.scan import Scan
-from minzone.segmentation.curved.traces import plane_normal
-from minzone.segmentation.numbers import SAMPLE, SHORT
 
 if TYPE_CHECKING:
     from minzone.segmentation.nominal.regions import Placed
@@ -42,22 +41,19 @@ class Scene:
     def __init__(self, scan: Scan, setup: Setup, placed: Placed | None = None, poses: int = 1) -> None:
         self._scan, self._setup, self._placed, self._poses = scan, setup, placed, poses
         self._features: dict[Target, MeasuredFeature | FeatureError] = {}
-        self._datums: dict[str, Located] = {}
+        self._datums: dict[str, AssociatedFeature] = {}
 
-    def results(self, check: Check) -> list[Finding]:
+    def results(self, check: Check) -> list[Outcome]:
         """With a nominal, one for each of its features, whether or not it could be measured."""
+        found: list[Outcome]
         if self._placed is None:
             scan, features = self._searched(self._setup.of_feature(check), self._measured_as(check))
             found = [self._result(check, scan, feature, None) for feature in features]
         else:
             found = [self._against(check, target) for target in self._targets(check)]
-        return [replace(one, feature=number) for number, one in enumerate(found, start=1)]
+        return [replace(one, number=number) for number, one in enumerate(found, start=1)]
 
-    def _targets(self, check: Check) -> list[Target]:
-        assert self._placed is not None
-        return self._placed.nominal.by_name[self._setup.of_feature(check).name or ""]
-
-    def _against(self, check: Check, target: Target) -> Finding:
+    def _against(self, check: Check, target: Target) -> Outcome:
         try:
             feature = EVALUATORS[self._measured_as(check)].adopted(
                 self._scan, self._feature(target), check.options
@@ -65,11 +61,16 @@ class Scene:
             return self._result(check, self._scan, feature, target)
         except (FeatureError, FitError) as error:
             part, is_absent = self._scan.part, isinstance(error, AbsentError)
-            known = {"verdict": "fail", "absent": True, "sha256": self._scan.sha256} if is_absent else {}
-            message = f"{part.name}: {error}" if part.name else str(error)
-            return check.unmeasured(
-                part.name, message, units=part.units, _part=part, **self._as_drawn(target), **known
+            return replace(
+                check.failure(part.name, f"{part.name}: {error}" if part.name else str(error)),
+                source=Source(part.name, self._scan.sha256 if is_absent else None, part.units),
+                absent=is_absent,
+                **self._as_drawn(target),
             )
+
+    def _targets(self, check: Check) -> list[Target]:
+        assert self._placed is not None
+        return self._placed.nominal.by_name[self._setup.of_feature(check).name or ""]
 
     def _measured_as(self, check: Check) -> CharacteristicKind:
         is_distance = check.characteristic == "distance"
@@ -107,37 +108,20 @@ class Scene:
             changes["axis"] = tuple(np.array(check.options.axis) @ self._placed.pose.motion[:3, :3])
         return replace(check.options, **changes)
 
-    def _result(self, check: Check, scan: Scan, feature: MeasuredFeature, target: Target | None) -> Finding:
-        options, characteristic = self._options(check), self._measured_as(check)
-        if characteristic in RELATIONS:
-            feature = replace(feature, datum=self._datum_axis(check))
-        (result,) = inspect(scan, characteristic, options, [feature])
-        result = replace(result, check=check.name, datum=list(check.datum) or None)
+    def _result(self, check: Check, scan: Scan, feature: MeasuredFeature, target: Target | None) -> Result:
+        options, kind = self._options(check), self._measured_as(check)
+        axis = datum_axis(*map(self._datum, check.datum)) if kind in RELATIONS else None
+        result = evaluate_feature(scan, feature, kind, options, axis)
+        asked = replace(result.main.characteristic, datums=check.datum)
+        result = replace(result, check=check.name, main=replace(result.main, characteristic=asked))
         if target or check.position_tolerance is not None or check.characteristic == "distance":
-            found = self._located(check, scan, feature)
+            found = associated(scan, feature, self._setup.noun(check), options)
             result = self._with_position(result, check, found, target)
             if check.characteristic == "distance":
                 result = self._as_a_distance(result, check, found, target)
-        verdict = worst([result.form_verdict, result.size_verdict, result.position_verdict])
-        return replace(result, verdict=verdict)
+        return result
 
-    def _located(self, check: Check, scan: Scan, feature: MeasuredFeature) -> Located:
-        noun, options, points = self._setup.noun(check), self._options(check), scan.points[feature.inliers]
-        if noun == "wall":
-            feature = _with_a_shape(feature, points, options)
-            if (
-                options.axis is None and np.ptp(feature.found.heights(points)) < SHORT
-            ):  # too short to show its tilt
-                options = replace(options, axis=tuple(feature.found.axis))
-        fit = least_squares_fit(scan, feature, MEASURED_BY[noun], options)
-        return Located(
-            noun,
-            fit.center,
-            fit.normal if fit.axis is None else fit.axis,
-            points[spread_indices(len(points), SAMPLE)],
-        )
-
-    def _datum(self, name: str) -> Located:
+    def _datum(self, name: str) -> AssociatedFeature:
         if name not in self._datums:
             check = self._setup.named(name)
             try:
@@ -147,17 +131,10 @@ class Scene:
                     )
                 else:
                     scan, feature = self._scan, self._feature(self._targets(check)[0])
-                self._datums[name] = self._located(check, scan, feature)
+                self._datums[name] = associated(scan, feature, self._setup.noun(check), self._options(check))
             except (FeatureError, FitError) as error:
                 raise FeatureError(f"the datum {name!r} was not measured: {error}") from None
         return self._datums[name]
-
-    def _datum_axis(self, check: Check) -> tuple[Floats, Floats]:
-        first, *others = map(self._datum, check.datum)
-        assert first.direction is not None or others
-        if others and lengths(others[0].center - first.center) < np.ptp(first.points, axis=0).max() / 10:
-            raise FeatureError("the two datums are at one place, and make no axis")
-        return first.center, unit(others[0].center - first.center) if others else np.asarray(first.direction)
 
     @cached_property
     def _frame(self) -> Floats | FeatureError:
@@ -165,7 +142,7 @@ class Scene:
         surface, names = self._placed.nominal.surface, self._setup.datums
         try:
             datums = [
-                (self._datum(name), Located.drawn(self._targets(self._setup.named(name))[0]))
+                (self._datum(name), AssociatedFeature.drawn(self._targets(self._setup.named(name))[0].spec))
                 for name in names
             ]
         except FeatureError as error:
@@ -187,80 +164,50 @@ class Scene:
             "nominal": AsDrawn(center, target.diameter and target.diameter / pose.scale),
         }
 
-    def _with_position(self, result: Finding, check: Check, found: Located, target: Target | None) -> Finding:
+    def _with_position(
+        self, result: Result, check: Check, found: AssociatedFeature, target: Target | None
+    ) -> Result:
+        units, typed = result.source.units, check.position_tolerance
         if target and self._placed:
-            result = replace(
-                result, **self._as_drawn(target), warnings=[*result.warnings, *self._placed.pose.notes]
-            )
+            result = replace(result, **self._as_drawn(target)).noting(*self._placed.pose.notices)
             if isinstance(self._frame, FeatureError):
-                if check.position_tolerance is not None:
+                if typed is not None:
                     raise self._frame
-                return replace(
-                    result, warnings=[*result.warnings, f"there is no position, since {self._frame}"]
-                )
-            placed = found.moved(self._frame)
-            position = (
-                target.position(placed.center, placed.direction, placed.points) / self._placed.pose.scale
-            )
-        elif check.position_tolerance is not None:
-            place = np.array(
-                [in_units(x, result.units) for x in self._setup.of_feature(check).options.near or ()]
-            )
-            position, result = (
-                2 * float(lengths(found.holds @ (found.center - place))),
-                replace(result, nominal=replace(result.nominal or AsDrawn(), center=place)),
-            )
+                return result.noting(Notice("no_position", details={"error": str(self._frame)}))
+            value = position.from_the_nominal(found.moved(self._frame), target.spec) / self._placed.pose.scale
+        elif typed is not None:
+            place = np.array([in_units(x, units) for x in self._setup.of_feature(check).options.near or ()])
+            value = position.from_a_place(found, place)
+            result = replace(result, nominal=replace(result.nominal or AsDrawn(), center=place))
         else:
             return result
-        if check.position_tolerance is None:
-            return replace(result, true_position=position)
-        limit = in_units(self._length(check.position_tolerance), result.units)
-        return replace(
-            result,
-            true_position=position,
-            position_tolerance=limit,
-            position_verdict=_judged(result, position, limit),
-        )
+        limits = None if typed is None else Limits(in_units(self._length(typed), units))
+        asked = Characteristic("position", limits, result.main.characteristic.uncertainty, self._setup.datums)
+        return replace(result, position=_placed_by(result, asked, value))
 
-    def _as_a_distance(self, result: Finding, check: Check, found: Located, target: Target | None) -> Finding:
-        """Its form is how far the distance is from its nominal."""
+    def _as_a_distance(
+        self, result: Result, check: Check, found: AssociatedFeature, target: Target | None
+    ) -> Result:
         if check.nominal_distance is not None:
-            drawn = in_units(self._length(check.nominal_distance), result.units)
+            drawn = in_units(self._length(check.nominal_distance), result.source.units)
         elif target and self._placed:
-            other = self._targets(self._setup.named(check.datum[0]))[0]
-            drawn = distance(Located.drawn(target), Located.drawn(other)) / self._placed.pose.scale
+            ends = target, self._targets(self._setup.named(check.datum[0]))[0]
+            drawn = distance(*(AssociatedFeature.drawn(one.spec) for one in ends)) / self._placed.pose.scale
         else:
             raise OptionError("a distance needs a nominal, or a nominal_distance")
-        length = distance(found, self._datum(check.datum[0]))
-        error = abs(length - drawn)
+        tolerance = result.main.characteristic.tolerance
+        limits = None if tolerance is None else Limits(tolerance, -tolerance, origin=drawn)
+        asked = replace(result.main.characteristic, kind="distance", limits=limits)
         return replace(
             result,
-            characteristic="distance",
-            distance=length,
+            kind="distance",
+            main=_placed_by(result, asked, distance(found, self._datum(check.datum[0]))),
             nominal=replace(result.nominal or AsDrawn(), distance=drawn),
-            form=error,
-            form_at_most=None if result.form_at_most is None else error,
-            bound=None,
-            certified=False,
-            criterion="ls",
-            form_verdict=None if result.tolerance is None else _judged(result, error, result.tolerance),
-            warnings=[one for one in result.warnings if "the form" not in one],
+            notices=tuple(one for one in result.notices if one.code not in OF_THE_FORM),
         )
 
 
-def _with_a_shape(feature: MeasuredFeature, points: Floats, options: Options) -> MeasuredFeature:
-    """A flat profile that was taken whole has none yet."""
-    if feature.shape:
-        return feature
-    return replace(
-        feature,
-        shape=cylinder_through(
-            points, plane_normal(points) if options.axis is None else unit(np.array(options.axis))
-        ),
-    )
-
-
-def _judged(result: Finding, value: float, limit: float) -> Any:
-    """What cannot be measured well is placed no better."""
-    verdict = Limits(None, None, result.uncertainty).judge_length(value, limit, result._traces[0].fit)
-    return "undecided" if result.form_at_most is None else verdict
+def _placed_by(result: Result, asked: Characteristic, value: float) -> Quantity:
+    """A length that rests on the place of a feature. What cannot be measured well is placed no better."""
+    possible = UNKNOWN if result.measurement.form_at_most is None else Range(value, value)
+    return Quantity(asked, value, possible, rounding_of(result.points.traces[0].fit))

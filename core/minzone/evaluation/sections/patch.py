@@ -14,7 +14,7 @@ class Patch:
         points: (m, 3). Those of a slab have slid along the wall into its middle plane.
         indices: for each, the subject's point that it is or stands for.
         normal: of a section's plane, or of a face; or the direction in which a cylinder is held.
-        rough, datum: the feature's rough shape, and its datum axis.
+        rough: the feature's robust fit.
         thickness: what a section's points spanned along the normal.
         slope, curvature: of the outline along the normal, where a section crosses it.
         play: how much of the form may be left over from layer lines that were taken out.
@@ -31,5 +31,4 @@ class Patch:
     slope: float = 0.0
     curvature: float = 0.0
     rough: Round | None = None
-    datum: tuple[Floats, Floats] | None = None
     with_doubt: "Patch | None" = None

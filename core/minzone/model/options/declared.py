@@ -192,8 +192,13 @@ def applicable(characteristic: CharacteristicKind, given: Mapping[str, Any]) -> 
     return {name: value for name, value in given.items() if characteristic in OPTIONS[name].only_for}
 
 
-def options_from(characteristic: CharacteristicKind, given: Mapping[str, Any]) -> Options:
-    """Checked options. One that is unknown, or would have no effect, is an error."""
+def options_from(
+    characteristic: CharacteristicKind, given: Mapping[str, Any], has_other_limits: bool = False
+) -> Options:
+    """Checked options. One that is unknown, or would have no effect, is an error.
+
+    A plan's check `has_other_limits` if it has a position tolerance, to which an uncertainty applies too.
+    """
     for name in given:
         if name not in OPTIONS:
             raise OptionError(f"unknown option {name!r}; did you mean {values.nearest(name, OPTIONS)!r}?")
@@ -204,7 +209,7 @@ def options_from(characteristic: CharacteristicKind, given: Mapping[str, Any]) -
         raise OptionError(
             f"a {SHAPES[characteristic]} has no {CRITERIA[options.criterion]} fit: choose mz or ls"
         )
-    _check_together(options.given().keys())
+    _check_together(options.given().keys() - ({"uncertainty"} if has_other_limits else set()))
     return options
 
 

@@ -1,28 +1,27 @@
 """From inspections to a coloured part, its zones, its contacts and its centre or axis."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from minzone.errors import OptionError
-from minzone.evaluation.characteristics import Trace
-from minzone.evaluation.limits import URGENCY
 from minzone.fit import Fit
 from minzone.geometry import curves
 from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.sampling import spread_indices
 from minzone.model.options import values
 from minzone.model.part import Part
+from minzone.model.results import Outcome, Result, Trace
+from minzone.model.verdicts import URGENCY
 from minzone.output.annotation import colors, figures
 from minzone.output.annotation.colors import ColorScale
 from minzone.output.annotation.figures import Lines, Surface
 from minzone.output.annotation.shading import scale_of, shading
-from minzone.output.finding import Finding
+from minzone.output.annotation.styles import style_of
+from minzone.output.outcomes import Inspected, listed
 from minzone.readers.scan import as_part
-
-Findings: TypeAlias = Finding | Sequence[Finding]
 
 _MARKER_SIZE = 0.02  # of the radius
 _MOST_MARKERS = 12  # of each kind, for each fit: on a perfect shape every point is a contact
@@ -42,8 +41,8 @@ class Drawing:
     lines: list[Lines]
     scale: ColorScale
     magnify: float
-    inspections: list[Finding]
-    listed: list[Finding]
+    inspections: list[Result]
+    listed: list[Outcome]
 
     @property
     def marks(self) -> list[Surface | Lines]:
@@ -52,31 +51,24 @@ class Drawing:
 
     @property
     def units(self) -> str | None:
-        return self.inspections[0].units
+        return self.inspections[0].source.units
 
 
-def listed(inspections: Findings) -> list[Finding]:
-    given = list(inspections) if isinstance(inspections, Sequence) else [inspections]
-    if not given or not all(isinstance(inspection, Finding) for inspection in given):
-        raise OptionError("expected an Inspection, or a list of one or more")
-    return given
-
-
-def draw(inspections: Findings, *, geometry: Any = None, magnify: float | str = 1.0) -> Drawing:
+def draw(inspections: Inspected, *, geometry: Any = None, magnify: float | str = 1.0) -> Drawing:
     """The drawing for one part's inspections. `geometry`, if given, must be what was inspected."""
-    found = [one for one in listed(inspections) if not one.error]
+    found = [one for one in listed(inspections) if isinstance(one, Result)]
     if not found:
         raise OptionError("there is nothing to draw: no feature was measured")
-    part = found[0]._part if geometry is None else as_part(geometry)
+    part = found[0].points.part if geometry is None else as_part(geometry)
     deviations, shades, scales = np.full(len(part.points), np.nan), np.full(len(part.points), np.nan), []
     # Where several are of the same points, the worst is painted last.
     for inspection in sorted(found, key=lambda one: (-URGENCY.index(one.verdict), one.form)):
-        _require_same_points(part, inspection._part)
-        used = np.flatnonzero(~np.isnan(inspection.deviations))
-        deviations[used] = inspection.deviations[used]
+        _require_same_points(part, inspection.points.part)
+        used = np.flatnonzero(~np.isnan(inspection.points.deviations))
+        deviations[used] = inspection.points.deviations[used]
         shades[used], own = shading(inspection, part.points[used], deviations[used])
         scales.append(own)
-    traces = [trace for inspection in found for trace in inspection._traces]
+    traces = [trace for inspection in found for trace in inspection.points.traces]
     scale = ColorScale(max(one.limit for one in scales), any(one.is_clipped for one in scales))
     factor = values.named("magnify", values.magnification, magnify)
     if factor == "auto":
@@ -87,11 +79,11 @@ def draw(inspections: Findings, *, geometry: Any = None, magnify: float | str = 
     surface = Surface("part", points, None if part.faces is None else part.faces.copy(), scale(shades))
     for inspection in found:
         for rows, color in (
-            (inspection._feature, colors.PASSED_OVER),
-            (inspection._doubtful, colors.DOUBTFUL),
+            (inspection.points.inliers, colors.PASSED_OVER),
+            (inspection.points.doubtful, colors.DOUBTFUL),
         ):
             surface.colors[rows[np.isnan(deviations[rows])]] = color
-    deciding = [max(one._traces, key=lambda trace: trace.fit.form) for one in found]
+    deciding = [max(one.points.traces, key=lambda trace: trace.fit.form) for one in found]
     lines = [*_zones(found, factor), _middles(found), *_openings(found)]
     return Drawing(
         surface,
@@ -137,30 +129,30 @@ def _magnified(fit: Fit, points: Floats, deviations: Floats, factor: float) -> F
     return moved
 
 
-def _magnified_part(part: Part, inspections: list[Finding], factor: float) -> Floats:
+def _magnified_part(part: Part, inspections: list[Result], factor: float) -> Floats:
     points = part.points.copy()
     for inspection in inspections:
-        used = np.flatnonzero(~np.isnan(inspection.deviations))
-        for trace, indices in zip(inspection._traces, _by_section(inspection, used), strict=True):
+        used = np.flatnonzero(~np.isnan(inspection.points.deviations))
+        for trace, indices in zip(inspection.points.traces, _by_section(inspection, used), strict=True):
             points[indices] = _magnified(
-                trace.fit, part.points[indices], inspection.deviations[indices], factor
+                trace.fit, part.points[indices], inspection.points.deviations[indices], factor
             )
     return points
 
 
-def _by_section(inspection: Finding, used: Indices) -> list[Indices]:
+def _by_section(inspection: Result, used: Indices) -> list[Indices]:
     """The used points, each with the listed section that is nearest to it."""
-    if len(inspection._traces) == 1:
+    if len(inspection.points.traces) == 1:
         return [used]
     positions = np.array([section.position for section in inspection.sections])
-    heights = inspection._part.points[used] @ np.asarray(inspection.axis)
+    heights = inspection.points.part.points[used] @ np.asarray(inspection.axis)
     nearest = np.searchsorted((positions[:-1] + positions[1:]) / 2, heights)
     return [used[nearest == number] for number in range(len(positions))]
 
 
-def _zones(inspections: list[Finding], factor: float) -> Iterator[Lines]:
+def _zones(inspections: list[Result], factor: float) -> Iterator[Lines]:
     for number, (side, color) in enumerate((("inner", colors.INNER), ("outer", colors.OUTER))):
-        traces = ((one._shape, trace) for one in inspections for trace in one._traces)
+        traces = ((style_of(one), trace) for one in inspections for trace in one.points.traces)
         lines = [
             line
             for shape, trace in traces
@@ -179,11 +171,11 @@ def _contacts(traces: list[Trace], factor: float) -> Iterator[Surface]:
         yield figures.markers(f"{side} contacts", np.vstack(places), np.array(sizes), color)
 
 
-def _openings(inspections: list[Finding]) -> Iterator[Lines]:
+def _openings(inspections: list[Result]) -> Iterator[Lines]:
     if rims := [opening._rim for one in inspections for opening in one.region.openings]:
         yield Lines.through("openings", [curves.outline(rim) for rim in rims], colors.OPENING)
 
 
-def _middles(inspections: list[Finding]) -> Lines:
-    lines = [line for one in inspections for line in one._shape.middle_lines(one._traces)]
-    return Lines.through(inspections[0]._shape.middle, lines, colors.CENTER)
+def _middles(inspections: list[Result]) -> Lines:
+    lines = [line for one in inspections for line in style_of(one).middle_lines(one.points.traces)]
+    return Lines.through(style_of(inspections[0]).middle, lines, colors.CENTER)

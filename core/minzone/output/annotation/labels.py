@@ -7,13 +7,12 @@ import numpy as np
 from minzone.geometry.arrays import Floats
 from minzone.geometry.directions import lengths
 from minzone.geometry.sampling import SAMPLE_SIZE, spread_indices
+from minzone.model.results import Result, Unmeasured
 from minzone.output.annotation import Drawing, Lines, colors
 from minzone.output.annotation.colors import Color
 from minzone.output.annotation.viewpoint import outline, overviews
-from minzone.output.finding import Finding
-from minzone.output.records import Record
 from minzone.output.text import wording
-from minzone.output.text.lengths import shown
+from minzone.output.text.lengths import Shown
 
 _LETTER = 0.022  # of the part's size
 
@@ -37,44 +36,38 @@ class Label:
         return middle
 
 
-def results_of(drawing: Drawing) -> list[Record]:
-    return [shown(one.to_dict(), drawing.inspections[0]._options.report_units) for one in drawing.listed]
+def results_of(drawing: Drawing) -> list[Shown]:
+    return [Shown.of(one, drawing.inspections[0].options.report_units) for one in drawing.listed]
 
 
-def worst_of(drawing: Drawing) -> tuple[int, Finding]:
+def worst_of(drawing: Drawing) -> tuple[int, Result]:
     """Of those that were measured, with its number."""
-    results = results_of(drawing)
-    best = min(
-        (n for n, one in enumerate(drawing.listed) if not one.error),
-        key=lambda n: wording.urgency(results[n]),
-    )
-    return best + 1, drawing.listed[best]
+    worst = min(drawing.inspections, key=wording.urgency)
+    return drawing.listed.index(worst) + 1, worst
 
 
 def labels(drawing: Drawing) -> list[Label]:
     found = []
-    for number, (one, result) in enumerate(zip(drawing.listed, results_of(drawing), strict=True), start=1):
-        if one.error and (one.nominal is None or one.nominal.center is None):
+    for number, shown in enumerate(results_of(drawing), start=1):
+        if isinstance(one := shown.outcome, Result):
+            line = wording.deciding(shown)[0]
+            points, value = _points_of(drawing, one), f"{line.name} {line.digits.length(line.actual)}"
+        elif isinstance(one, Unmeasured) and one.nominal and one.nominal.center is not None:
+            points, value = np.array([one.nominal.center]), "absent" * one.absent
+        else:
             continue
-        values = [f"{each.name} {each.digits.length(each.actual)}" for each in wording.deciding(result)]
-        words = [
-            f"{number}:",
-            one.check,
-            (one.verdict or "").upper(),
-            *(values[:1] or ["absent" * one.absent]),
-        ]
-        points = np.array([one.nominal.center]) if one.error and one.nominal else _points_of(drawing, one)
+        words = [f"{number}:", one.check, (one.verdict or "").upper(), value]
         found.append(Label(number, wording.printable(" ".join(filter(None, words))), one.verdict, points))
     return found
 
 
-def _points_of(drawing: Drawing, inspection: Finding) -> Floats:
+def _points_of(drawing: Drawing, inspection: Result) -> Floats:
     """On a mesh, on its faces too: a CAD wall has vertices only at its ends."""
-    points, faces, rows = drawing.part.points, drawing.part.faces, inspection._feature
+    points, faces, rows = drawing.part.points, drawing.part.faces, inspection.points.inliers
     own = (
         np.empty((0, 3), dtype=np.intp)
         if faces is None
-        else faces[np.isfinite(inspection.deviations)[faces].all(axis=1)]
+        else faces[np.isfinite(inspection.points.deviations)[faces].all(axis=1)]
     )
     inner = points[own[spread_indices(len(own), SAMPLE_SIZE)]].mean(axis=1)
     return np.vstack([inner, points[rows[spread_indices(len(rows), SAMPLE_SIZE)]]])

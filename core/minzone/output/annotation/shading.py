@@ -8,11 +8,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from minzone.evaluation.characteristics import Trace
+from minzone.evaluation.characteristics import EVALUATORS
 from minzone.geometry.arrays import Floats
 from minzone.geometry.sampling import spread_indices
+from minzone.model.results import Result, Trace
 from minzone.output.annotation.colors import ColorScale
-from minzone.output.finding import Finding
 
 _SMALLEST_DEVIATION = 1e-10  # of the radius; less is rounding, and is drawn as zero
 _FEWEST, _SAMPLE = 30, 20_000
@@ -28,19 +28,19 @@ def scale_of(traces: Sequence[Trace]) -> ColorScale:
     return ColorScale(max(*reaches, _SMALLEST_DEVIATION * min(fit._size for fit in fits)))
 
 
-def shading(inspection: Finding, points: Floats, deviations: Floats) -> tuple[Floats, ColorScale]:
+def shading(inspection: Result, points: Floats, deviations: Floats) -> tuple[Floats, ColorScale]:
     """For some of the inspection's points and their deviations."""
-    whole, plain = scale_of(inspection._traces), inspection.fits["ls"]
-    if len(points) < _FEWEST or plain is None or inspection.datum:
+    whole, plain = scale_of(inspection.points.traces), inspection.measurement.fits.get("ls")
+    if len(points) < _FEWEST or plain is None or inspection.main.characteristic.datums:
         return deviations, whole
-    is_one_fit, values = len(inspection._traces) == 1, deviations
+    is_one_fit, values = len(inspection.points.traces) == 1, deviations
     if is_one_fit:
-        values = deviations + plain.deviations(points) - inspection._traces[0].fit.deviations(points)
+        values = deviations + plain.deviations(points) - inspection.points.traces[0].fit.deviations(points)
     some = spread_indices(len(points), _SAMPLE)
     values = values - np.median(values[some])
     rest = some[np.argsort(np.abs(values[some]))[: -max(int(_STRAYS * len(some)), 1)]]
     if is_one_fit:  # the strays have dragged least squares a little, too
-        rates = inspection._shape.rates(plain, points)
+        rates = EVALUATORS[inspection.measured_as].rates(plain, points)
         values = values - rates @ np.linalg.lstsq(rates[rest], values[rest], rcond=None)[0]
     reach = max(float(np.abs(values[rest]).max()), whole.limit / 1000)
     return (

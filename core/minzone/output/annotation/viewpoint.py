@@ -1,5 +1,6 @@
 """Where to look from, so that a part and its features show well."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,8 +10,9 @@ from minzone.geometry.axes import oriented, principal_axes
 from minzone.geometry.directions import lengths, unit
 from minzone.geometry.robust import bulk
 from minzone.geometry.sampling import SAMPLE_SIZE, spread_indices
+from minzone.model.results import Outcome, Result
 from minzone.output.annotation.drawing import Drawing
-from minzone.output.finding import Finding
+from minzone.output.annotation.styles import style_of
 
 _MARGIN = 1.08
 _NEARLY_ALL = 0.98
@@ -26,24 +28,26 @@ class Viewpoint:
     axes: Floats
 
 
-def is_the_whole_part(inspections: list[Finding]) -> bool:
+def is_the_whole_part(inspections: Sequence[Outcome]) -> bool:
     """Whether there is one feature, and next to nothing else."""
     first, *others = inspections
-    if others or first.error:
+    if others or not isinstance(first, Result):
         return False
-    return len(first._feature) + len(first._doubtful) > _NEARLY_ALL * first.points_read or (
-        first.region.taken_as == "whole" and not {"box", "mask"} & first.settings.keys()
-    )
+    return len(first.points.inliers) + len(first.points.doubtful) > _NEARLY_ALL * len(
+        first.points.part.points
+    ) or (first.region.taken_as == "whole" and first.options.box is None and first.options.mask is None)
 
 
-def viewpoints(drawing: Drawing, inspection: Finding) -> tuple[Viewpoint, Viewpoint]:
+def viewpoints(drawing: Drawing, inspection: Result) -> tuple[Viewpoint, Viewpoint]:
     """Two views that together show the most of one feature."""
     points = bulk(
-        drawing.part.points[inspection._feature[spread_indices(len(inspection._feature), SAMPLE_SIZE)]]
+        drawing.part.points[
+            inspection.points.inliers[spread_indices(len(inspection.points.inliers), SAMPLE_SIZE)]
+        ]
     )
     target = (points.min(axis=0) + points.max(axis=0)) / 2
     reach = float(lengths(points - target).max()) * _MARGIN
-    views = inspection._shape.views(inspection._traces[0])
+    views = style_of(inspection).views(inspection.points.traces[0])
     first, second = (Viewpoint(name, target, reach, _axes(eye, up)) for name, eye, up in views)
     return first, second
 
@@ -60,7 +64,7 @@ def first_view(drawing: Drawing) -> Viewpoint:
 def outline(drawing: Drawing) -> Floats:
     """Points that show how far the part reaches: no stray, and every feature."""
     points = drawing.part.measured().points
-    own = [one._feature[spread_indices(len(one._feature), 200)] for one in drawing.inspections]
+    own = [one.points.inliers[spread_indices(len(one.points.inliers), 200)] for one in drawing.inspections]
     return np.vstack(
         [
             bulk(points[spread_indices(len(points), 25 * SAMPLE_SIZE)]),

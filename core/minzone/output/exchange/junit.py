@@ -5,19 +5,20 @@ from collections import Counter
 from collections.abc import Iterable
 from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
+from minzone.model.results import Outcome, Result
 from minzone.output.files import writing
-from minzone.output.records import Record
 from minzone.output.text import wording
+from minzone.output.text.lengths import Shown
 
 _OUTCOMES = {"fail": "failure", "undecided": "failure", "error": "error"}  # undecided has not passed
 
 
-def write_junit(path: str | os.PathLike[str], results: Iterable[Record]) -> None:
+def write_junit(path: str | os.PathLike[str], results: Iterable[Outcome]) -> None:
     root = Element("testsuites")
     suite = SubElement(root, "testsuite", name="minzone")
     seen, outcomes = Counter[tuple[str, str]](), Counter[str | None]()
     for result in results:
-        source, name = result["source"] or "", result["check"] or result["characteristic"]
+        source, name = result.source.name or "", result.check or result.kind
         file, source = source, source.replace(".", "_")  # readers split a class's name at its last dot
         seen[source, name] += 1
         name += f" #{seen[source, name]}" if seen[source, name] > 1 else ""
@@ -28,11 +29,14 @@ def write_junit(path: str | os.PathLike[str], results: Iterable[Record]) -> None
             file=wording.printable(file),
             name=wording.printable(name),
         )
-        message = wording.printable(result.get("error") or wording.in_one_line(result))
-        outcomes[outcome := _OUTCOMES.get(result["verdict"])] += 1
+        as_stored = Shown(result, result.source.units)
+        message = wording.printable(
+            wording.in_one_line(result) if isinstance(result, Result) else wording.headline(as_stored)
+        )
+        outcomes[outcome := _OUTCOMES.get(result.verdict or "")] += 1
         if outcome:
-            SubElement(case, outcome, type=result["verdict"], message=message)
-        SubElement(case, "system-out").text = "\n".join([message, *result["warnings"]])
+            SubElement(case, outcome, type=str(result.verdict), message=message)
+        SubElement(case, "system-out").text = "\n".join([message, *as_stored.warnings])
     for element in (root, suite):
         element.attrib |= {
             "tests": str(len(suite)),

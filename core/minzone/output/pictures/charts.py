@@ -9,13 +9,14 @@ from matplotlib.projections.polar import PolarAxes
 from matplotlib.ticker import MaxNLocator
 
 from minzone.errors import OptionError
+from minzone.evaluation.characteristics import EVALUATORS
 from minzone.geometry.arrays import Floats
 from minzone.geometry.directions import angles
+from minzone.model.results import Result
 from minzone.model.units import rounded
 from minzone.output.annotation import colors
 from minzone.output.annotation.drawing import shown_contacts
 from minzone.output.annotation.shading import scale_of, shading
-from minzone.output.finding import Finding
 from minzone.output.pictures import plotting
 
 _SECTORS = 1440
@@ -23,13 +24,13 @@ _FEW = 120  # points that are worth a dot each
 _INK, _MUTED = "#222222", "#8a97a8"
 
 
-def polar_chart(inspection: Finding, section: int | None = None) -> Figure:
+def polar_chart(inspection: Result, section: int | None = None) -> Figure:
     """The magnified profile between its zone circles, with the contacts. By default, of the worst section."""
-    trace = inspection._traces[_section_number(inspection, section)]
+    trace = inspection.points.traces[_section_number(inspection, section)]
     fit, limit = trace.fit, scale_of([trace]).limit
     unit = plotting.deviation_unit(inspection, limit)
     around, values = (
-        angles(inspection._shape.directions(fit, trace.points)),
+        angles(EVALUATORS[inspection.measured_as].directions(fit, trace.points)),
         fit.deviations(trace.points) * unit.factor,
     )
     figure = Figure(figsize=(4.6, 4.9), layout="constrained")
@@ -52,9 +53,9 @@ def polar_chart(inspection: Finding, section: int | None = None) -> Figure:
     return figure
 
 
-def harmonics_chart(inspection: Finding, section: int | None = None) -> Figure:
+def harmonics_chart(inspection: Result, section: int | None = None) -> Figure:
     """The amplitude of each number of undulations per revolution. By default, of the worst section."""
-    measured = inspection.sections[_section_number(inspection, section)]
+    measured = inspection.sections[_section_number(inspection, section)].measurement.parameters
     if measured.harmonics is None:
         raise OptionError("this profile has no harmonics: they need points all the way round")
     unit = plotting.deviation_unit(inspection, max(measured.harmonics))
@@ -67,10 +68,12 @@ def harmonics_chart(inspection: Finding, section: int | None = None) -> Figure:
     return figure
 
 
-def histogram(inspection: Finding) -> Figure:
+def histogram(inspection: Result) -> Figure:
     """How many points have each deviation, in the colours of the annotation."""
-    used = ~np.isnan(inspection.deviations)
-    deviations, scale = shading(inspection, inspection._part.points[used], inspection.deviations[used])
+    used = ~np.isnan(inspection.points.deviations)
+    deviations, scale = shading(
+        inspection, inspection.points.part.points[used], inspection.points.deviations[used]
+    )
     deviations = np.clip(deviations, -scale.limit, scale.limit) if scale.is_clipped else deviations
     unit = plotting.deviation_unit(inspection, scale.limit)
     bins = int(np.clip(len(deviations) ** 0.5, 9, 61))
@@ -88,14 +91,12 @@ def histogram(inspection: Finding) -> Figure:
     return figure
 
 
-def _section_number(inspection: Finding, section: int | None) -> int:
+def _section_number(inspection: Result, section: int | None) -> int:
     count = len(inspection.sections)
-    if not inspection._shape.is_judged_by_sections:
-        raise OptionError(
-            f"this chart is of roundness; for {inspection.characteristic} there is deviation_map"
-        )
+    if not EVALUATORS[inspection.measured_as].is_judged_by_sections:
+        raise OptionError(f"this chart is of roundness; for {inspection.kind} there is deviation_map")
     if section is None:
-        return [one.form for one in inspection.sections].index(inspection.form)
+        return inspection.worst_section
     if section not in range(count):
         raise OptionError(f"section must be from 0 to {count - 1}, not {section!r}")
     return section

@@ -9,11 +9,12 @@ from minzone.errors import OptionError
 from minzone.geometry.arrays import Floats
 from minzone.geometry.neighbours import tree_of
 from minzone.geometry.sampling import spread_indices
+from minzone.model.results import Result
 from minzone.model.units import convert, symbol
 from minzone.output.annotation import ColorScale
 from minzone.output.annotation.drawing import shown_contacts
 from minzone.output.annotation.shading import shading
-from minzone.output.finding import Finding
+from minzone.output.annotation.styles import style_of
 from minzone.output.pictures import plotting
 from minzone.output.pictures.sphere_map import globe
 from minzone.output.text.lengths import sensible_unit
@@ -23,17 +24,19 @@ _FEW = 400  # points that are shown as dots
 _LONGEST = 8.0  # a face that is longer than this beside its width is stretched across
 
 
-def deviation_map(inspection: Finding) -> Figure:
+def deviation_map(inspection: Result) -> Figure:
     """A ball on an equal-area map, a wall unrolled, or a face from above, with the contacts."""
-    if (chart := inspection._shape.chart[0]) == "polar":
-        raise OptionError(f"this map is of a surface; for {inspection.characteristic} there is polar_chart")
+    if (chart := style_of(inspection).chart[0]) == "polar":
+        raise OptionError(f"this map is of a surface; for {inspection.kind} there is polar_chart")
     return globe(inspection) if chart == "globe" else _unrolled(inspection)
 
 
-def _unrolled(inspection: Finding) -> Figure:
-    trace, units = inspection._traces[0], inspection.units
-    unit = units and (inspection._options.report_units or sensible_unit(units, inspection.diameter))
-    places, across, up, period = inspection._shape.unrolled(trace.fit, trace.points)
+def _unrolled(inspection: Result) -> Figure:
+    trace, units = inspection.points.traces[0], inspection.source.units
+    unit = units and (
+        inspection.options.report_units or sensible_unit(units, inspection.measurement.diameter)
+    )
+    places, across, up, period = style_of(inspection).unrolled(trace.fit, trace.points)
     places[:, bool(period) :] *= convert(1.0, units, unit) if units and unit else 1.0
     if period:
         places[:, 0] = _in_one_piece(places[:, 0], period)

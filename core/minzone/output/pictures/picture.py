@@ -11,10 +11,10 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from minzone.model.results import Result
 from minzone.output.annotation import Drawing, Surface, colors, draw
 from minzone.output.annotation.labels import labels, results_of, worst_of
 from minzone.output.annotation.viewpoint import Viewpoint, is_the_whole_part, outline, overviews, viewpoints
-from minzone.output.finding import Finding
 from minzone.output.pictures import plotting
 from minzone.output.pictures.views import Callout, View
 from minzone.output.text import wording
@@ -80,10 +80,10 @@ def _region_keys(drawing: Drawing) -> Iterator[Line2D]:
         yield Line2D([], [], label="opening", color=plotting.rgb(colors.OPENING))
 
 
-def _only(part: Surface, inspection: Finding) -> Surface:
+def _only(part: Surface, inspection: Result) -> Surface:
     """The feature without what would hide it."""
-    is_own = ~np.isnan(inspection.deviations)
-    is_own[np.concatenate([inspection._feature, inspection._doubtful])] = True
+    is_own = ~np.isnan(inspection.points.deviations)
+    is_own[np.concatenate([inspection.points.inliers, inspection.points.doubtful])] = True
     return replace(part, points=np.where(is_own[:, None], part.points, np.nan)).measured()
 
 

@@ -10,8 +10,8 @@ from matplotlib.colorbar import Colorbar
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.lines import Line2D
 
+from minzone.model.results import Result
 from minzone.output.annotation import ColorScale, colors
-from minzone.output.finding import Finding
 from minzone.output.text.lengths import DeviationUnit
 
 COLORMAP = ListedColormap(colors.RAMP / 255)
@@ -21,8 +21,8 @@ def rgb(color: colors.Color) -> tuple[float, float, float]:
     return color[0] / 255, color[1] / 255, color[2] / 255
 
 
-def deviation_unit(inspection: Finding, largest: float) -> DeviationUnit:
-    return DeviationUnit.of(inspection.units, largest, inspection._options.report_units)
+def deviation_unit(inspection: Result, largest: float) -> DeviationUnit:
+    return DeviationUnit.of(inspection.source.units, largest, inspection.options.report_units)
 
 
 def plain_axes(axes: Axes) -> None:
@@ -35,7 +35,7 @@ def scale_name(scale: ColorScale) -> str:
     return "deviation from least squares" if scale.is_clipped else "deviation"
 
 
-def color_bar(axes: Axes, scale: ColorScale, inspection: Finding) -> None:
+def color_bar(axes: Axes, scale: ColorScale, inspection: Result) -> None:
     unit = deviation_unit(inspection, scale.limit)
     limit, label = scale.limit * unit.factor, unit.label(scale_name(scale))
     bar = Colorbar(

@@ -8,10 +8,10 @@ from matplotlib.patches import Circle
 from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.axes import plane_axes
 from minzone.geometry.directions import lengths, unit
+from minzone.model.results import Result
 from minzone.output.annotation import ColorScale
 from minzone.output.annotation.drawing import shown_contacts
 from minzone.output.annotation.shading import shading
-from minzone.output.finding import Finding
 from minzone.output.pictures import plotting
 from minzone.output.pictures.raster import Canvas
 
@@ -21,9 +21,9 @@ _ONE_DISC_UP_TO = np.cos(np.radians(110))
 _PIXELS, _MARGIN = 440, 1.06
 
 
-def globe(inspection: Finding) -> Figure:
+def globe(inspection: Result) -> Figure:
     """Lambert's projection of each half of a ball, or of a cap as a whole, with the contacts."""
-    trace = inspection._traces[0]
+    trace = inspection.points.traces[0]
     deviations, scale = shading(inspection, trace.points, trace.fit.deviations(trace.points))
     directions = unit(trace.points - trace.fit.center)
     pole = unit(directions.mean(axis=0))

@@ -14,17 +14,21 @@ from matplotlib.figure import Figure
 
 from minzone import __version__
 from minzone.errors import OptionError
+from minzone.evaluation.characteristics import EVALUATORS
 from minzone.model.options import flag
+from minzone.model.results import Outcome, Result
 from minzone.model.units import rounded, symbol
 from minzone.output.annotation import draw
+from minzone.output.annotation.styles import style_of
 from minzone.output.annotation.viewpoint import is_the_whole_part
-from minzone.output.finding import Finding
 from minzone.output.pictures import charts, plotting
 from minzone.output.pictures.maps import deviation_map
+from minzone.output.records import plain
 from minzone.output.report.capability import FEWEST_PARTS
 from minzone.output.report.selection import detailed
-from minzone.output.text import quantities, tables, wording
-from minzone.output.text.lengths import shown
+from minzone.output.text import tables, wording
+from minzone.output.text.lengths import Shown
+from minzone.output.text.lines import HEADINGS
 from minzone.output.text.run import PartRow, Run
 
 _MOST_ON_TOP = 60  # parts; of more, the first grid has only those that did not pass
@@ -34,10 +38,10 @@ _MOST_TRENDS = 40
 _MOST_WITH_VALUES = 10  # columns; more get a letter each
 
 
-def page(run: Run, inspections: Mapping[int, Finding], is_embedded: bool = False) -> str:
+def page(run: Run, inspections: Mapping[int, Outcome], is_embedded: bool = False) -> str:
     """`inspections`, by position among the results, are those of the parts that get pictures and charts."""
     inspections = {
-        position: replace(one, _options=replace(one._options, report_units=run.unit))
+        position: replace(one, options=replace(one.options, report_units=run.unit))
         for position, one in inspections.items()
     }
     in_order = sorted(run.parts, key=lambda part: not part.needs_a_look)
@@ -64,7 +68,7 @@ def page(run: Run, inspections: Mapping[int, Finding], is_embedded: bool = False
             fewest_parts=FEWEST_PARTS,
             sheets=sorted(sheets, key=lambda sheet: not (sheet["details"] or sheet["picture"])),
             has_sheet={sheet["part"].number for sheet in sheets},
-            headings=quantities.HEADINGS,
+            headings=HEADINGS,
             rounded=rounded,
             version=__version__,
             is_embedded=is_embedded,
@@ -100,7 +104,7 @@ def _trends(run: Run) -> Iterator[dict[str, Any]]:
             yield {"name": name, "image": image, "series": each}
 
 
-def _sheet(run: Run, part: PartRow, inspections: Mapping[int, Finding], details: set[int]) -> dict[str, Any]:
+def _sheet(run: Run, part: PartRow, inspections: Mapping[int, Outcome], details: set[int]) -> dict[str, Any]:
     own = {
         number: inspections[cell.position]
         for number, cell in enumerate(part.cells.values(), 1)
@@ -114,12 +118,12 @@ def _sheet(run: Run, part: PartRow, inspections: Mapping[int, Finding], details:
         "details": [
             _detail(run, number, run.heading(cells[number - 1][0]), one)
             for number, one in own.items()
-            if cells[number - 1][1].position in details
+            if cells[number - 1][1].position in details and isinstance(one, Result) and one.kind != "distance"
         ],
     }
 
 
-def _picture(inspections: list[Finding]) -> str | None:
+def _picture(inspections: list[Outcome]) -> str | None:
     """None for one feature that is the whole part, which its chart shows better."""
     if is_the_whole_part(inspections):
         return None
@@ -130,16 +134,18 @@ def _picture(inspections: list[Finding]) -> str | None:
     return None
 
 
-def _detail(run: Run, number: int, name: str, inspection: Finding) -> dict[str, Any]:
-    result = shown(inspection.to_dict(), run.unit)
+def _detail(run: Run, number: int, name: str, inspection: Result) -> dict[str, Any]:
+    result = Shown.of(inspection, run.unit)
     main, *others = ((title, _image(figure)) for title, figure in _figures(inspection))
-    settings = " ".join(_as_typed(name, value) for name, value in result["settings"].items())
+    settings = " ".join(
+        _as_typed(name, value) for name, value in plain(inspection.options.settings()).items()
+    )
     return {
         "number": number,
         "name": name,
-        "result": result,
+        "verdict": inspection.verdict,
         "headline": wording.headline(result),
-        "has_a_map": not inspection._shape.is_judged_by_sections,
+        "has_a_map": not EVALUATORS[inspection.measured_as].is_judged_by_sections,
         "main_chart": main,
         "charts": others,
         "facts": [
@@ -149,17 +155,17 @@ def _detail(run: Run, number: int, name: str, inspection: Finding) -> dict[str, 
         "parameters": tables.parameters(result),
         "fits": tables.fits(result),
         "sections": tables.sections(result),
-        "unit": symbol(result["units"]),
+        "unit": symbol(result.units),
     }
 
 
-def _figures(inspection: Finding) -> Iterator[tuple[str, Figure]]:
-    chart, title = inspection._shape.chart
+def _figures(inspection: Result) -> Iterator[tuple[str, Figure]]:
+    chart, title = style_of(inspection).chart
     if chart == "polar":
         yield title + " of the worst section" * (len(inspection.sections) > 1), charts.polar_chart(inspection)
     else:
         yield title, deviation_map(inspection)
-    if inspection.harmonics is not None:
+    if inspection.measurement.parameters.harmonics is not None:
         yield "Harmonics", charts.harmonics_chart(inspection)
     yield "Histogram", charts.histogram(inspection)
 

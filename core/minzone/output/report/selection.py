@@ -8,7 +8,7 @@ _MOST = 12
 def detailed(run: Run) -> set[int]:
     """The positions of those with charts: all of a few; of many, those that did not pass, or the worst."""
     cells = sorted(
-        (cell for part in run.parts for cell in part.cells.values() if cell.quantities),
+        (cell for part in run.parts for cell in part.cells.values() if cell.lines),
         key=lambda cell: cell.urgency,
     )
     if len(cells) > (_MOST if len(run.parts) == 1 else _MOST / 2):

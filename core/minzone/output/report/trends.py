@@ -12,7 +12,7 @@ from minzone.model.units import symbol
 from minzone.output.annotation import colors
 from minzone.output.pictures import plotting
 from minzone.output.report.capability import Capability, capability
-from minzone.output.text.quantities import Quantity
+from minzone.output.text.lines import Line
 from minzone.output.text.run import Column, Run
 
 _FEWEST = 3
@@ -24,11 +24,11 @@ _MARKERS = {"pass": "o", None: "o", "undecided": "D", "fail": "X"}
 class Series:
     """One quantity, by the number of the part. Those that were `unmeasured` are absent or had an error."""
 
-    values: dict[int, Quantity]
+    values: dict[int, Line]
     unmeasured: list[int]
 
     @property
-    def first(self) -> Quantity:
+    def first(self) -> Line:
         return next(iter(self.values.values()))
 
     @property
@@ -41,11 +41,9 @@ class Series:
 
 def series_of(run: Run, column: Column) -> Iterator[Series]:
     cells = {part.number: cell for part in run.parts if (cell := part.at(column))}
-    unmeasured = [number for number, cell in cells.items() if not cell.quantities]
+    unmeasured = [number for number, cell in cells.items() if not cell.lines]
     for kind in ("form", "size", "position"):
-        values = {
-            number: one for number, cell in cells.items() for one in cell.quantities if one.kind == kind
-        }
+        values = {number: one for number, cell in cells.items() for one in cell.lines if one.kind == kind}
         if len(values) >= _FEWEST and len({one.lengths.units for one in values.values()}) == 1:
             yield Series(values, unmeasured)
 

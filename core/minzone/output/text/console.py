@@ -4,10 +4,10 @@ import shutil
 import textwrap
 from collections.abc import Iterable, Iterator
 
-from minzone.output.records import Record
+from minzone.model.results import Outcome, Result
 from minzone.output.text import tables, wording
-from minzone.output.text.lengths import shown
-from minzone.output.text.quantities import quantities
+from minzone.output.text.lengths import Shown
+from minzone.output.text.lines import lines_of
 from minzone.output.text.run import Cell, PartRow, Run
 from minzone.output.text.tables import Rows
 
@@ -23,34 +23,36 @@ def width() -> int:
     return max(shutil.get_terminal_size((80, 24)).columns, _NARROWEST)
 
 
-def describe(result: Record, unit: str | None = None) -> str:
+def describe(outcome: Outcome, unit: str | None = None) -> str:
     """One result in full."""
-    result = shown(result, unit)
-    head = wrapped(f"{result['verdict'].upper()}  " if result["verdict"] else "", wording.headline(result))
-    if result.get("error"):
+    shown = Shown.of(outcome, unit)
+    head = wrapped(f"{outcome.verdict.upper()}  " if outcome.verdict else "", wording.headline(shown))
+    if not isinstance(outcome, Result):
         return head
-    facts = [[label, result[label]] for label in ("source", "check") if result[label]]
-    facts += [list(pair) for pair in (result.get("fields") or {}).items()]
-    said = wording.deciding(result)
+    facts = [
+        [label, name] for label, name in (("source", outcome.source.name), ("check", outcome.check)) if name
+    ]
+    facts += [list(pair) for pair in outcome.fields.items()]
+    said = wording.deciding(shown)
     facts += [
         [one.kind, one.phrase() + (f": {one.verdict}" if one.verdict else "")]
-        for one in quantities(result)
+        for one in lines_of(shown)
         if one not in said and (one.verdict or one.kind != "size")
     ]
-    profile = ", ".join(" ".join(row) for row in tables.parameters(result))
-    facts += tables.facts(result) + ([["profile", profile]] if profile else [])
-    fits = tables.fits(result)
+    profile = ", ".join(" ".join(row) for row in tables.parameters(shown))
+    facts += tables.facts(shown) + ([["profile", profile]] if profile else [])
+    fits = tables.fits(shown)
     blocks = [
         head,
         "\n".join(wrapped(f"  {label[:30]:<9} ", value) for label, value in facts),
         _aligned(fits if _fits(fits) else [[*row[:-4], row[-1]] for row in fits]),
-        _aligned(tables.sections(result)),
-        "\n".join(wrapped("  warning: ", warning) for warning in result["warnings"]),
+        _aligned(tables.sections(shown)),
+        "\n".join(wrapped("  warning: ", warning) for warning in shown.warnings),
     ]
     return "\n\n".join(filter(None, blocks))
 
 
-def summarise(results: Iterable[Record], unit: str | None = None) -> str:
+def summarise(results: Iterable[Outcome], unit: str | None = None) -> str:
     """A verdict for each part, then what failed and why, then each warning once."""
     run = Run(results, unit)
     where = run.parts[0].source if len(run.parts) == 1 else run.folder
@@ -80,7 +82,7 @@ def _faults(run: Run) -> Iterator[str]:
 
 def _listed(named: list[tuple[str, Cell]], noun: str) -> str:
     """A row for each result. What is of least use gives way on a narrow terminal."""
-    values = [{str(one.kind): one for one in cell.quantities} for _, cell in named]
+    values = [{str(one.kind): one for one in cell.lines} for _, cell in named]
     forms = {each["form"].name for each in values if each}
     columns = {
         "": [(cell.verdict or "-").upper() for _, cell in named],
@@ -136,7 +138,7 @@ def _in_words(cell: Cell | None) -> str:
     if cell is None or cell.verdict == "pass":
         return "ok" if cell else ""
     if cell.verdict is None:
-        return cell.quantities[0].number
+        return cell.lines[0].number
     words = [one.kind.upper() if one.verdict == "fail" else f"{one.kind}?" for one in cell.faults]
     return (
         "+".join(words)

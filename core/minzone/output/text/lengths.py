@@ -1,66 +1,94 @@
 """The unit that people are shown, and the digits."""
 
 import math
-import re
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
 
+from minzone.model.results import Outcome, Result
 from minzone.model.units import convert, rounded, symbol, with_unit
-from minzone.output.records import Record
+from minzone.output.text.notices import sentence
 
-_LENGTHS = {
-    *("form", "form_at_most", "form_95", "form_with", "form_without", "bound", "tolerance", "uncertainty"),
-    *("diameter", "diameter_limits", "two_point_diameters", "radius", "inner_radius", "outer_radius"),
-    *("peak", "valley", "rms", "noise", "ovality", "harmonics", "taper", "straightness", "thickness"),
-    *("center", "position", "ends", "width", "place", "true_position", "position_tolerance", "distance"),
-    "residual",
-}
-_AS_TYPED = ("settings", "fields", "inner_contacts", "outer_contacts", "indices")
 _IMPERIAL = ("uin", "in", "ft")
 _DIGITS, _DIGITS_OF_SIZE = 3, 6
 _FINEST = 1e-5  # of the size: a form below this is given no digits of its own
 _MOST_DECIMALS = 15
 
 
-def size_of(result: Record) -> float:
-    """The diameter, or how far it is across a feature that has none."""
-    return float(result["diameter"] or 2 * result["region"]["radius"])
+@dataclass(frozen=True)
+class Shown:
+    """An outcome, and the `units` that it is shown in. No unit is ever guessed."""
+
+    outcome: Outcome
+    units: str | None
+
+    @classmethod
+    def of(cls, outcome: Outcome, unit: str | None = None) -> Self:
+        """In this unit, or in a sensible one."""
+        return cls(outcome, outcome.source.units and (unit or unit_that_suits(outcome)))
+
+    @property
+    def result(self) -> Result:
+        """Of an outcome that was measured."""
+        assert isinstance(self.outcome, Result)
+        return self.outcome
+
+    @property
+    def factor(self) -> float:
+        own = self.outcome.source.units
+        return convert(1.0, own, self.units) if own and self.units else 1.0
+
+    @property
+    def warnings(self) -> list[str]:
+        sentences = (sentence(one, self.outcome.source.units, self.units) for one in self.outcome.notices)
+        return list(dict.fromkeys(sentences))
+
+    @cached_property
+    def forms(self) -> "Lengths":
+        return self.small(self.result.form, self.result.main.characteristic.tolerance)
+
+    @cached_property
+    def sizes(self) -> "Lengths":
+        """As the form, but with no more digits than an instrument has, unless the limits are that close."""
+        decimals, size = (
+            min(self.forms.decimals, _decimals(self._size, _DIGITS_OF_SIZE)),
+            self.result.measurement.size,
+        )
+        limits = size.characteristic.limits if size else None
+        width = limits.high * self.factor - limits.low * self.factor if limits else 0.0
+        return self._lengths(max(decimals, _decimals(width, _DIGITS) if width > 0 else 0))
+
+    @property
+    def places(self) -> "Lengths":
+        """Enough digits to find a place by."""
+        return self._lengths(_decimals(self._size, _DIGITS))
+
+    def small(self, value: float, limit: float | None) -> "Lengths":
+        """To the third digit of the limit; or of the value, if there is none that suits this part."""
+        value, limit = value * self.factor, (limit or 0.0) * self.factor
+        is_a_guide = 0 < limit < max(self._size / 100, 30 * value)
+        return self._lengths(_decimals(limit if is_a_guide else max(value, _FINEST * self._size), _DIGITS))
+
+    @property
+    def _size(self) -> float:
+        """The diameter, or how far it is across a feature that has none."""
+        return self.factor * (self.result.measurement.diameter or 2 * self.result.region.radius)
+
+    def _lengths(self, decimals: int) -> "Lengths":
+        return Lengths(self.units, decimals, self.factor)
+
+
+def unit_that_suits(outcome: Outcome) -> str | None:
+    return sensible_unit(
+        outcome.source.units, outcome.measurement.diameter if isinstance(outcome, Result) else None
+    )
 
 
 def sensible_unit(units: str | None, size: float | None) -> str | None:
     if units is None or units in _IMPERIAL:
         return units and "in"
     return "um" if size and convert(size, units, "mm") < 0.5 and units in ("um", "nm") else "mm"
-
-
-def shown(result: Record, unit: str | None = None) -> Record:
-    """The result in this unit, or in a sensible one. `scan_units` keeps its own. No unit is ever guessed."""
-    own = result["units"]
-    unit = unit or sensible_unit(own, result["diameter"])
-    if own is None or unit is None or unit == own:
-        return {"scan_units": own} | result
-    factor = convert(1.0, own, unit)
-
-    def sentence(found: re.Match[str]) -> str:
-        numbers = found[1].split()
-        step = 10.0 ** -len(numbers[0].partition(".")[2]) * factor
-        return with_unit(" ".join(_fixed(float(one) * factor, _decimals(step, 1)) for one in numbers), unit)
-
-    lengths = re.compile(rf"((?:-?\d+\.?\d* ){{1,3}}){symbol(own)}\b")
-    warnings = [lengths.sub(sentence, one) for one in result["warnings"]]
-    return {"scan_units": own} | dict(_scaled(result, factor, False)) | {"units": unit, "warnings": warnings}
-
-
-def _scaled(value: Any, factor: float, is_length: bool) -> Any:
-    if isinstance(value, dict):
-        return {
-            key: item if key in _AS_TYPED else _scaled(item, factor, key in _LENGTHS)
-            for key, item in value.items()
-        }
-    if isinstance(value, list):
-        return [_scaled(item, factor, is_length) for item in value]
-    return value * factor if is_length and value is not None else value
 
 
 def _decimals(value: float, digits: int) -> int:
@@ -81,60 +109,36 @@ def as_chosen(value: float) -> str:
 
 @dataclass(frozen=True)
 class Lengths:
-    """Writes lengths to one place."""
+    """Writes lengths to one place. They come in the part's units, of which each is `factor` of `units`."""
 
     units: str | None
     decimals: int
-
-    @classmethod
-    def of(cls, result: Record) -> "Lengths":
-        return cls.small(result, result["form"], result["tolerance"])
-
-    @classmethod
-    def small(cls, result: Record, value: float, limit: float | None) -> "Lengths":
-        """To the third digit of the limit; or of the value, if there is none that suits this part."""
-        size = size_of(result)
-        is_a_guide = limit and limit < max(size / 100, 30 * value)
-        return cls(
-            result["units"], _decimals(limit if limit and is_a_guide else max(value, _FINEST * size), _DIGITS)
-        )
-
-    @classmethod
-    def of_sizes(cls, result: Record) -> "Lengths":
-        """As the form, but with no more digits than an instrument has, unless the limits are that close."""
-        decimals = min(cls.of(result).decimals, _decimals(size_of(result), _DIGITS_OF_SIZE))
-        least, most = result["diameter_limits"] or (0, 0)
-        return cls(result["units"], max(decimals, _decimals(most - least, _DIGITS) if most > least else 0))
-
-    @classmethod
-    def of_places(cls, result: Record) -> "Lengths":
-        """Enough digits to find a place by."""
-        return cls(result["units"], _decimals(size_of(result), _DIGITS))
+    factor: float = 1.0
 
     def apart(self, value: float, limit: float | None) -> "Lengths":
         """With enough digits that a part that fails by a hair does not seem to sit on its limit."""
-        decimals = self.decimals
+        decimals, value, limit = self.decimals, value * self.factor, limit and limit * self.factor
         while limit is not None and value != limit and round(value, decimals) == round(limit, decimals):
             decimals += 1
-        return Lengths(self.units, decimals)
+        return replace(self, decimals=decimals)
 
     def number(self, value: float) -> str:
-        return _fixed(value, self.decimals)
+        return _fixed(value * self.factor, self.decimals)
 
     def length(self, value: float) -> str:
         return with_unit(self.number(value), self.units)
 
     def limit(self, value: float) -> str:
         """A length that the user chose, without padding."""
-        return with_unit(as_chosen(value), self.units)
+        return with_unit(as_chosen(value * self.factor), self.units)
 
     def form(self, value: float) -> str:
         """With microns or microinches beside it, where those are what people would say."""
-        fine = DeviationUnit.of(self.units, value, self.units)
+        fine = DeviationUnit.of(self.units, value * self.factor, self.units)
         if fine.factor <= 1 or not float(self.number(value)):
             return self.length(value)
         decimals = max(self.decimals - round(math.log10(fine.factor)), 0)
-        return f"{self.length(value)} ({_fixed(value * fine.factor, decimals)} {fine.symbol})"
+        return f"{self.length(value)} ({_fixed(value * self.factor * fine.factor, decimals)} {fine.symbol})"
 
     def point(self, values: Iterable[float]) -> str:
         return with_unit("  ".join(map(self.number, values)), self.units)

@@ -3,22 +3,23 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeAlias
 
-from minzone.evaluation.limits import worst
+from minzone.model.results import Outcome, Result, Unmeasured
 from minzone.model.units import symbol
-from minzone.output.records import Record
+from minzone.model.verdicts import Status, worst
 from minzone.output.text import wording
-from minzone.output.text.lengths import Lengths, sensible_unit, shown
-from minzone.output.text.quantities import Quantity, quantities, spelt
+from minzone.output.text.lengths import Shown, unit_that_suits
+from minzone.output.text.lines import Line, lines_of, spelt
+from minzone.output.text.notices import sentence, topic
 
 Column: TypeAlias = tuple[str, int | None]  # a check, and the number of its feature; None for all of it
 
 _MOST_NAMED = 3
-_TALLIED = {
+_TALLIED: dict[Status, str] = {
     "pass": "pass",
     "fail": "fail",
     "undecided": "undecided",
@@ -32,16 +33,17 @@ class Cell:
     """The little that is kept of one result. `position` is its place among all of them."""
 
     position: int
-    verdict: str | None
-    quantities: list[Quantity]
+    verdict: Status
+    lines: list[Line]
     why: str
     is_absent: bool
+    depends_on_pose: bool
     center: str
     urgency: tuple[int, float]
 
     @property
-    def faults(self) -> list[Quantity]:
-        return [one for one in self.quantities if one.verdict in ("fail", "undecided")]
+    def faults(self) -> list[Line]:
+        return [one for one in self.lines if one.verdict in ("fail", "undecided")]
 
     @property
     def needs_a_look(self) -> bool:
@@ -50,7 +52,11 @@ class Cell:
     @property
     def letters(self) -> str:
         """F, S and P for form, size and position; small where they are undecided."""
-        if self.faults and self.verdict == worst(one.verdict for one in self.faults):
+        if (
+            self.faults
+            and not self.depends_on_pose
+            and self.verdict == worst(one.verdict for one in self.faults)
+        ):
             return "".join(
                 one.kind[0].upper() if one.verdict == "fail" else one.kind[0] for one in self.faults
             )
@@ -69,9 +75,8 @@ class PartRow:
     name: str = ""
 
     @property
-    def verdict(self) -> str | None:
-        verdict: str | None = worst(cell.verdict for cell in self.cells.values())
-        return verdict
+    def verdict(self) -> Status:
+        return worst(cell.verdict for cell in self.cells.values())
 
     @property
     def needs_a_look(self) -> bool:
@@ -94,54 +99,49 @@ class Note:
 class Run:
     """All lengths are in one `unit`: that which is asked for, or else what suits the first result."""
 
-    def __init__(self, results: Iterable[Record], unit: str | None = None) -> None:
+    def __init__(self, results: Iterable[Outcome], unit: str | None = None) -> None:
         self.unit, self.parts, self.count = unit, list[PartRow](), 0
-        self._notes: dict[tuple[str, str], Note] = {}
+        self._notes: dict[tuple[str, Hashable], Note] = {}
         self._has_units, self._is_named = set[bool](), False
         for result in results:
-            self.unit = self.unit or sensible_unit(result["units"], result["diameter"])
-            self._add(shown(result, self.unit))
+            self.unit = self.unit or unit_that_suits(result)
+            self._add(Shown.of(result, self.unit))
         sources = [part.source for part in self.parts]
         self.folder = re.sub(r"[^/\\]*$", "", os.path.commonprefix(sources))  # noqa: RUF071
         for part in self.parts:
             part.name = part.source[len(self.folder) :] or part.source or f"part {part.number}"
 
-    def _add(self, result: Record) -> None:
-        source, column = (
-            result["source"] or "",
-            (result["check"] or spelt(result["characteristic"]), result.get("feature", 1)),
-        )
+    def _add(self, shown: Shown) -> None:
+        outcome = shown.outcome
+        source, column = outcome.source.name or "", (outcome.check or spelt(outcome.kind), outcome.number)
         if not self.parts or self.parts[-1].source != source or column in self.parts[-1].cells:
             self.parts.append(PartRow(len(self.parts) + 1, source))
-        part, is_measured = self.parts[-1], not result.get("error")
+        part, is_measured = self.parts[-1], isinstance(outcome, Result)
         part.cells[column] = Cell(
             self.count,
-            result["verdict"],
-            quantities(result),
-            wording.headline(result).removeprefix(f"{source}: "),
-            bool(result.get("absent")),
-            " ".join(map(Lengths.of_places(result).number, result["center"])) if is_measured else "",
-            wording.urgency(result),
+            outcome.verdict,
+            lines_of(shown),
+            wording.headline(shown).removeprefix(f"{source}: "),
+            isinstance(outcome, Unmeasured) and outcome.absent,
+            outcome.depends_on_pose,
+            " ".join(map(shown.places.number, shown.result.measurement.center)) if is_measured else "",
+            wording.urgency(outcome),
         )
-        part.fields |= result.get("fields") or {}
-        known = {"SHA-256": result["sha256"], "aligned": wording.alignment(result)}
+        part.fields |= outcome.fields
+        known = {"SHA-256": outcome.source.sha256, "aligned": wording.alignment(shown)}
         part.record |= {name: text for name, text in known.items() if text}
         self.count += 1
-        self._is_named |= bool(result["check"])
+        self._is_named |= bool(outcome.check)
         if is_measured:
-            self._has_units.add(bool(result["units"]))
-        for label, text in _notes(result) if is_measured else ():
-            # The same warning has other numbers on each part, and its details follow its first clause.
-            clause = re.split(r"[:;]", text)[0] if label == "warning" or text.startswith("outliers") else ""
-            kind = re.sub(r"-?\d[\d.,]*", "", clause) or text
-            note = self._notes.setdefault((label, kind), Note(label, text))
+            self._has_units.add(bool(shown.units))
+        for label, subject, text in _notes(shown) if is_measured else ():
+            note = self._notes.setdefault((label, subject), Note(label, text))
             note.varies |= text != note.text
             note.places += [(part, column)] * (note.places[-1:] != [(part, column)])
 
     @property
-    def verdict(self) -> str | None:
-        verdict: str | None = worst(part.verdict for part in self.parts)
-        return verdict
+    def verdict(self) -> Status:
+        return worst(part.verdict for part in self.parts)
 
     @property
     def unit_note(self) -> str:
@@ -195,7 +195,7 @@ class Run:
             alike: dict[str, list[tuple[Column, Cell]]] = {}
             for column, cell in part.cells.items():
                 if cell.needs_a_look:
-                    alike.setdefault(str(cell.position) if cell.quantities else cell.why, []).append(
+                    alike.setdefault(str(cell.position) if cell.lines else cell.why, []).append(
                         (column, cell)
                     )
             for group in alike.values():
@@ -231,8 +231,12 @@ def _some(names: list[str], total: int, noun: str) -> str:
     return ", ".join(names) if len(names) <= _MOST_NAMED else f"{len(names):,} {noun}s"
 
 
-def _notes(result: Record) -> Iterator[tuple[str, str]]:
-    yield from (("applied", text) for text in wording.applied(result))
-    if result.get("columns"):
-        yield "columns", wording.columns(result)
-    yield from (("warning", warning) for warning in result["warnings"])
+def _notes(shown: Shown) -> Iterator[tuple[str, Hashable, str]]:
+    """Each one's label, what it shares with its like on other parts, and its text."""
+    outcome = shown.outcome
+    for text in wording.applied(shown):
+        yield "applied", outcome.options.outliers if text.startswith("outliers") else text, text
+    if columns := wording.columns(outcome):
+        yield "columns", columns, columns
+    for notice in outcome.notices:
+        yield "warning", topic(notice), sentence(notice, outcome.source.units, shown.units)

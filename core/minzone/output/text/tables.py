@@ -1,12 +1,15 @@
-"""Results as rows of text, for the console and the page alike. A table's first row is its headings."""
+"""Results as rows of text, for the console and the page alike. A table's first row is its headings.
+
+A distance shows nothing of its feature's own form or size, which it does not judge.
+"""
 
 from typing import TypeAlias
 
+from minzone.evaluation.characteristics import EVALUATORS
 from minzone.model.criteria import CRITERIA
-from minzone.output.records import Record
 from minzone.output.text import wording
-from minzone.output.text.lengths import Lengths
-from minzone.output.text.quantities import is_judged_by_sections, shape_of
+from minzone.output.text.lengths import Shown
+from minzone.output.text.lines import is_judged_by_sections
 
 Rows: TypeAlias = list[list[str]]
 
@@ -19,119 +22,115 @@ _LEFT_OUT = {
 }
 
 
-def facts(result: Record) -> Rows:
+def facts(shown: Shown) -> Rows:
     """A label and a value in each row."""
-    lengths = Lengths.of_sizes(result)
-    kind = f" ({result['kind']})" if result["kind"] else ""
-    mean = "the sections' mean, " if is_judged_by_sections(result) else ""
+    result, region = shown.result, shown.result.region
+    openings = (
+        f"{shown.places.length(one.width)} wide at {shown.places.point(one.center)}"
+        for one in region.openings
+    )
     rows = [
-        ["method", wording.method(result)],
-        [
-            "diameter",
-            result["diameter"]
-            and f"{lengths.length(result['diameter'])}{kind}, {mean}by {CRITERIA[result['size']]}",
-        ],
-        ["two-point", _two_point(result)],
-        ["aligned", wording.alignment(result)],
-        ["centre", lengths.point(result["center"])],
-        ["axis", wording.direction(result["axis"] or ())],
-        ["normal", wording.direction(result.get("normal") or ())],
+        ["method", wording.method(shown)],
+        *(
+            []
+            if result.kind == "distance"
+            else [["diameter", _diameter(shown)], ["two-point", _two_point(shown)]]
+        ),
+        ["aligned", wording.alignment(shown)],
+        ["centre", shown.sizes.point(result.measurement.center)],
+        ["axis", "" if result.axis is None else wording.direction(result.axis.tolist())],
+        ["normal", "" if result.normal is None else wording.direction(result.normal.tolist())],
         ["columns", wording.columns(result)],
-        ["points", _points(result)],
-        ["left out", _left_out(result)],
-        ["openings", _openings(result)],
-        ["applied", "; ".join(wording.applied(result))],
-        ["units", "" if result["units"] else "those of the source, which does not name them"],
+        ["points", _points(shown)],
+        [
+            "left out",
+            ", ".join(f"{count:,} {_LEFT_OUT[reason]}" for reason, count in region.left_out.items()),
+        ],
+        ["openings", "; ".join(openings)],
+        ["applied", "; ".join(wording.applied(shown))],
+        ["units", "" if shown.units else "those of the source, which does not name them"],
     ]
     return [row for row in rows if row[1]]
 
 
-def _two_point(result: Record) -> str:
-    if not (ends := result.get("two_point_diameters")):
+def _diameter(shown: Shown) -> str:
+    result = shown.result
+    if not (diameter := result.measurement.diameter):
         return ""
-    lengths = Lengths.of_sizes(result)
-    least, most = ends
+    kind = f" ({result.feature_kind})" if result.feature_kind else ""
+    mean = "the sections' mean, " if is_judged_by_sections(result) else ""
+    return f"{shown.sizes.length(diameter)}{kind}, {mean}by {CRITERIA[result.options.size]}"
+
+
+def _two_point(shown: Shown) -> str:
+    if not (ends := shown.result.measurement.parameters.two_point_diameters):
+        return ""
+    lengths, (least, most) = shown.sizes, ends
     return f"{lengths.number(least)} to {lengths.length(most)}; Dmax - Dmin {lengths.length(most - least)}"
 
 
-def _points(result: Record) -> str:
-    used = f"{result['points_used']:,} used of {result['points_read']:,}"
-    used += f", {doubtful:,} more in doubt" if (doubtful := result.get("points_doubtful")) else ""
-    shape = shape_of(result).noun
-    return (
-        used
-        if result["coverage"] is None
-        else f"{used}, covering {100 * result['coverage']:.0f} % of the {shape}"
-    )
+def _points(shown: Shown) -> str:
+    result, found = shown.result, shown.result.measurement
+    used = f"{found.points_used:,} used of {result.source.points_read:,}"
+    used += f", {found.points_doubtful:,} more in doubt" if found.points_doubtful else ""
+    if (coverage := found.parameters.coverage) is None:
+        return used
+    return f"{used}, covering {100 * coverage:.0f} % of the {EVALUATORS[result.measured_as].noun}"
 
 
-def _left_out(result: Record) -> str:
-    counts = result["region"]["left_out"] if result.get("region") else {}
-    return ", ".join(f"{count:,} {_LEFT_OUT[reason]}" for reason, count in counts.items())
-
-
-def _openings(result: Record) -> str:
-    roughly = Lengths.of_places(result)
-    return "; ".join(
-        f"{roughly.length(one['width'])} wide at {roughly.point(one['center'])}"
-        for one in (result["region"]["openings"] if result.get("region") else ())
-    )
-
-
-def parameters(result: Record) -> Rows:
+def parameters(shown: Shown) -> Rows:
     """A label and a value in each row; all are about the least-squares fit."""
-    lengths = Lengths.of(result)
-    names = {
-        "peak": "peak",
-        "valley": "valley",
-        "form_95": "95 % shell",
-        "rms": "RMS",
-        "noise": "noise",
-        "taper": "taper",
-        "straightness": "straightness",
+    lengths, found = shown.forms, shown.result.measurement.parameters
+    values = {
+        "peak": found.peak,
+        "valley": found.valley,
+        "95 % shell": found.form_95,
+        "RMS": found.rms,
+        "noise": found.noise,
+        "taper": found.taper,
+        "straightness": found.straightness,
     }
-    rows = [[name, lengths.number(result[key])] for key, name in names.items() if result.get(key) is not None]
-    if lobes := result["lobes"]:
-        rows.append(["lobes", f"{lobes} (amplitude {lengths.number(result['harmonics'][lobes])})"])
-    return rows
+    rows = [[name, lengths.number(value)] for name, value in values.items() if value is not None]
+    if found.lobes and found.harmonics:
+        rows.append(["lobes", f"{found.lobes} (amplitude {lengths.number(found.harmonics[found.lobes])})"])
+    return [] if shown.outcome.kind == "distance" else rows
 
 
-def fits(result: Record) -> Rows:
-    lengths, sizes = Lengths.of(result), Lengths.of_sizes(result)
-    keys = ["form", "diameter"] if result["diameter"] else ["form"]
-    rows = [["fit", *keys, "centre x", "y", "z", "proof"]]
+def fits(shown: Shown) -> Rows:
+    result, has_a_size = shown.result, bool(shown.result.measurement.diameter)
+    rows = [["fit", "form", *["diameter"] * has_a_size, "centre x", "y", "z", "proof"]]
     for criterion in CRITERIA:
         name = wording.fit_name(result, criterion)
-        if fit := result["fits"][criterion]:
-            places = map(sizes.number, (*map(fit.get, keys[1:]), *fit["center"]))
-            rows.append([name, lengths.number(fit["form"]), *places, wording.proof(fit)])
-        elif result["diameter"] and not result.get("datum"):
+        if fit := result.measurement.fits.get(criterion):
+            places = map(shown.sizes.number, (*[fit.diameter] * has_a_size, *fit.center))
+            rows.append([name, shown.forms.number(fit.form), *places, wording.proof(fit, shown)])
+        elif has_a_size and not result.main.characteristic.datums:
             rows.append([name, *"-" * 5, "left out"])
-    return rows
+    return [] if result.kind == "distance" else rows
 
 
-def sections(result: Record) -> Rows:
+def sections(shown: Shown) -> Rows:
     """Empty for a sphere, and for one section that is as good as flat."""
-    lengths, cuts = Lengths.of(result), result["sections"]
-    sizes, places = Lengths.of_sizes(result), Lengths.of_places(result)
-    if len(cuts) < 2 and all(cut["thickness"] < 0.02 * cut["diameter"] for cut in cuts):
+    result, cuts = shown.result, shown.result.sections
+    is_flat = all(cut.thickness < 0.02 * (cut.measurement.diameter or 0.0) for cut in cuts)
+    if result.kind == "distance" or (len(cuts) < 2 and is_flat):
         return []
-    is_judged = shape_of(result).is_judged_by_sections
-    deciding = [cut["form"] for cut in cuts].index(result["form"]) if is_judged else None
+    is_judged = EVALUATORS[result.measured_as].is_judged_by_sections
     rows = [
         ["section", "position", "thickness", "points", "form" if is_judged else "roundness", "diameter", ""]
     ]
     for number, cut in enumerate(cuts):
-        notes = ", ".join(filter(None, [cut["verdict"], "worst" if number == deciding else None]))
+        found = cut.measurement
+        is_worst = is_judged and number == result.worst_section
         rows.append(
             [
                 str(number + 1),
-                places.number(cut["position"]),
-                places.number(cut["thickness"]),
-                f"{cut['points_used']:,}",
-                lengths.number(cut["form"]),
-                sizes.number(cut["diameter"]),
-                notes,
+                shown.places.number(cut.position),
+                shown.places.number(cut.thickness),
+                f"{found.points_used:,}",
+                shown.forms.number(found.zone.form),
+                shown.sizes.number(found.diameter or 0.0),
+                ", ".join(filter(None, [found.verdict, "worst" * is_worst])),
             ]
         )
     return rows

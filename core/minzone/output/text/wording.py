@@ -1,14 +1,15 @@
-"""Phrases as every output shows them. They are in the units of the result that they are given."""
+"""Phrases as every output shows them."""
 
 from collections.abc import Iterable, Sequence
 from pathlib import PurePath
 
-from minzone.evaluation.limits import URGENCY
 from minzone.model.criteria import CRITERIA, Criterion
+from minzone.model.fit import Fit
+from minzone.model.results import Outcome, Result, Unmeasured
 from minzone.model.units import Length, convert, roughly, rounded, with_unit
-from minzone.output.records import Record
-from minzone.output.text.lengths import Lengths, as_chosen, shown
-from minzone.output.text.quantities import Quantity, judged_diameter, quantities, shape_of
+from minzone.model.verdicts import URGENCY
+from minzone.output.text.lengths import Shown, as_chosen
+from minzone.output.text.lines import Line, lines_of
 
 
 def printable(text: str) -> str:
@@ -20,10 +21,6 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def fit_name(result: Record, criterion: Criterion) -> str:
-    return shape_of(result).zone_name if criterion == "mz" else CRITERIA[criterion]
-
-
 def direction(axis: Iterable[float]) -> str:
     return "  ".join(rounded(round(component, 6), 6) for component in axis)
 
@@ -32,135 +29,143 @@ def band(cutoffs: float | Sequence[float]) -> str:
     return "-".join(f"{one:g}" for one in (cutoffs if isinstance(cutoffs, Sequence) else [cutoffs]))
 
 
-def proof(fit: Record) -> str:
+def fit_name(result: Result, criterion: Criterion) -> str:
+    return (
+        "about the datum" if criterion == "mz" and result.main.characteristic.datums else CRITERIA[criterion]
+    )
+
+
+def proof(fit: Fit, shown: Shown) -> str:
     """Whether a fit is proved to be the global optimum, and the gap if not."""
-    if fit["bound"] is None:
-        return "-"
-    if fit["certified"]:
-        return f"proved within {fit['cone']:.2g}°" if fit.get("cone") else "proved"
-    gap = abs(fit["form" if fit["criterion"] == "mz" else "radius"] - fit["bound"])
-    return f"not proved, gap {rounded(gap, 2)}"
+    if fit._gap is not None:
+        return f"not proved, gap {rounded(fit._gap * shown.factor, 2)}"
+    return "-" if fit.bound is None else f"proved within {fit.cone:.2g}°" if fit.cone else "proved"
 
 
-def method(result: Record) -> str:
+def method(shown: Shown) -> str:
     """How the form was obtained: "minimum zone, proved"."""
-    fit = result["fits"][result["criterion"]]
-    if datum := result.get("datum"):
-        how = "about the axis of" if result["distance"] is None else "between least-squares fits, to"
-        return f"{how} {' and '.join(datum)}"
-    return CRITERIA[result["criterion"]] + ("" if fit["bound"] is None else f", {proof(fit)}")
+    result, zone = shown.result, shown.result.measurement.zone
+    if datums := result.main.characteristic.datums:
+        how = "between least-squares fits, to" if result.kind == "distance" else "about the axis of"
+        return f"{how} {' and '.join(datums)}"
+    return CRITERIA[zone.criterion] + ("" if zone.bound is None else f", {proof(zone, shown)}")
 
 
-def deciding(result: Record) -> list[Quantity]:
+def deciding(shown: Shown) -> list[Line]:
     """Those that gave the verdict; or those with a limit; or the characteristic."""
-    every = quantities(result)
+    every = lines_of(shown)
     judged = [one for one in every if one.verdict]
-    return [one for one in judged if one.verdict == result["verdict"]] or judged or every[:1]
+    return [one for one in judged if one.verdict == shown.outcome.verdict] or judged or every[:1]
 
 
-def headline(result: Record) -> str:
+def headline(shown: Shown) -> str:
     """What was judged, with its value and its limit; or why nothing could be."""
-    if result.get("error"):
-        return str(result["error"])
-    phrases = [one.phrase() for one in deciding(result)]
-    if result["verdict"] == "undecided" and all(one.verdict != "undecided" for one in deciding(result)):
+    if isinstance(shown.outcome, Unmeasured):
+        return shown.outcome.error
+    phrases, uncertainty = (
+        [one.phrase() for one in deciding(shown)],
+        shown.result.main.characteristic.uncertainty,
+    )
+    if shown.outcome.depends_on_pose:
         phrases.append("but that depends on the part's pose")
-    elif result["verdict"] == "undecided" and result["uncertainty"]:
-        phrases.append(f"uncertainty {Lengths.of(result).limit(result['uncertainty'])}")
+    elif shown.outcome.verdict == "undecided" and uncertainty:
+        phrases.append(f"uncertainty {shown.forms.limit(uncertainty)}")
     return "; ".join(phrases)
 
 
-def alignment(result: Record) -> str:
-    if not (found := result.get("alignment")):
+def alignment(shown: Shown) -> str:
+    if not (found := shown.outcome.alignment):
         return ""
-    how = f"by the datums {', '.join(found['datums'])}" if found["datums"] else "by best fit"
-    residual = roughly(found["residual"], result["units"])
-    return f"{how}; residual {residual}; {100 * found['seen']:.0f} % of the nominal was seen"
+    how = f"by the datums {', '.join(found.datums)}" if found.datums else "by best fit"
+    residual = roughly(found.residual * shown.factor, shown.units)
+    return f"{how}; residual {residual}; {100 * found.seen:.0f} % of the nominal was seen"
 
 
-def _as_typed(typed: object, result: Record) -> str:
-    """A length among the settings."""
-    length, units = Length.parse(typed), result["units"]
-    own = length.unit or result.get("scan_units", units)
+def _as_typed(typed: object, shown: Shown) -> str:
+    """A length among the options."""
+    length, units = Length.parse(typed), shown.units
+    own = length.unit or shown.outcome.source.units
     return with_unit(as_chosen(convert(length.value, own, units) if own and units else length.value), units)
 
 
-def columns(result: Record) -> str:
-    return ", ".join(map(str, result.get("columns") or ()))
+def columns(outcome: Outcome) -> str:
+    return ", ".join(map(str, outcome.source.columns or ()))
 
 
-def _about_points(result: Record) -> list[str]:
-    return [f"columns {columns(result)}"] * bool(result.get("columns")) + applied(result)
+def _about_points(shown: Shown) -> list[str]:
+    return [f"columns {columns(shown.outcome)}"] * bool(shown.outcome.source.columns) + applied(shown)
 
 
-def applied(result: Record) -> list[str]:
+def applied(shown: Shown) -> list[str]:
     """A phrase for everything that was done to the points, or to the limits."""
-    return [*_about_what_is_fitted(result), *_about_conditioning(result)]
+    return [*_about_what_is_fitted(shown), *_about_conditioning(shown)]
 
 
-def _about_what_is_fitted(result: Record) -> list[str]:
-    settings, phrases = result["settings"], []
-    if "pitch" in settings:
-        phrases.append(f"height map of pitch {' by '.join(map(str, dict.fromkeys(settings['pitch'])))}")
-    if settings.get("surface"):
+def _about_what_is_fitted(shown: Shown) -> list[str]:
+    options, phrases = shown.outcome.options, []
+    if isinstance(options.pitch, tuple):
+        phrases.append(f"height map of pitch {' by '.join(map(str, dict.fromkeys(options.pitch)))}")
+    if options.surface:
         phrases.append("facets judged, not only vertices")
-    if "fixed_diameter" in settings:
-        held = _as_typed(settings["fixed_diameter"], result)
-        phrases.append(f"least squares with the diameter held at {held}")
-    if "axis" in settings and result["fits"][result["criterion"]].get("axis"):
+    if options.fixed_diameter is not None:
+        phrases.append(f"least squares with the diameter held at {_as_typed(options.fixed_diameter, shown)}")
+    if options.axis is not None and shown.result.measurement.zone.axis is not None:
         phrases.append("direction held")
-    if "cap" in settings:
-        phrases.append(f"only a cap of {settings['cap']:g}°")
+    if options.cap is not None:
+        phrases.append(f"only a cap of {options.cap:g}°")
     return phrases
 
 
-def _about_conditioning(result: Record) -> list[str]:
-    settings, lengths, phrases = result["settings"], Lengths.of(result), []
-    if "doubtful" in settings:
-        phrases.append(f"doubtful points {'ignored' if settings['doubtful'] == 'ignore' else 'counted'}")
-    if outliers := result["outliers"]:
-        with_them = outliers["count"] and outliers["form_with"]
+def _about_conditioning(shown: Shown) -> list[str]:
+    result, options, phrases = shown.result, shown.outcome.options, []
+    if options.doubtful != "undecided":
+        phrases.append(f"doubtful points {'ignored' if options.doubtful == 'ignore' else 'counted'}")
+    if outliers := result.measurement.outliers:
+        with_them = outliers.count and outliers.form_with
         phrases.append(
-            f"outliers beyond {settings['outliers']:g} σ: {outliers['count']:,} dropped"
-            + (f" (form with them {lengths.length(with_them)})" if with_them else "")
+            f"outliers beyond {options.outliers:g} σ: {outliers.count:,} dropped"
+            + (f" (form with them {shown.forms.length(with_them)})" if with_them else "")
         )
-    if "filter" in settings:
-        phrases.append(f"Gaussian filter, {band(settings['filter'])} UPR")
-    if "probe_radius" in settings:
-        radius = _as_typed(settings["probe_radius"], result)
-        side = "internal" if result["kind"] in ("bore", "socket") or "internal" in settings else "external"
-        phrases.append(f"probe radius {radius}, {side}{'' if result['kind'] else ' (assumed)'}")
-    if result["uncertainty"] is not None:
-        phrases.append(f"uncertainty {lengths.limit(result['uncertainty'])}")
+    if options.filter is not None:
+        phrases.append(f"Gaussian filter, {band([one for one in options.band if one is not None])} UPR")
+    if options.probe_radius is not None:
+        side = "internal" if result.feature_kind in ("bore", "socket") or options.internal else "external"
+        assumed = "" if result.feature_kind else " (assumed)"
+        phrases.append(f"probe radius {_as_typed(options.probe_radius, shown)}, {side}{assumed}")
+    if (uncertainty := result.main.characteristic.uncertainty) is not None:
+        phrases.append(f"uncertainty {shown.forms.limit(uncertainty)}")
     return phrases
 
 
-def urgency(result: Record) -> tuple[int, float]:
+def urgency(outcome: Outcome) -> tuple[int, float]:
     """Sorts the results that most need a look to the front."""
-    return URGENCY.index(result["verdict"]), -(result["form"] or 0.0) / (result["tolerance"] or 1.0)
+    used = (
+        outcome.form / (outcome.main.characteristic.tolerance or 1.0) if isinstance(outcome, Result) else 0.0
+    )
+    return URGENCY.index(outcome.verdict), -used
 
 
-def judged(result: Record) -> str:
+def judged(shown: Shown) -> str:
     """The headline, after the verdict if there is one."""
-    return (f"{result['verdict'].upper()}  " if result["verdict"] else "") + headline(result)
+    return (f"{verdict.upper()}  " if (verdict := shown.outcome.verdict) else "") + headline(shown)
 
 
-def in_one_line(result: Record, unit: str | None = None) -> str:
+def in_one_line(result: Result, unit: str | None = None) -> str:
     """The verdict, what was judged, and how."""
-    result = shown(result, unit)
-    return "; ".join([judged(result), method(result), *_about_points(result)])
+    shown = Shown.of(result, unit)
+    return "; ".join([judged(shown), method(shown), *_about_points(shown)])
 
 
-def caption(results: Sequence[Record]) -> tuple[str, list[str]]:
+def caption(every: Sequence[Shown]) -> tuple[str, list[str]]:
     """A title and notes for a picture of one part. Of several features they speak of the worst."""
-    number, result = min(enumerate(results, start=1), key=lambda each: urgency(each[1]))
-    warnings = len({warning for one in results for warning in one["warnings"]})
+    number, shown = min(enumerate(every, start=1), key=lambda each: urgency(each[1].outcome))
+    warnings, source = len({warning for one in every for warning in one.warnings}), shown.outcome.source.name
     notes = [
-        PurePath(result["source"]).name if result["source"] else "",
-        f"no. {number} is the worst of {len(results)} features" if len(results) > 1 else "",
+        PurePath(source).name if source else "",
+        f"no. {number} is the worst of {len(every)} features" if len(every) > 1 else "",
     ]
-    if not result.get("error"):
-        diameter = result["diameter"] and f"Ø {Lengths.of_sizes(result).length(judged_diameter(result))}"
-        notes += [method(result), diameter, *_about_points(result)]
-    title = judged(result).replace(f"{result['source']}: ", "")
+    if isinstance(shown.outcome, Result):
+        size = shown.outcome.measurement.size if shown.outcome.kind != "distance" else None
+        notes += [method(shown), f"Ø {shown.sizes.length(size.value)}" if size else "", *_about_points(shown)]
+    title = judged(shown).replace(f"{source}: ", "")
     return title, list(filter(None, [*notes, counted(warnings, "warning") * bool(warnings)]))

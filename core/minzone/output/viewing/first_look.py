@@ -3,20 +3,18 @@
 from dataclasses import replace
 from typing import Any
 
-from minzone.api import inspect_scan, inspect_source
 from minzone.errors import FeatureError, FitError, OptionError
 from minzone.model.criteria import ALIASES, SHAPES, CharacteristicKind
 from minzone.model.options import OPTIONS, options_from, values
-from minzone.output.inspection import Inspection
+from minzone.model.results import Result
+from minzone.output.inspecting import inspect_scan, inspect_source
 from minzone.readers.scan import load
 
 GUESSES: tuple[CharacteristicKind, ...] = ("roundness", "sphericity", "flatness")
 _CONVINCING = 0.05  # form over diameter
 
 
-def first_look(
-    source: Any, characteristic: CharacteristicKind | None, given: dict[str, Any]
-) -> list[Inspection]:
+def first_look(source: Any, characteristic: CharacteristicKind | None, given: dict[str, Any]) -> list[Result]:
     """The inspection that was asked for, or else the first that suits the part: whole, or its features."""
     if characteristic:
         characteristic = ALIASES.get(characteristic, characteristic)

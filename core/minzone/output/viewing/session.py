@@ -7,16 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from minzone.api import inspect_source
-from minzone.batch.planning import write_checks
 from minzone.errors import FeatureError, OptionError
+from minzone.evaluation.characteristics import EVALUATORS
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.model.criteria import SHAPES, CharacteristicKind
 from minzone.model.options import applicable, options_from
 from minzone.model.part import Part
-from minzone.output.annotation import Drawing, Findings, draw, listed
-from minzone.output.finding import Finding
+from minzone.model.results import Outcome, Result, of_one_part
+from minzone.output.annotation import Drawing, draw
+from minzone.output.exchange.plans import write_checks
+from minzone.output.inspecting import inspect_source
 from minzone.output.inspection import Inspections
+from minzone.output.outcomes import Inspected, listed, measured
 from minzone.output.saving import save
 from minzone.output.text.wording import urgency
 from minzone.output.viewing.first_look import GUESSES, first_look
@@ -32,7 +34,7 @@ class Choice:
 
     characteristic: CharacteristicKind
     how: dict[str, Any]
-    found: list[Finding]
+    found: list[Outcome]
 
 
 @dataclass
@@ -57,7 +59,7 @@ class Session:
     def start(
         cls,
         source: Any,
-        inspection: Findings | None = None,
+        inspection: Inspected | None = None,
         characteristic: CharacteristicKind | None = None,
         magnify: float | str = 1.0,
         **options: Any,
@@ -68,36 +70,40 @@ class Session:
         first = draw(
             given, geometry=None if isinstance(source, str | Path) else source, magnify=magnify
         ).inspections[0]
-        shared = {name: value for name, value in first._options.given().items() if name not in _OUTPUTS}
-        spent = (*_OF_THE_FILE, "nominal_diameter") if first._options.polar else _OF_THE_FILE
+        shared = {name: value for name, value in first.options.given().items() if name not in _OUTPUTS}
+        spent = (*_OF_THE_FILE, "nominal_diameter") if first.options.polar else _OF_THE_FILE
         of_the_file = {name: shared.pop(name) for name in spent if name in shared}
         choices: dict[int, Choice] = {}
         for one in listed(given):
-            how = {name: value for name, value in one._options.given().items() if name in _CHOICE_OF_POINTS}
-            choices.setdefault(id(one._options), Choice(one.characteristic, how, [])).found.append(one)
+            how = {name: value for name, value in one.options.given().items() if name in _CHOICE_OF_POINTS}
+            choices.setdefault(id(one.options), Choice(one.kind, how, [])).found.append(one)
         shared = {name: value for name, value in shared.items() if name not in _CHOICE_OF_POINTS}
         listing = [one for choice in choices.values() for one in choice.found]
-        worst = min(range(len(listing)), key=lambda number: urgency(vars(listing[number])))
-        return cls(first._part, list(choices.values()), shared, of_the_file, magnify, worst)
+        worst = min(range(len(listing)), key=lambda number: urgency(listing[number]))
+        return cls(first.points.part, list(choices.values()), shared, of_the_file, magnify, worst)
+
+    @property
+    def outcomes(self) -> list[Outcome]:
+        return of_one_part(one for choice in self.choices for one in choice.found)
 
     @property
     def inspections(self) -> Inspections:
-        return Inspections.of_one_part(one for choice in self.choices for one in choice.found)
+        return Inspections.of_one_part(self.outcomes)
 
     @property
-    def current(self) -> Finding:
-        return list(self.inspections)[self.selected]
+    def current(self) -> Outcome:
+        return self.outcomes[self.selected]
 
     def drawing(self) -> Drawing:
-        return draw(self.inspections, magnify=self.magnify)
+        return draw(self.outcomes, magnify=self.magnify)
 
     def set_options(self, **changes: Any) -> None:
         """Measure every feature again. An empty text takes an option away."""
-        if any(one.check for one in self.inspections):
+        if any(one.check for one in self.outcomes):
             raise OptionError("these results are those of a plan; change it there")
         options = {name: value for name, value in (self.options | changes).items() if value != ""}
         self.choices = [self._chosen(one.characteristic, one.how, options) for one in self.choices]
-        self.options, self.selected = options, min(self.selected, len(self.inspections) - 1)
+        self.options, self.selected = options, min(self.selected, len(self.outcomes) - 1)
 
     def toggle(self, indices: Indices) -> None:
         """Pick these points, or let them go if all are picked already."""
@@ -110,24 +116,26 @@ class Session:
 
     def evaluate_at(self, place: Floats) -> None:
         """The feature there, trying the present characteristic first."""
-        for characteristic in dict.fromkeys([self.current.characteristic, *GUESSES]):
+        for characteristic in dict.fromkeys([self.current.kind, *GUESSES]):
             with suppress(FeatureError, OptionError):
                 if characteristic in SHAPES:
                     return self._add(self._chosen(characteristic, {"near": tuple(place)}))
         raise FeatureError("no ball, cylindrical wall or flat face was found there")
 
     def remove_selected(self) -> None:
-        if not any(not one.error for number, one in enumerate(self.inspections) if number != self.selected):
+        if not any(
+            isinstance(one, Result) for number, one in enumerate(self.outcomes) if number != self.selected
+        ):
             raise OptionError("this is the only feature that is measured; click another first")
         self._without([self.selected])
-        self.selected = min(self.selected, len(self.inspections) - 1)
+        self.selected = min(self.selected, len(self.outcomes) - 1)
 
     def save(self, path: str) -> None:
         """As the suffix says; .toml is a plan that measures the same features on other scans."""
         if path.lower().endswith(".toml"):
             return write_checks(path, self._as_checks(), self.options | self.of_the_file, self.part.name)
         return save(
-            self.inspections, path, magnify=self.magnify if path.lower().endswith((".glb", ".png")) else 1.0
+            self.outcomes, path, magnify=self.magnify if path.lower().endswith((".glb", ".png")) else 1.0
         )
 
     def _chosen(
@@ -142,12 +150,13 @@ class Session:
 
     def _add(self, choice: Choice) -> None:
         """It takes the place of any feature that it shares most of its points with."""
-        new, is_new = choice.found[0]._feature, np.zeros(len(self.part.points), dtype=bool)
+        new, is_new = measured(choice.found[0]).points.inliers, np.zeros(len(self.part.points), dtype=bool)
         is_new[new] = True
         same = [
             number
-            for number, one in enumerate(self.inspections)
-            if not one.error and 2 * is_new[one._feature].sum() > min(len(new), len(one._feature))
+            for number, one in enumerate(self.outcomes)
+            if isinstance(one, Result)
+            and 2 * is_new[one.points.inliers].sum() > min(len(new), len(one.points.inliers))
         ]
         self._without(same)
         place = (
@@ -170,20 +179,20 @@ class Session:
         self.choices = choices
 
     def _as_checks(self) -> list[dict[str, Any]]:
-        if any(one.check for one in self.inspections):
+        if any(one.check for one in self.outcomes):
             raise OptionError("these results are those of a plan already")
         return [
             {
-                "name": f"{one.kind or one._shape.target} {number}",
-                "characteristic": one.characteristic,
+                "name": f"{one.feature_kind or EVALUATORS[one.measured_as].target} {number}",
+                "characteristic": one.kind,
                 **self._for_a_plan(how, one),
             }
             for number, (how, one) in enumerate(
-                ((each.how, one) for each in self.choices for one in each.found), start=1
+                ((each.how, measured(one)) for each in self.choices for one in each.found), start=1
             )
         ]
 
-    def _for_a_plan(self, how: dict[str, Any], found: Finding) -> dict[str, Any]:
+    def _for_a_plan(self, how: dict[str, Any], found: Result) -> dict[str, Any]:
         """Another scan has other points, so a plan must say where they are."""
         if "mask" not in how:
             return _at_its_place(found) if how.keys() & {"all", "near"} else how
@@ -194,10 +203,13 @@ class Session:
         return {"box": [*low, *high]} if in_the_box <= 1.02 * len(own) else _at_its_place(found)
 
 
-def _at_its_place(found: Finding) -> dict[str, Any]:
-    if found.error:
+def _at_its_place(found: Outcome) -> dict[str, Any]:
+    if not isinstance(found, Result):
         return {}
-    if found.diameter:
-        return {"near": tuple(found.region.center), "nominal_diameter": float(f"{found.diameter:.4g}")}
-    points = found._part.points[found._feature]
-    return {"near": tuple(points[np.linalg.norm(points - found.center, axis=1).argmin()])}
+    if found.measurement.diameter:
+        return {
+            "near": tuple(found.region.center),
+            "nominal_diameter": float(f"{found.measurement.diameter:.4g}"),
+        }
+    points = found.points.part.points[found.points.inliers]
+    return {"near": tuple(points[np.linalg.norm(points - found.measurement.center, axis=1).argmin()])}

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from minzone.model.criteria import Criterion
+from minzone.model.results import Result
 from minzone.model.units import rounded
 from minzone.output.annotation import Drawing
 from minzone.output.annotation.labels import labels, results_of
@@ -25,22 +26,20 @@ class Summary:
     @classmethod
     def of(cls, drawing: Drawing, selected: int) -> "Summary":
         results, texts = results_of(drawing), {one.number: one.text for one in labels(drawing)}
-        result, scale = results[selected], drawing.scale
-        headline, details = wording.caption([result])
-        details += (
-            [f"{result['points_used']:,} of {result['points_read']:,} points"]
-            if result["points_used"]
-            else []
-        )
-        unit = DeviationUnit.of(drawing.units, scale.limit, drawing.inspections[0]._options.report_units)
+        shown, scale = results[selected], drawing.scale
+        result = shown.outcome
+        headline, details = wording.caption([shown])
+        if isinstance(result, Result):
+            details.append(f"{result.measurement.points_used:,} of {result.source.points_read:,} points")
+        unit = DeviationUnit.of(drawing.units, scale.limit, drawing.inspections[0].options.report_units)
         legend = unit.label("Deviation from least squares" if scale.is_clipped else "Deviation")
         reach = rounded(scale.limit * unit.factor, 3)
         return cls(
             [texts.get(number, f"{number}: ERROR") for number in range(1, len(results) + 1)],
-            result["verdict"],
+            result.verdict,
             headline,
-            [*details, *result["warnings"]],
-            result["criterion"],
+            [*details, *shown.warnings],
+            result.options.criterion,
             legend + f", shown ×{drawing.magnify:g}" * (drawing.magnify != 1),
             [f"-{reach}", "0", f"+{reach}"],
         )

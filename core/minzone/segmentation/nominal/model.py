@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from minzone.alignment.reference import Reference
 from minzone.alignment.surface import Surface
-from minzone.alignment.voting import Voting
 from minzone.errors import FeatureError, FitError
-from minzone.geometry.arrays import Floats, Indices, Mask
+from minzone.geometry.arrays import Mask
 from minzone.geometry.neighbours import distances_to
 from minzone.model.features import MeasuredFeature
 from minzone.model.options import Options
@@ -48,10 +48,6 @@ class Nominal:
     @cached_property
     def surface(self) -> Surface:
         return Surface.of(self.scan.points, self.scan.faces)
-
-    @cached_property
-    def voting(self) -> Voting:
-        return Voting(self.surface)
 
     def every(self, noun: str) -> list[Target]:
         """Its balls, walls or faces, in order of x, then y, then z."""
@@ -120,31 +116,12 @@ class Nominal:
         return self._members[target]
 
     @cached_property
-    def owners(self) -> Indices:
-        """For each sample, the number from 1 of the named round feature that it is on, or 0."""
-        owners = np.zeros(len(self.surface.places), dtype=np.intp)
-        for number, target in enumerate(self.named, start=1):
-            owners[self.members(target) & bool(target.diameter)] = number
-        return owners
-
-    @cached_property
-    def slacks(self) -> Floats:
-        """For each sample, how far the true surface may be from it: a facet sags."""
-        slacks: Floats = np.array([0.0, *(one.slack for one in self.named)])[self.owners] * (
-            self.surface.noise == 0
+    def reference(self) -> Reference:
+        """Once all its features are named."""
+        named = self.named
+        return Reference(
+            self.surface,
+            [one.spec for one in named],
+            list(map(self.members, named)),
+            [one.slack for one in named],
         )
-        return slacks
-
-    @property
-    def landmarks(self) -> Floats:
-        return np.reshape([place for target in self.named for place in target.landmarks], (-1, 3))
-
-    def could_be_a_fixture(self, points: Floats) -> Mask:
-        """Which points are well clear of the material. Only a mesh's triangles say where that is."""
-        surface = self.surface
-        near = surface.roughly_nearest(points)
-        heights = np.einsum("nd,nd->n", points - surface.places[near], surface.normals[near])
-        volume = surface.areas @ np.einsum("nd,nd->n", surface.places - surface.frame[0], surface.normals)
-        clearances = np.abs(heights) / 2 if surface.triangles is None else heights * np.sign(volume)
-        is_clear: Mask = clearances > surface.size / 20
-        return is_clear

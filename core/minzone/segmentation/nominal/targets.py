@@ -17,10 +17,11 @@ from minzone.geometry.directions import lengths, unit
 from minzone.geometry.mesh import is_coarse, sample_faces
 from minzone.geometry.neighbours import distances_to, tree_of
 from minzone.geometry.robust import robust_sigma, robust_solution
-from minzone.model.features import MeasuredFeature
+from minzone.model.features import FeatureSpec, MeasuredFeature
 from minzone.model.primitives import Cylinder, Plane, Round, Sphere
 from minzone.readers.scan import Scan
-from minzone.segmentation.numbers import FEWEST, NEIGHBOURS, RIM, SAMPLE, SHORT, SIZE_RANGE
+from minzone.segmentation.curved.ends import SHORT_WALL
+from minzone.segmentation.numbers import FEWEST, RIM, SIZE_RANGE
 
 _RIM_POINTS = 6000
 
@@ -48,12 +49,12 @@ class Target(ABC):
         if feature.faces is not None and scan.faces is not None and is_coarse(scan.points[scan.faces]):
             own, rim = _inside_and_rim(scan.points, feature.faces)
         else:
-            own, rest = points[: 16 * SAMPLE], np.delete(scan.points, feature.inliers, axis=0)
+            own, rest = points[:64_000], np.delete(scan.points, feature.inliers, axis=0)
             rim = np.vstack(
                 [rest[np.isfinite(distances_to(own, rest, RIM * shape.radius))], cls._ends(shape, own)]
             )
-        some = own[:SAMPLE]
-        gap = float(np.quantile(tree_of(own).query(some, min(NEIGHBOURS // 2, len(own)))[0][:, -1], 0.9))
+        some = own[:4000]
+        gap = float(np.quantile(tree_of(own).query(some, min(8, len(own)))[0][:, -1], 0.9))
         return cls(
             shape,
             feature,
@@ -81,10 +82,6 @@ class Target(ABC):
         """The places on the nominal that answer to these points' feet on the actual shape."""
 
     @abstractmethod
-    def position(self, center: Floats, direction: Floats | None, points: Floats) -> float:
-        """Twice the distance from here of a fit to these points."""
-
-    @abstractmethod
     def is_absent(self, points: Floats, samples: Floats, within: float) -> bool:
         """Whether the scan shows a surface where it should be, and the nominal's `samples` show none."""
 
@@ -92,10 +89,9 @@ class Target(ABC):
     def diameter(self) -> float | None:
         return 2 * float(self.shape.radius)
 
-    @property
-    def landmarks(self) -> Floats:
-        """Places that stay where they are if it is turned or flipped onto itself."""
-        return np.array([self.shape.center])
+    @cached_property
+    def spec(self) -> FeatureSpec:
+        return FeatureSpec(self.noun, self.shape, self.own, self.is_internal)
 
     @property
     def is_internal(self) -> bool | None:
@@ -117,7 +113,7 @@ def _inside_and_rim(points: Floats, faces: Indices) -> tuple[Floats, Floats]:
     sides = faces[:, [[0, 1, 2], [1, 2, 0], [2, 0, 1]]].reshape(-1, 3)
     _, first, counts = np.unique(np.sort(sides[:, :2], axis=1), axis=0, return_index=True, return_counts=True)
     start, end, third = points[sides[first[counts == 1]]].transpose(1, 0, 2)
-    inside = sample_faces(points[faces], 3 * SAMPLE)[0]
+    inside = sample_faces(points[faces], 12_000)[0]
     if not len(start):
         return inside, inside[:0]
     along, reaches = unit(end - start), np.cumsum(lengths(end - start))
@@ -138,8 +134,8 @@ class _RoundTarget(Target):
         )
         core = points[residuals <= 2 * np.median(residuals)]
         far = cylinder_through(core, shape.axis) if shape.axis.any() else sphere_through(core)
-        may_tilt = bool(np.ptp(shape.heights(points)) > SHORT)
-        tries = [refit(one, points, FEWEST // 2, may_tilt, may_taper=False) for one in (shape, far)]
+        may_tilt = bool(np.ptp(shape.heights(points)) > SHORT_WALL)
+        tries = [refit(one, points, 6, may_tilt, may_taper=False) for one in (shape, far)]
         fair = [
             one
             for one in tries
@@ -168,9 +164,6 @@ class BallTarget(_RoundTarget):
         fit = fit_sphere(points, "ls")
         return Sphere(fit.center, fit.radius)
 
-    def position(self, center: Floats, direction: Floats | None, points: Floats) -> float:
-        return 2 * float(lengths(center - self.shape.center))
-
     def is_absent(self, points: Floats, samples: Floats, within: float) -> bool:
         inside = points[self.shape.deviations(points) < -RIM]
         return bool(np.isinf(distances_to(samples, inside, within + self.gap)).sum() >= FEWEST)
@@ -185,7 +178,7 @@ class WallTarget(_RoundTarget):
             feature.found,
             points,
             FEWEST,
-            may_tilt=bool(np.ptp(feature.found.heights(points)) > SHORT),
+            may_tilt=bool(np.ptp(feature.found.heights(points)) > SHORT_WALL),
             may_taper=False,
         )
         free = refit(wall, points, FEWEST, may_taper=False)  # a CAD wall shows its axis however short it is
@@ -209,7 +202,7 @@ class WallTarget(_RoundTarget):
         return float(np.abs(self.shape.heights(self.own)).max())
 
     def is_about(self, points: Floats) -> Mask:
-        is_near: Mask = np.abs(self.shape.heights(points)) < self.reach + SHORT
+        is_near: Mask = np.abs(self.shape.heights(points)) < self.reach + SHORT_WALL
         is_near[is_near] = super().is_about(points[is_near])
         return is_near
 
@@ -217,18 +210,6 @@ class WallTarget(_RoundTarget):
         past_end = max(abs(float(self.shape.heights(place))) - self.reach, 0.0)
         off_middle = 1e-3 * abs(float(self.shape.heights(place)))  # settles a tie between walls that meet
         return float(np.hypot(super().distance(place), past_end)) + off_middle if past_end < RIM else np.inf
-
-    def position(self, center: Floats, direction: Floats | None, points: Floats) -> float:
-        """At the worse end: of the nominal, or of what was scanned if that is too short to say more."""
-        wall, heights = self.shape, self.shape.heights(points)
-        assert direction is not None
-        ends = np.array(
-            [-self.reach, self.reach] if np.ptp(heights) > self.reach else [heights.min(), heights.max()]
-        )
-        on_axis = center + np.outer(
-            wall.radius * (ends - wall.heights(center)) / (direction @ wall.axis), direction
-        )
-        return float(2 * wall.radius * lengths(wall.arms(on_axis)).max())
 
     def is_absent(self, points: Floats, samples: Floats, within: float) -> bool:
         """One mouth is covered, and none is seen to be open: a table may show through a hole."""
@@ -244,7 +225,7 @@ class WallTarget(_RoundTarget):
         for end in (-self.reach, self.reach):
             is_there = np.abs(scanned[:, 1] - end - np.sign(end) * RIM) < RIM + min(2 * RIM, self.reach)
             around, inside = (is_there & (scanned[:, 0] > 1.1)).sum(), (is_there & is_new).sum()
-            is_closed = ((drawn[:, 0] < 0.5) & (np.abs(drawn[:, 1] - end) < SHORT)).any()
+            is_closed = ((drawn[:, 0] < 0.5) & (np.abs(drawn[:, 1] - end) < SHORT_WALL)).any()
             if inside >= max(3, around / 25):
                 covered.append(True)
             elif around >= FEWEST and not is_closed and self.is_internal is not False:
@@ -271,10 +252,6 @@ class FaceTarget(Target):
     def diameter(self) -> None:
         return None
 
-    @property
-    def landmarks(self) -> Floats:
-        return np.array([self.own[: 3 * SAMPLE].mean(axis=0)])
-
     def is_about(self, points: Floats) -> Mask:
         is_near: Mask = np.abs(self.shape.deviations(points)) < 1 + RIM
         return is_near
@@ -300,10 +277,6 @@ class FaceTarget(Target):
     def onto(self, actual: Plane, points: Floats) -> Floats:
         places: Floats = points - np.outer(self.shape.deviations(points) * self.shape.radius, self.shape.axis)
         return places
-
-    def position(self, center: Floats, direction: Floats | None, points: Floats) -> float:
-        assert direction is not None
-        return 2 * float(np.abs((self.onto(self.shape, points) - center) @ direction).max())
 
     def is_absent(self, points: Floats, samples: Floats, within: float) -> bool:
         return False
