@@ -1,12 +1,18 @@
 """Cutting a feature into what is fitted: a ball whole, and a wall into sections that hold all its points."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from minzone.errors import FeatureError
 from minzone.evaluation.sections.patch import Patch
-from minzone.evaluation.sections.slabs import SMALLEST_SLAB, sections_of, slabs_of
+from minzone.evaluation.sections.slabs import (
+    LISTED_SECTIONS,
+    SECTION_POINTS,
+    SMALLEST_SLAB,
+    sections_of,
+    slabs_of,
+)
 from minzone.fit.robust import refit
 from minzone.geometry.arrays import Floats
 from minzone.geometry.axes import oriented
@@ -16,26 +22,23 @@ from minzone.geometry.robust import bulk
 from minzone.model.features import MeasuredFeature
 from minzone.model.options import Options
 from minzone.model.primitives import Cylinder, Sphere
-from minzone.segmentation.curved.profile import Profile
-from minzone.segmentation.curved.rings import rings_of
+from minzone.segmentation.curved.profile import PROFILE_SAMPLE, Profile
+from minzone.segmentation.curved.rings import SAME_HEIGHT, rings_of
 from minzone.segmentation.curved.traces import plane_normal, trace_axis
-from minzone.segmentation.numbers import (
-    EXACT,
-    FEW,
-    FEWEST,
-    LARGE_SAMPLE,
-    LEVEL,
-    LISTED,
-    MOST,
-    PASSES,
-    SECTION,
-    SURVEY,
-    THIN,
-)
+from minzone.segmentation.samples import MIN_CIRCLE_POINTS, SURFACE_SAMPLES
 
-_ALL_LISTED = 12  # so few rings are all listed
-_BY_FAR = 12  # times closer to a tilted wall, which only exact points can be
-_SLIGHTEST = 1e-6  # flaw that gets a cut of its own; below it is the rounding of a file
+
+@dataclass(frozen=True)
+class _Parameters:
+    all_listed: int = 12  # so few rings are all listed
+    exact_gain: int = 12  # times closer to a tilted wall, which only exact points can be
+    askew_ratio: float = 0.7  # the scatter about a wall's own axis over the given one's, if they differ
+    min_half_slab: float = 0.01  # in radii: half the thickness of a ball's thinnest slab
+    min_flaw: float = 1e-6  # in radii, that gets a cut of its own; below it is the rounding of a file
+    end_inset: float = 1e-5  # in radii: a cut at the very end of a wall would cross no face
+
+
+_CUTTING = _Parameters()
 
 
 def uncut(
@@ -63,15 +66,15 @@ def cut(points: Floats, feature: MeasuredFeature, options: Options, offset: floa
     if feature.is_profile:
         return [_profile(points, feature, axis, options)], 1
     own = _own(points, feature)
-    some = own.take(fair_sample(own, SURVEY), axis=0)
-    sample = bulk(some[:LARGE_SAMPLE])
+    some = own.take(fair_sample(own, SURFACE_SAMPLES), axis=0)
+    sample = bulk(some[:PROFILE_SAMPLE])
     if isinstance(feature.shape, Sphere):
         assert axis is not None
         ball = refit(feature.shape, sample)
         wall = Cylinder(ball.center, ball.radius, axis)
     else:
         wall = _about_its_axis(feature, sample, axis)
-    count = options.sections or LISTED
+    count = options.sections or LISTED_SECTIONS
     if options.surface and feature.faces is not None:
         patches = _through_faces(
             points, feature, replace(wall, axis=wall.axis if axis is None else axis), count
@@ -83,7 +86,7 @@ def cut(points: Floats, feature: MeasuredFeature, options: Options, offset: floa
         is_few = len(sample) < SMALLEST_SLAB
         profile = None if rings or is_few else Profile.of(wall, sample, may_tilt=axis is None)
         wall = profile.wall if profile else wall
-        count = options.sections or (len(rings) if 0 < len(rings) <= _ALL_LISTED else LISTED)
+        count = options.sections or (len(rings) if 0 < len(rings) <= _CUTTING.all_listed else LISTED_SECTIONS)
         patches = sections_of(points, feature, wall, profile, rings or slabs_of(wall, own, some, options))
         if axis is not None:
             patches = sorted(
@@ -95,7 +98,7 @@ def cut(points: Floats, feature: MeasuredFeature, options: Options, offset: floa
 def evenly(patches: list[Patch], count: int) -> list[int]:
     """The numbers of so many patches: rings from end to end, and slabs at the middles of equal shares."""
     if count > 1 and all(
-        patch.thickness <= LEVEL * np.ptp(patch.points, axis=0).max() for patch in patches[:2]
+        patch.thickness <= SAME_HEIGHT * np.ptp(patch.points, axis=0).max() for patch in patches[:2]
     ):
         return [round(number * (len(patches) - 1) / (count - 1)) for number in range(count)]
     return [int((number + 0.5) * len(patches) / count) for number in range(count)]
@@ -107,7 +110,7 @@ def _profile(points: Floats, feature: MeasuredFeature, axis: Floats | None, opti
     if options.surface:
         raise FeatureError("--surface needs a wall or a ball with faces, but this is a flat profile")
     patch = uncut(points, feature, axis)
-    if len(patch.points) < FEW:
+    if len(patch.points) < 4:
         return patch
     if axis is None and feature.taken_as in ("edge", "region"):
         axis = feature.found.axis
@@ -131,15 +134,18 @@ def _about_its_axis(feature: MeasuredFeature, sample: Floats, axis: Floats | Non
         oriented(shape.axis),
         shape.taper * float(oriented(shape.axis) @ shape.axis),
     )
-    tilted, own = refit(own, sample, rounds=2 * PASSES), refit(own, sample, rounds=2 * PASSES, may_tilt=False)
+    tilted, own = refit(own, sample, rounds=6), refit(own, sample, rounds=6, may_tilt=False)
     # A short wall in a scan keeps the direction of the face beside it, unless its own is beyond doubt.
-    is_exact = tilted.deviations(sample).std() < own.deviations(sample).std() / _BY_FAR
+    is_exact = tilted.deviations(sample).std() < own.deviations(sample).std() / _CUTTING.exact_gain
     if feature.taken_as == "whole" or np.ptp(own.heights(sample)) > 1 or is_exact:
         own = tilted
     if axis is None:
         return own
-    given = refit(Cylinder(own.center, own.radius, axis), sample, rounds=2 * PASSES, may_tilt=False)
-    is_askew = len(sample) >= FEWEST and own.deviations(sample).std() < MOST * given.deviations(sample).std()
+    given = refit(Cylinder(own.center, own.radius, axis), sample, rounds=6, may_tilt=False)
+    is_askew = (
+        len(sample) >= MIN_CIRCLE_POINTS
+        and own.deviations(sample).std() < _CUTTING.askew_ratio * given.deviations(sample).std()
+    )
     return own if is_askew else given
 
 
@@ -159,15 +165,15 @@ def _ball_sections(
     """Thin slabs, whose points slide along the ball. Towards its poles a section says nothing."""
     own, patches = points[feature.inliers], []
     heights, arms, rings = frame.heights(own), frame.arms(own), rings_of(frame, own)
-    count = max(min(count, len(rings) or len(own) // FEWEST), 1)
+    count = max(min(count, len(rings) or len(own) // MIN_CIRCLE_POINTS), 1)
     # A probe's centres reach higher than the ball that it touched.
     low, high = np.clip(
         [heights.min(), heights.max()], *(np.array([-1, 1]) * (1 - shrinks_by / frame.radius))
     )
     for level in low + (high - low) * (np.arange(count) + 0.5) / count:
         away = np.abs(heights - level)
-        reach = max(np.sort(away)[min(SECTION, len(own) // count) - 1], THIN / 2)
-        slab = np.flatnonzero(away <= reach * (1 + 1e-9))
+        half_slab = max(np.sort(away)[min(SECTION_POINTS, len(own) // count) - 1], _CUTTING.min_half_slab)
+        slab = np.flatnonzero(away <= half_slab * (1 + 1e-9))
         if len(slab) >= 3:
             radii = np.sqrt(np.maximum(lengths(arms[slab]) ** 2 + heights[slab] ** 2 - level**2, 0.0))
             slid = frame.center + frame.radius * (level * frame.axis + unit(arms[slab]) * radii[:, None])
@@ -184,9 +190,11 @@ def _through_faces(points: Floats, feature: MeasuredFeature, frame: Cylinder, co
     heights, edges = frame.heights(points), feature.faces[:, [[0, 1], [1, 2], [2, 0]]]
     own, deviations = heights[feature.inliers], frame.deviations(points[feature.inliers])
     levels = own.min() + np.ptp(own) * (np.arange(count) + 0.5) / count
-    if isinstance(feature.shape, Cylinder) and np.ptp(deviations) > _SLIGHTEST:
+    if isinstance(feature.shape, Cylinder) and np.ptp(deviations) > _CUTTING.min_flaw:
         flaws = own[[deviations.argmin(), deviations.argmax()]]
-        levels = np.union1d(levels, np.clip(flaws, own.min() + EXACT, own.max() - EXACT))
+        levels = np.union1d(
+            levels, np.clip(flaws, own.min() + _CUTTING.end_inset, own.max() - _CUTTING.end_inset)
+        )
     patches = []
     for level in levels:
         crosses = (heights[edges[..., 0]] > level) != (heights[edges[..., 1]] > level)

@@ -1,6 +1,6 @@
 """A cloud on a wall as sections: its points are parted by height, and slide into the middle of each part."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,18 +11,30 @@ from minzone.geometry.directions import angles, coverage
 from minzone.model.features import MeasuredFeature
 from minzone.model.options import Options
 from minzone.model.primitives import Cylinder
-from minzone.segmentation.curved.profile import Profile, rounds_of
-from minzone.segmentation.numbers import BULK, FEWEST, LISTED, MOST_SECTIONS, SAMPLE, SECTION, SECTORS
+from minzone.segmentation.curved.profile import SECTORS, Profile, rounds_of
+from minzone.segmentation.samples import MIN_CIRCLE_POINTS, ROUGH_FIT_SAMPLE
 
+LISTED_SECTIONS = 5  # in a result, unless more are asked for
+SECTION_POINTS = 400  # that a section should have
 SMALLEST_SLAB = 60  # points, unless thinner ones are asked for
-_MOST_SLABS = 32  # likewise: thinner ones show nothing new, and each is a fit
-_POINTS_A_WAVE = 50  # at a filter's cut-off; scattered points need far more than even ones
+
+
+@dataclass(frozen=True)
+class _Parameters:
+    max_slabs: int = 32  # unless more are asked for: thinner ones show nothing new, and each is a fit
+    max_from_sample: int = 64  # slabs whose borders a sample can decide; their numbers must fit in a byte
+    points_per_wave: int = 50  # at a filter's cut-off; scattered points need far more than even ones
+    min_coverage: float = 0.85  # of the wall's, in each slab: room for a flaw, but not for a missing side
+    dense_points: int = 4000  # from which a slab's middle is halfway between its ends, and not its median
+
+
+_SLABS = _Parameters()
 
 
 def sections_of(
     points: Floats, feature: MeasuredFeature, wall: Cylinder, profile: Profile | None, slabs: list[Indices]
 ) -> list[Patch]:
-    """`slabs` number the sure points. Each doubtful one goes with the slab that it is in."""
+    """`slabs` number the inliers. Each doubtful one goes with the slab that it is in."""
     doubtful, patches = feature.doubtful_indices, []
     homes = np.zeros(0, dtype=np.intp)
     if len(doubtful):
@@ -46,20 +58,20 @@ def _slid(points: Floats, rows: Indices, inliers: int, wall: Cylinder, profile: 
     heights, radii = local[2], np.sqrt(np.einsum("ij,ij->j", local[:2], local[:2]))
     local[:2] /= np.where(radii > 0, radii, 1.0)
     low, high = float(heights[:inliers].min()), float(heights[:inliers].max())
-    level = float(np.median(heights[:inliers])) if inliers < SAMPLE else (low + high) / 2
-    thickness, slope, play = wall.radius * (high - low), wall.taper, 0.0
+    level = float(np.median(heights[:inliers])) if inliers < _SLABS.dense_points else (low + high) / 2
+    thickness, slope, uncertainty = wall.radius * (high - low), wall.taper, 0.0
     radii -= wall.taper * (heights - level) if wall.taper else 0.0
     if profile:
         radii -= profile.rise(level, heights, local[:2].T)
         slope += profile.slope(level, local[:2].T)
-        play = wall.radius * profile.left_over(
+        uncertainty = wall.radius * profile.left_over(
             level, heights[:inliers], local[:2, :inliers].T, radii[:inliers]
         )
     local[:2] *= radii
     local[2] = level
     slid = wall.radius * frame.T @ local
     slid += wall.center[:, None]
-    return Patch(slid.T, rows, wall.axis, thickness, play=play, slope=slope)
+    return Patch(slid.T, rows, wall.axis, thickness, play=uncertainty, slope=slope)
 
 
 def slabs_of(wall: Cylinder, own: Floats, some: Floats, options: Options) -> list[Indices]:
@@ -68,10 +80,13 @@ def slabs_of(wall: Cylinder, own: Floats, some: Floats, options: Options) -> lis
     Of a large wall, `some` of its points decide where they end.
     """
     count = len(own)
-    size = max(SECTION, _POINTS_A_WAVE * (options.band[1] or 0), count / _MOST_SLABS)
-    listed = min(options.sections or LISTED, count // (FEWEST if options.sections else SMALLEST_SLAB))
+    size = max(SECTION_POINTS, _SLABS.points_per_wave * (options.band[1] or 0), count / _SLABS.max_slabs)
+    listed = min(
+        options.sections or LISTED_SECTIONS,
+        count // (MIN_CIRCLE_POINTS if options.sections else SMALLEST_SLAB),
+    )
     wanted = max(int(count / size), listed, 1)
-    if len(some) == count or wanted > MOST_SECTIONS:
+    if len(some) == count or wanted > _SLABS.max_from_sample:
         return _runs(wall, own, wanted)
     heights = wall.heights(some)
     tops = [heights[run].max() for run in _runs(wall, some, wanted)[:-1]]
@@ -88,7 +103,7 @@ def _runs(wall: Cylinder, points: Floats, wanted: int) -> list[Indices]:
     order = np.argsort(heights := wall.heights(points))
     if (np.diff(heights[order]) == 0).any():  # or the order of the points would decide
         order = np.lexsort((angles(directions), heights))
-    even, whole = np.array_split(order, wanted), coverage(directions[order[:: count // SAMPLE + 1]])
-    if all(coverage(directions[run]) > BULK * whole for run in even):
+    even, whole = np.array_split(order, wanted), coverage(directions[order[:: count // ROUGH_FIT_SAMPLE + 1]])
+    if all(coverage(directions[run]) > _SLABS.min_coverage * whole for run in even):
         return even
     return np.split(order, rounds_of(angles(directions)[order], count // wanted, SECTORS - 1)[1:-1])

@@ -1,5 +1,6 @@
 """Where a wall ends: at a gap, a step in its radius, or where its profile turns away into an edge."""
 
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -9,24 +10,29 @@ from minzone.geometry.deferred import scipy
 from minzone.geometry.directions import angles
 from minzone.geometry.robust import robust_sigma, robust_solution
 from minzone.model.primitives import Cylinder
-from minzone.segmentation.curved.profile import lobes_shown_by
-from minzone.segmentation.numbers import (
-    CELL,
-    CLEARLY,
-    EDGE_SLOPE,
-    ENOUGH,
-    LARGE_SAMPLE,
-    LITTLE,
-    ON,
-    RIM,
-    SAMPLE,
-    SIGMAS,
-    SOME,
-    STEP,
-    TAPER,
-    THIN,
-    WINDOW,
-)
+from minzone.segmentation.curved.profile import MEDIAN_WINDOW, PROFILE_SAMPLE, lobes_shown_by
+from minzone.segmentation.samples import MIN_SURFACE_POINTS
+
+SHORT_WALL = 0.6  # in radii: a shorter wall shows its axis less well than the face beside it does
+EDGE_ZONE = 0.2  # in radii: how far an edge has effect, as a scanner's fringe or a groove between two walls
+EDGE_SLOPE = 0.6  # where a rounded edge stops being wall; a 45° chamfer is beyond it
+MAX_TAPER = 0.1  # the slope at which a wall becomes a cone
+MIN_STEP = 0.005  # in radii: the least change of radius that makes two walls, or a tube's two surfaces
+
+
+@dataclass(frozen=True)
+class _Parameters:
+    form_blur: float = 1 / 4  # of the form's scatter: it tilts the axis, which blurs an end
+    max_margin: float = 1 / 8  # the share of a wall's length that is given up at each end
+    min_margin: float = 0.0025  # in radii
+    open_end: float = 0.04  # in radii: a scan that stops within this of an end, noise apart, stops at it
+    level_spacing: float = 0.01  # in radii: between the heights at which a step is looked for
+    step_sigmas: float = 8.0  # standard deviations from which a jump in the radius is a step
+    sure_step: float = 0.03  # in radii: a jump that is a step, whatever the scatter
+    wave_damping: float = 0.02  # holds back lobes that the points hardly show
+
+
+_ENDS = _Parameters()
 
 
 def run_about(heights: Floats, anchor: float, gap: float) -> tuple[float, float]:
@@ -41,26 +47,27 @@ def ends_of(wall: Cylinder, points: Floats, anchor: Floats, gap: float, noise: f
     """The heights between which the wall through `anchor` runs, given the points near its surface."""
     heights, start = wall.heights(points), float(wall.heights(anchor))
     low, high = run_about(heights, start, gap)
-    rows = np.flatnonzero((heights >= low) & (heights <= high))[:LARGE_SAMPLE]
-    if len(rows) < ENOUGH:
+    rows = np.flatnonzero((heights >= low) & (heights <= high))[:PROFILE_SAMPLE]
+    if len(rows) < MIN_SURFACE_POINTS:
         return low, high
     rows = rows[np.argsort(heights[rows], kind="stable")]
     heights, deviations = heights[rows], _without_waves(wall, points[rows])
     cuts = np.concatenate([[-np.inf], _steps(heights, deviations, noise), [np.inf]])
     between = slice(*np.searchsorted(heights, cuts[np.searchsorted(cuts, start) - 1 :][:2]))
     heights, deviations = heights[between], deviations[between]
-    if len(heights) < ENOUGH:
+    if len(heights) < MIN_SURFACE_POINTS:
         return start, start
     # Lines of the edge's slope, brought in from beyond each end, first touch the profile where the wall ends.
     # Each stops at the anchor, or on a short wall it would touch the shoulder at the other end.
-    profile, slope = scipy.ndimage.median_filter(deviations, WINDOW, mode="nearest"), EDGE_SLOPE * heights
+    profile = scipy.ndimage.median_filter(deviations, MEDIAN_WINDOW, mode="nearest")
+    slope = EDGE_SLOPE * heights
     middle = int(np.clip(np.searchsorted(heights, start), 1, len(heights) - 1))
-    first = max((way * profile - slope)[:middle].argmax() for way in (1, -1)) + WINDOW // 2 + 1
-    last = middle + min((way * profile + slope)[middle:].argmax() for way in (1, -1)) - WINDOW // 2 - 1
+    first = max((way * profile - slope)[:middle].argmax() for way in (1, -1)) + MEDIAN_WINDOW // 2 + 1
+    last = middle + min((way * profile + slope)[middle:].argmax() for way in (1, -1)) - MEDIAN_WINDOW // 2 - 1
     if first >= last:
         return start, start
-    blur = SIGMAS * noise + SOME * robust_sigma(wall.deviations(points[rows]))  # form unsettles the axis
-    margin = min(blur, LITTLE * (heights[last] - heights[first])) + STEP / 2
+    blur = 4 * noise + _ENDS.form_blur * robust_sigma(wall.deviations(points[rows]))
+    margin = min(blur, _ENDS.max_margin * (heights[last] - heights[first])) + _ENDS.min_margin
     return float(heights[first] + margin), float(heights[last] - margin)
 
 
@@ -68,18 +75,18 @@ def to_open_ends(
     ends: tuple[float, float], heights: Floats, deviations: Floats, noise: float
 ) -> tuple[float, float]:
     """Where the scan stops and nothing else is there, the wall needs no margin."""
-    opened, is_near = [], np.abs(deviations) < 2 * SIGMAS * noise + STEP
+    opened, is_near = [], np.abs(deviations) < 8 * noise + MIN_STEP
     for side, end in zip((-1, 1), ends, strict=True):
         past = side * (heights - end)
-        last = past[is_near & (past < RIM)].max(initial=0.0)
-        is_open = last < 2 * CELL + SIGMAS * noise and is_near[(past > 0) & (past < RIM / 2)].all()
+        last = past[is_near & (past < EDGE_ZONE)].max(initial=0.0)
+        is_open = last < _ENDS.open_end + 4 * noise and is_near[(past > 0) & (past < EDGE_ZONE / 2)].all()
         opened.append(end + side * (last + 1e-9) * is_open)
     return opened[0], opened[1]
 
 
 def has_step(wall: Cylinder, points: Floats, noise: float) -> bool:
     points = points[np.argsort(wall.heights(points))]
-    heights, cone = wall.heights(points), wall.taper * (abs(wall.taper) > TAPER)
+    heights, cone = wall.heights(points), wall.taper * (abs(wall.taper) > MAX_TAPER)
     return len(_steps(heights, _without_waves(wall, points) - cone * heights, noise)) > 0
 
 
@@ -89,9 +96,11 @@ def _without_waves(wall: Cylinder, points: Floats) -> Floats:
     turns = np.outer(angles(wall.directions(points)), np.arange(1, lobes_shown_by(len(points)) + 1))
     design = np.hstack([np.cos(turns), np.sin(turns)])
     heights = wall.heights(points)  # evenly along the axis, so that a shoulder's many points count once
-    some = np.unique(np.searchsorted(heights[:-1], np.linspace(heights[0], heights[-1], SAMPLE // 2)))
+    some = np.unique(np.searchsorted(heights[:-1], np.linspace(heights[0], heights[-1], 2000)))
     # Only neighbours in height are compared, or a step that is seen in some directions would pass for lobes.
-    terms = robust_solution(np.diff(design[some], axis=0), np.diff(deviations[some]), caution=THIN)
+    terms = robust_solution(
+        np.diff(design[some], axis=0), np.diff(deviations[some]), caution=_ENDS.wave_damping
+    )
     rest: Floats = deviations - design @ terms
     return rest
 
@@ -99,21 +108,21 @@ def _without_waves(wall: Cylinder, points: Floats) -> Floats:
 def _steps(heights: Floats, deviations: Floats, noise: float) -> Floats:
     """The heights at which the radius jumps and then stays, unlike a ridge, a taper or a barrel."""
     # Even levels, so that a shoulder's many points at one height count once.
-    levels = np.arange(heights[0], heights[-1], CELL / 2)
-    rim = round(2 * RIM / CELL)  # in levels, as the widths below are
-    if len(levels) <= 2 * rim:
+    levels = np.arange(heights[0], heights[-1], _ENDS.level_spacing)
+    zone = round(EDGE_ZONE / _ENDS.level_spacing)  # in levels, as the widths below are
+    if len(levels) <= 2 * zone:
         return levels[:0]
-    fine = np.interp(levels, heights, scipy.ndimage.median_filter(deviations, WINDOW, mode="nearest"))
-    side = rim // 2
-    wide = scipy.ndimage.median_filter(fine, rim + side + 1, mode="mirror")  # without the ridges
-    about = partial(scipy.ndimage.median_filter, size=2 * rim + side + 1, mode="mirror")
+    fine = np.interp(levels, heights, scipy.ndimage.median_filter(deviations, MEDIAN_WINDOW, mode="nearest"))
+    side = zone // 2
+    wide = scipy.ndimage.median_filter(fine, zone + side + 1, mode="mirror")  # without the ridges
+    about = partial(scipy.ndimage.median_filter, size=2 * zone + side + 1, mode="mirror")
     jumps = np.pad(wide[side:] - wide[:-side], (side // 2, side - side // 2))
     jumps -= about(jumps)  # and without the taper
     # One wall may be lobed, and the next one true.
-    scatter = np.maximum(CLEARLY * about(np.abs(fine - wide)), max(noise, robust_sigma(fine - wide)))
-    least = np.clip(2 * SIGMAS * scatter, STEP, ON)
+    scatter = np.maximum(1.5 * about(np.abs(fine - wide)), max(noise, robust_sigma(fine - wide)))
+    least = np.clip(_ENDS.step_sigmas * scatter, MIN_STEP, _ENDS.sure_step)
     is_step = np.abs(jumps) > least
-    is_step[:rim] = is_step[-rim:] = False
+    is_step[:zone] = is_step[-zone:] = False
     edges = np.flatnonzero(np.diff(is_step)).reshape(-1, 2)
     steps: Floats = (levels[edges[:, 0]] + levels[edges[:, 1] + 1]) / 2
     return steps

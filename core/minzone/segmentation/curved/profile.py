@@ -23,35 +23,35 @@ from minzone.geometry.directions import angles, lengths, unit
 from minzone.geometry.robust import cauchy_weights, robust_sigma, robust_solution
 from minzone.geometry.sampling import spread_indices
 from minzone.model.primitives import Cylinder
-from minzone.segmentation.numbers import (
-    CELL,
-    ENOUGH,
-    EXACT,
-    FEWEST,
-    GLANCE,
-    LARGE_SAMPLE,
-    LOBES,
-    NEARLY_ALL,
-    PASSES,
-    SAMPLE,
-    SECTORS,
-    SMALL_SAMPLE,
-    WINDOW,
-)
+from minzone.segmentation.samples import MIN_CIRCLE_POINTS, ROUGH_FIT_SAMPLE
 
-_POINTS_A_LOBE, _POINTS_A_DEGREE = 20, 100  # so that no term follows the noise
-_DEGREES_A_RADIUS = 1.5  # of length: what is shorter is the spline's
-_PENALTY = 6  # for a degree: twice its three terms, since neighbours' errors are alike
-_AXIS_DOUBT = 0.01  # radians by which a rough axis is seldom off
-_PRIOR = 1e-4  # the weight that holds a piece of the spline that has no points
-_REAL = 1.2  # times the scatter, which a running median of noise does not reach
-_LEFT_OVER = 0.7  # of the median height of layer lines, or a quarter of their range
-_NARROWEST = 3  # running median, which follows the thinnest scan and still leaves a pit
-_CUBIC = 3
+PROFILE_SAMPLE = 20_000  # points that show a wall's layer lines
+MEDIAN_WINDOW = 11  # points in a running median, which a flaw in fewer than half of them does not move
+MAX_LOBES = 8  # that are fitted: finer ones do not pull a section's centre
+SECTORS = 8  # what is seen in most of these goes all the way round
+
+
+@dataclass(frozen=True)
+class _Parameters:
+    points_per_lobe: int = 20  # so that no wave follows the noise
+    points_per_degree: int = 100  # and no polynomial does
+    degrees_per_radius: float = 1.5  # of length: what is shorter is the spline's
+    max_degree: int = 8
+    degree_penalty: int = 6  # twice a degree's three terms, since neighbours' errors are alike
+    axis_uncertainty: float = 0.01  # radians by which a rough axis is seldom off
+    tilt_gain: float = 0.9  # the share of the scatter that a tilt may leave, to be kept
+    spline_degree: int = 3
+    spline_prior: float = 1e-4  # the weight that holds a piece of the spline that has no points
+    min_detail: float = 1.2  # times the scatter, which a running median of noise does not reach
+    left_over: float = 0.7  # of the median height of layer lines, or a quarter of their range
+    slope_span: float = 0.02  # in radii: the length over which a slope is taken
+
+
+_PROFILE = _Parameters()
 
 
 def lobes_shown_by(count: int) -> int:
-    return min(LOBES, count // _POINTS_A_LOBE)
+    return min(MAX_LOBES, count // _PROFILE.points_per_lobe)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,14 +66,14 @@ class Profile:
 
     @classmethod
     def of(cls, wall: Cylinder, points: Floats, may_tilt: bool = True) -> "Profile":
-        points = points[spread_indices(len(points), LARGE_SAMPLE)]
+        points = points[spread_indices(len(points), PROFILE_SAMPLE)]
         best, least = None, np.inf
-        for _ in range(PASSES):
+        for _ in range(3):
             profile, tilt, scatter = cls._about(wall, points[np.argsort(wall.heights(points), kind="stable")])
-            if best and scatter > NEARLY_ALL * least:  # the trend would hide a tilt that does no good
+            if best and scatter > _PROFILE.tilt_gain * least:  # the trend would hide a tilt that does no good
                 break
             best, least = profile, scatter
-            if not may_tilt or lengths(tilt) < EXACT:
+            if not may_tilt or lengths(tilt) < 1e-5:
                 break
             wall = replace(wall, axis=unit(wall.axis + tilt @ plane_axes(wall.axis)))
         return best or profile
@@ -95,8 +95,8 @@ class Profile:
         return columns
 
     def slope(self, level: float, directions: Floats) -> float:
-        ends = np.clip([level - CELL / 2, level + CELL / 2], *self.span)
-        mean = directions[spread_indices(len(directions), SMALL_SAMPLE)].mean(axis=0, keepdims=True)
+        ends = np.clip([level - _PROFILE.slope_span / 2, level + _PROFILE.slope_span / 2], *self.span)
+        mean = directions[spread_indices(len(directions), 1000)].mean(axis=0, keepdims=True)
         below, above = (self.trend(np.array([end]), mean)[0] for end in ends)
         return float((above - below) / (np.ptp(ends) or 1.0))
 
@@ -111,10 +111,11 @@ class Profile:
         """
         if not self.fine.any():
             return 0.0
-        left = _LEFT_OVER * float(np.median(np.abs(self.detail(heights))))
+        left = _PROFILE.left_over * float(np.median(np.abs(self.detail(heights))))
         if depth := 2 * math.sqrt(2) * float(np.median(np.abs(self.fine))):  # as of a sine wave
             rest = (radii - self.trend(np.array([level]), directions))[np.argsort(heights)]
-            by_height = scipy.ndimage.median_filter(rest, _NARROWEST, mode="mirror")
+            # The narrowest running median follows the thinnest scan, and still leaves a pit.
+            by_height = scipy.ndimage.median_filter(rest, 3, mode="mirror")
             left += float(np.clip(np.ptp(rest) - np.ptp(rest - by_height), 0, depth))
         return left
 
@@ -142,7 +143,11 @@ class Profile:
             wall.deviations(points),
         )
         span, around = (float(heights[0]), float(heights[-1]) + 1e-12), angles(directions)
-        degree = min(1 + int(_DEGREES_A_RADIUS * np.ptp(span)), 1 + len(points) // _POINTS_A_DEGREE, LOBES)
+        degree = min(
+            1 + int(_PROFILE.degrees_per_radius * np.ptp(span)),
+            1 + len(points) // _PROFILE.points_per_degree,
+            _PROFILE.max_degree,
+        )
         along = legvander(np.interp(heights, span, (-1, 1)), degree)
         # The form's own waves are fitted too, or uneven points would pass some of them off as bend.
         turns = np.broadcast_to(directions @ [1, 1j], (max(lobes_shown_by(len(points)), 1), len(points)))
@@ -150,9 +155,9 @@ class Profile:
         design = np.vstack(
             [columns, columns * directions[:, 0], columns * directions[:, 1], waves.real, waves.imag]
         ).T
-        some = spread_indices(len(points), SAMPLE)
+        some = spread_indices(len(points), ROUGH_FIT_SAMPLE)
         fine: Floats = np.zeros(len(points))
-        knots = heights[np.minimum(rounds_of(around, FEWEST, SECTORS - 2), len(points) - 1)]
+        knots = heights[np.minimum(rounds_of(around, MIN_CIRCLE_POINTS, SECTORS - 2), len(points) - 1)]
         for _ in range(2):
             terms = _plainest(design[some], (deviations - fine)[some], degree)
             rest = deviations - design @ terms
@@ -163,7 +168,7 @@ class Profile:
         tilt: Floats = np.zeros(2)
         if fine.any():
             weighted = slopes * directions.T * cauchy_weights(rest - fine)
-            caution = (robust_sigma(rest - fine) / _AXIS_DOUBT) ** 2 + 1e-20
+            caution = (robust_sigma(rest - fine) / _PROFILE.axis_uncertainty) ** 2 + 1e-20
             tilt = np.linalg.solve(
                 weighted * slopes @ directions + caution * np.eye(2), weighted @ (rest - fine)
             )
@@ -200,7 +205,7 @@ def _plainest(design: Floats, deviations: Floats, degree: int) -> Floats:
         terms, used = np.zeros(len(gram)), degrees <= highest
         terms[used] = np.linalg.lstsq(gram[np.ix_(used, used)], moments[used], rcond=1e-12)[0]
         misfit = weights @ (deviations - design @ terms) ** 2 + 1e-30
-        tries.append((np.log(misfit) + _PENALTY * highest * np.log(count) / count, terms))
+        tries.append((np.log(misfit) + _PROFILE.degree_penalty * highest * np.log(count) / count, terms))
     best: Floats = min(tries, key=lambda one: one[0])[1]
     return best
 
@@ -208,7 +213,7 @@ def _plainest(design: Floats, deviations: Floats, degree: int) -> Floats:
 def rounds_of(around: Floats, fewest: int, sectors: int) -> Indices:
     """Where to part a list of angles into runs that each have `fewest`, and reach into so many sectors."""
     count = len(around)
-    some = np.sort(around[spread_indices(count, SAMPLE)])
+    some = np.sort(around[spread_indices(count, ROUGH_FIT_SAMPLE)])
     start = some[(np.diff(some, append=some[0] + 2 * np.pi).argmax() + 1) % len(some)]  # after the widest gap
     borders = np.quantile((some - start) % (2 * np.pi), np.arange(1, SECTORS) / SECTORS)
     sector = np.searchsorted(borders, (around - start) % (2 * np.pi))
@@ -226,7 +231,7 @@ def rounds_of(around: Floats, fewest: int, sectors: int) -> Indices:
 
 def _along_the_wall(around: Floats, deviations: Floats) -> Floats:
     """What the deviations at each angle have in common, such as a seam."""
-    order, size = np.argsort(around), max(FEWEST, len(around) // GLANCE)
+    order, size = np.argsort(around), max(MIN_CIRCLE_POINTS, len(around) // 200)
     blocks = order[: len(order) // size * size].reshape(-1, size)
     if len(blocks) < 2:
         return np.zeros(len(around))
@@ -235,28 +240,33 @@ def _along_the_wall(around: Floats, deviations: Floats) -> Floats:
 
 def _fine_part(heights: Floats, deviations: Floats, knots: Floats) -> tuple[Floats, Floats]:
     """The spline's values and slopes at ascending heights; zero where it shows no more than noise."""
-    if len(knots) <= _CUBIC:
+    if len(knots) <= _PROFILE.spline_degree:
         return np.zeros(len(heights)), np.zeros(len(heights))
-    knots = np.concatenate([[knots[0]] * _CUBIC, knots, [knots[-1]] * _CUBIC])
-    basis: Any = scipy.interpolate.BSpline.design_matrix(heights, knots, _CUBIC)
-    order = _CUBIC + 1
+    knots = np.concatenate([[knots[0]] * _PROFILE.spline_degree, knots, [knots[-1]] * _PROFILE.spline_degree])
+    basis: Any = scipy.interpolate.BSpline.design_matrix(heights, knots, _PROFILE.spline_degree)
+    order = _PROFILE.spline_degree + 1
     values, first, size = basis.data.reshape(-1, order), basis.indices[::order], basis.shape[1]
-    fine = scipy.ndimage.median_filter(deviations, WINDOW, mode="mirror")
+    fine = scipy.ndimage.median_filter(deviations, MEDIAN_WINDOW, mode="mirror")
     prior = np.interp(knots[2:-2], heights, fine)
-    for _ in range(PASSES):
+    for _ in range(3):
         weights, bands = cauchy_weights(deviations - fine), np.zeros((order, size))
         for row, column in zip(*np.tril_indices(order), strict=True):
             bands[row - column] += np.bincount(
                 first + column, weights * values[:, row] * values[:, column], size
             )
-        bands[0] += _PRIOR
+        bands[0] += _PROFILE.spline_prior
         spline = scipy.interpolate.BSpline(
             knots,
-            scipy.linalg.solveh_banded(bands, basis.T @ (weights * deviations) + _PRIOR * prior, lower=True),
-            _CUBIC,
+            scipy.linalg.solveh_banded(
+                bands, basis.T @ (weights * deviations) + _PROFILE.spline_prior * prior, lower=True
+            ),
+            _PROFILE.spline_degree,
         )
         fine = np.clip(spline(heights), deviations.min(), deviations.max())  # an end piece may overshoot
     scatter = robust_sigma(deviations - fine)
-    is_real = np.abs(scipy.ndimage.median_filter(fine, WINDOW, mode="mirror")) > _REAL * scatter + 1e-12
-    is_real = scipy.ndimage.maximum_filter1d(is_real, 2 * ENOUGH)
+    is_real = (
+        np.abs(scipy.ndimage.median_filter(fine, MEDIAN_WINDOW, mode="mirror"))
+        > _PROFILE.min_detail * scatter + 1e-12
+    )
+    is_real = scipy.ndimage.maximum_filter1d(is_real, 48)
     return fine * is_real, spline(heights, 1) * is_real

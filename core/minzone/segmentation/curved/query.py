@@ -1,7 +1,7 @@
 """The features that --near, --all and --nominal-diameter describe."""
 
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,10 +18,22 @@ from minzone.segmentation.curved import whole
 from minzone.segmentation.curved.rings import rings_of
 from minzone.segmentation.curved.search import Search, described
 from minzone.segmentation.curved.traces import loops
-from minzone.segmentation.numbers import BARELY, LISTED, PARALLEL, RIM, SIZE_RANGE, THIN
+from minzone.segmentation.samples import MIN_FEATURE_POINTS
 
-_IN_LINE = 1 / 3  # of the least radius: features whose coordinates differ by less are in one row
-_PROBED = 4800  # points from which a search follows rings as it does a surface
+SIZE_RANGE = 0.05  # the share by which a diameter may differ from --nominal-diameter
+
+
+@dataclass(frozen=True)
+class _Parameters:
+    parallel: float = np.cos(np.radians(5))  # how far an axis may be from --axis
+    max_distance: float = 0.25  # in radii: how far outside a feature --near may be
+    hit_distance: float = 0.02  # in radii: with a feature this close to --near, no closer one is looked for
+    max_probed: int = 4800  # points from which a search follows rings as it does a surface
+    plain_deviation: float = 0.2  # in radii: a cloud with a point farther off is not plainly one feature
+    in_line: float = 1 / 3  # of the least radius: features whose coordinates differ by less are in one row
+
+
+_QUERY = _Parameters()
 
 
 class Wanted:
@@ -36,7 +48,7 @@ class Wanted:
     def find(self, kind: type[Round], plane: Floats | None, or_balls: bool = False) -> list[MeasuredFeature]:
         """At least one feature. `plane` is the normal of a source that is flat."""
         points, faces = self._scan.points, self._scan.faces
-        if len(points) < BARELY:
+        if len(points) < MIN_FEATURE_POINTS:
             few = f"there are only {len(points)} points, which can be measured whole"
             raise FeatureError(f"{self._nothing_found(kind)}: {few}")
         search = Search(points, faces, kind, self._near, self._is_named)
@@ -63,7 +75,7 @@ class Wanted:
     def _plain(self, kind: type[Round], least_coverage: float, if_probed: bool) -> list[MeasuredFeature]:
         """The cloud, if it is plainly one feature. A few hits or rings show no surface to follow."""
         points = self._scan.points
-        if self._scan.faces is not None or (if_probed and len(points) >= _PROBED):
+        if self._scan.faces is not None or (if_probed and len(points) >= _QUERY.max_probed):
             return []
         some = self._scan.sample
         try:
@@ -73,13 +85,16 @@ class Wanted:
                 else whole.as_ball(points, None, some)
             )
             shape = feature.found
-            if scatter >= THIN or (
+            if scatter >= whole.PLAIN_SCATTER or (
                 kind is Sphere and whole.as_wall(points, None, None, some)[1] < 2 * scatter
             ):
                 return []
         except FeatureError:
             return []
-        is_plain = shape.coverage(points) > least_coverage and np.abs(shape.deviations(points)).max() < RIM
+        is_plain = (
+            shape.coverage(points) > least_coverage
+            and np.abs(shape.deviations(points)).max() < _QUERY.plain_deviation
+        )
         return (
             [feature]
             if is_plain and (not if_probed or (isinstance(shape, Cylinder) and rings_of(shape, points)))
@@ -97,7 +112,7 @@ class Wanted:
                 chosen.append(feature)
             elif distance < least:
                 chosen, least = [feature], distance
-                if least < THIN:
+                if least < _QUERY.hit_distance:
                     break
         return [
             chosen[number] for number in in_order([(*one.found.center, one.found.radius) for one in chosen])
@@ -105,7 +120,11 @@ class Wanted:
 
     def _suits(self, shape: Round) -> bool:
         options, units = self._options, self._scan.part.units
-        if options.axis and shape.axis.any() and abs(shape.axis @ unit(np.array(options.axis))) < PARALLEL:
+        if (
+            options.axis
+            and shape.axis.any()
+            and abs(shape.axis @ unit(np.array(options.axis))) < _QUERY.parallel
+        ):
             return False
         if options.nominal_diameter is None:
             return True
@@ -117,12 +136,12 @@ class Wanted:
         shape = feature.found
         heights = shape.heights(self._scan.points[feature.inliers]) - shape.heights(place)
         outside, past_end = float(shape.deviations(place)), max(heights.min(), -heights.max(), 0.0)
-        return np.inf if max(outside, past_end) > RIM + SIZE_RANGE else float(np.hypot(outside, past_end))
+        return np.inf if max(outside, past_end) > _QUERY.max_distance else float(np.hypot(outside, past_end))
 
     def _require_only_one(self, features: list[MeasuredFeature]) -> None:
         found, options = len(features), self._options
         if found > 1 and not options.all:
-            places = (" ".join(f"{x:.6g}" for x in one.found.center) for one in features[:LISTED])
+            places = (" ".join(f"{x:.6g}" for x in one.found.center) for one in features[:5])
             raise FeatureError(
                 f"{found} features have that size (at {'; '.join(places)}): choose with --near, or take --all"
             )
@@ -163,7 +182,7 @@ def in_order(places: list[tuple[float, ...]]) -> Indices:
     (*coordinates, radii), ranks = np.reshape(places, (-1, 4)).T, []
     for values in coordinates:
         ordered = np.sort(values)
-        steps = ordered[1:][np.diff(ordered) > min(radii, default=0.0) * _IN_LINE]
+        steps = ordered[1:][np.diff(ordered) > min(radii, default=0.0) * _QUERY.in_line]
         ranks.append(np.searchsorted(steps, values, side="right"))
     order: Indices = np.lexsort(np.array([radii, *ranks[::-1]]))
     return order

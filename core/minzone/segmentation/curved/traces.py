@@ -1,5 +1,7 @@
 """Profiles that lie in one plane, or are one trace around an axis."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from minzone.errors import FeatureError
@@ -12,58 +14,69 @@ from minzone.geometry.neighbours import groups, tree_of
 from minzone.geometry.robust import bulk, robust_sigma
 from minzone.model.features import MeasuredFeature
 from minzone.model.primitives import Cylinder
-from minzone.segmentation.numbers import (
-    BARELY,
-    DEEP,
-    EXACT,
-    FEW,
-    FEWEST,
-    LEVEL,
-    LOBED,
-    MOST,
-    ROUGHEST,
-    ROUNDS,
-    SAMPLE,
-    SIGMAS,
-    THIN,
-)
+from minzone.segmentation.curved.rings import SAME_HEIGHT
+from minzone.segmentation.samples import MAX_SCATTER, MIN_CIRCLE_POINTS, MIN_FEATURE_POINTS, ROUGH_FIT_SAMPLE
 
 NEEDS_AXIS = "these points do not show which way the axis runs: give it with --axis X Y Z"
-_HITS = 100  # so few points were probed by hand
-_WANDER = 0.1  # and then one ring's heights may differ by this share of its width
-_TRACE = 6  # points that say more than a tilted circle's five unknowns
-_TRIM, _TRIMS = 2.5, 20  # the standard deviations off a plane that are kept, and how often that is asked
-_UNEVEN = 0.02  # of a helix's climb, for each point: the fewer they are, the likelier is a chance fit
-_GAP = 3.0  # times the distance to a few neighbours, which parts two loops
+
+
+@dataclass(frozen=True)
+class _TraceParameters:
+    trim: float = 2.5  # the standard deviations off a plane within which a point is an inlier
+    max_thinness: float = 0.02  # thickness over width, of points that are in one plane
+    probed_points: int = 100  # so few were probed by hand
+    probed_thinness: float = 0.1  # and then one ring's heights may differ by this share of its width
+    mesh_thinness: float = 1e-5  # but a flat mesh's only by what is left of a length that CAD made zero
+    max_climb: float = 0.02  # from one point of a trace to the next, as a share of the heights' scatter
+    min_points: int = 6  # that say more than a tilted circle's five unknowns
+    min_coverage: float = 0.7  # the share of the way round from which a trace shows its axis
+    unevenness: float = 0.02  # of a helix's climb, for each point: the fewer, the likelier is a chance fit
+    min_explained: float = 0.7  # the share of the heights' scatter that a helix must explain in any case
+
+
+_TRACES = _TraceParameters()
+
+
+@dataclass(frozen=True)
+class _LoopParameters:
+    gap: float = 3.0  # times the distance to the fourth neighbour, which parts two loops
+    max_form: float = 0.062  # RMS, in radii: twice that of 8 % of lobing, with some room
+    max_offset: float = 0.3  # in radii: a loose piece that goes farther from a circle is not its own
+    min_separation: float = 0.02  # in radii, beyond the noise, of a second circle
+    deep: float = 0.15  # in radii: with a point farther off, all of a loop's departures are doubtful
+
+
+_LOOPS = _LoopParameters()
 
 
 def plane_normal(points: Floats, ignore_strays: bool = False) -> Floats:
     """Of the least-squares plane, or of the plane that most of the points lie in."""
-    sample = points[fair_sample(points, SAMPLE)]
+    sample = points[fair_sample(points, ROUGH_FIT_SAMPLE)]
     sample = kept = bulk(sample) if ignore_strays else sample
     normal = principal_axes(sample)[-1]
-    for _ in range(_TRIMS if ignore_strays else 0):
+    for _ in range(20 if ignore_strays else 0):
         heights = (sample - np.median(kept, axis=0)) @ normal
         heights -= np.median(heights)
-        kept = sample[np.abs(heights) <= _TRIM * robust_sigma(heights)]
+        kept = sample[np.abs(heights) <= _TRACES.trim * robust_sigma(heights)]
         normal = principal_axes(kept)[-1] if len(kept) >= 3 else normal
     return oriented(normal)
 
 
 def plane_if_one_profile(points: Floats, axis: Floats | None, is_mesh: bool) -> Floats | None:
     """The normal of the points' plane, or None if they are a wall to be cut."""
-    if len(points) < FEW:
+    if len(points) < 4:
         return np.array([0.0, 0.0, 1.0])  # the fit finds their plane, or says that they are too few
-    points = bulk(points[fair_sample(points, SAMPLE)])
+    points = bulk(points[fair_sample(points, ROUGH_FIT_SAMPLE)])
     wall = cylinder_through(points, plane_normal(points) if axis is None else axis)
     heights, flat = points @ wall.axis, (points - points.mean(axis=0)) @ plane_axes(wall.axis).T
     thinness = np.ptp(heights) / (2 * float(lengths(flat).max()) or 1.0)
-    if is_mesh or thinness < (THIN if len(points) > _HITS else _WANDER):
-        return wall.axis if not is_mesh or thinness < EXACT else None
-    # Along one trace, however it climbs or whatever strays from it, neighbours are at about one height.
+    limit = _TRACES.max_thinness if len(points) > _TRACES.probed_points else _TRACES.probed_thinness
+    if is_mesh or thinness < limit:
+        return wall.axis if not is_mesh or thinness < _TRACES.mesh_thinness else None
+    # Along one trace, however it climbs or whatever outliers it has, neighbours are at about one height.
     climb = np.median(np.abs(np.diff(heights[np.argsort(angles(wall.directions(points)))])))
-    is_trace = climb < (THIN + FEW / len(points)) * heights.std() or (
-        axis is not None and len(points) < 2 * FEW
+    is_trace = climb < (_TRACES.max_climb + 4 / len(points)) * heights.std() or (
+        axis is not None and len(points) < 8
     )
     # So they are along a long helix seen from the side, but that is nothing like a circle.
     depth = (flat @ principal_axes(flat)[-1]).std()
@@ -72,31 +85,35 @@ def plane_if_one_profile(points: Floats, axis: Floats | None, is_mesh: bool) -> 
         wall.axis
         if is_trace
         and is_round
-        and (axis is not None or len(points) > FEWEST or _helix_axis(points, wall) is not None)
+        and (axis is not None or len(points) > MIN_CIRCLE_POINTS or _helix_axis(points, wall) is not None)
         else None
     )
 
 
 def trace_axis(points: Floats) -> Floats | None:
     """The axis of one turn that climbs or wanders; None where its least-squares plane will do."""
-    points = bulk(points[fair_sample(points, SAMPLE)])
+    points = bulk(points[fair_sample(points, ROUGH_FIT_SAMPLE)])
     flat = cylinder_through(points, plane_normal(points))
     wander = robust_sigma(flat.heights(points))
-    if len(points) < _TRACE or wander < LEVEL or flat.coverage(points) < MOST:
+    if (
+        len(points) < _TRACES.min_points
+        or wander < SAME_HEIGHT
+        or flat.coverage(points) < _TRACES.min_coverage
+    ):
         return None
     if (axis := _helix_axis(points, flat)) is not None:
         return axis
     # A tilt can explain any ovality, so it is believed only as far as the heights leave the plane in doubt.
     flat = refit(flat, points, may_tilt=False, may_taper=False)
-    tilted = refit(flat, points, rounds=ROUNDS, may_taper=False)
-    is_within_doubt = lengths(np.cross(tilted.axis, flat.axis)) < 2 * SIGMAS * wander / len(points) ** 0.5
+    tilted = refit(flat, points, rounds=12, may_taper=False)
+    is_within_doubt = lengths(np.cross(tilted.axis, flat.axis)) < 8 * wander / len(points) ** 0.5
     before, after = (
         np.sqrt(np.sum(wall.deviations(points) ** 2) / (len(points) - unknowns))
         for wall, unknowns in ((flat, 3), (tilted, 3 + 2))
     )
     if not is_within_doubt or before < 2 * after + 1e-12:
         return None
-    if len(points) < 2 * FEW:
+    if len(points) < 8:
         raise FeatureError(NEEDS_AXIS)
     return oriented(tilted.axis)
 
@@ -104,7 +121,7 @@ def trace_axis(points: Floats) -> Floats | None:
 def _helix_axis(points: Floats, wall: Cylinder) -> Floats | None:
     """The direction along which the points climb evenly with their angle, if there is one."""
     axis, unexplained = wall.axis, 1.0
-    for _ in range(ROUNDS if len(points) >= _TRACE else 0):
+    for _ in range(12 if len(points) >= _TRACES.min_points else 0):
         wall = cylinder_through(points, axis)
         around, heights = angles(wall.directions(points)), wall.heights(points)
         order = np.argsort(around)
@@ -114,30 +131,34 @@ def _helix_axis(points: Floats, wall: Cylinder) -> Floats | None:
         terms, level = (np.linalg.lstsq(each, heights, rcond=None)[0] for each in (design, plane))
         unexplained = float((heights - design @ terms).std() / ((heights - plane @ level).std() + 1e-30))
         axis = unit(axis - terms[:2] @ plane_axes(axis))
-    return oriented(axis) if unexplained < min(_UNEVEN * len(points), 1 - MOST) else None
+    limit = min(_TRACES.unevenness * len(points), 1 - _TRACES.min_explained)
+    return oriented(axis) if unexplained < limit else None
 
 
 def loops(points: Floats, normal: Floats, least_coverage: float) -> list[MeasuredFeature]:
     """The separate circles in a flat section through a part, each with the loose pieces that lie along it."""
-    distances, neighbours = tree_of(points).query(points, min(2 * FEW + 1, len(points)))
-    is_linked = distances <= _GAP * distances[:, min(FEW, len(points) - 1), None]
+    distances, neighbours = tree_of(points).query(points, min(9, len(points)))
+    is_linked = distances <= _LOOPS.gap * distances[:, min(4, len(points) - 1), None]
     labels = groups(neighbours, is_linked & (distances <= distances[neighbours, -1]))
     circles: list[Cylinder] = []
     owners = np.full(len(points), -1)
     sizes = np.bincount(labels)
-    for label in np.argsort(-sizes, kind="stable")[: (sizes >= BARELY).sum()]:
+    for label in np.argsort(-sizes, kind="stable")[: (sizes >= MIN_FEATURE_POINTS).sum()]:
         own = points[(labels == label) & (owners < 0)]
-        if len(own) < BARELY:
+        if len(own) < MIN_FEATURE_POINTS:
             continue
-        own = own[fair_sample(own, SAMPLE)]
-        wall = refit(cylinder_through(own, normal), own, rounds=ROUNDS, may_tilt=False, may_taper=False)
+        own = own[fair_sample(own, ROUGH_FIT_SAMPLE)]
+        wall = refit(cylinder_through(own, normal), own, rounds=12, may_tilt=False, may_taper=False)
         deviations = wall.deviations(own)[np.argsort(angles(wall.directions(own)))]
         scatter, noise = robust_sigma(deviations), robust_sigma(np.diff(deviations)) / 2**0.5
-        if scatter < min(ROUGHEST, np.hypot(2 * LOBED, noise)) and wall.coverage(own) > least_coverage:
+        if (
+            scatter < min(MAX_SCATTER, np.hypot(_LOOPS.max_form, noise))
+            and wall.coverage(own) > least_coverage
+        ):
             # The floor of a notch, a spike or a further arc is the circle's own, even though it hangs loose.
-            is_near = np.bincount(labels, np.abs(wall.deviations(points)) > 2 * DEEP)[labels] == 0
+            is_near = np.bincount(labels, np.abs(wall.deviations(points)) > _LOOPS.max_offset)[labels] == 0
             is_circle = (sizes[labels] > len(own) / 2) & (
-                np.abs(wall.deviations(points)) > SIGMAS * scatter + THIN
+                np.abs(wall.deviations(points)) > 4 * scatter + _LOOPS.min_separation
             )
             is_near &= np.bincount(labels, is_circle)[labels] < sizes[labels] / 2
             owners[(labels == label) | (is_near & (owners < 0))] = len(circles)
@@ -146,9 +167,9 @@ def loops(points: Floats, normal: Floats, least_coverage: float) -> list[Measure
     for number, wall in enumerate(circles):
         rows = np.flatnonzero(owners == number)
         deviations = wall.deviations(points[rows])
-        is_deep = np.abs(deviations) > max(DEEP, SIGMAS * robust_sigma(deviations))
+        is_deep = np.abs(deviations) > max(_LOOPS.deep, 4 * robust_sigma(deviations))
         if is_deep.any():  # a keyway or a dent: in one plane nothing tells them apart
-            is_deep = np.abs(deviations) > SIGMAS * robust_sigma(deviations) + 1e-9
+            is_deep = np.abs(deviations) > 4 * robust_sigma(deviations) + 1e-9
         features.append(
             MeasuredFeature(
                 rows[~is_deep], wall, "loop", is_profile=True, doubtful={"departure": rows[is_deep]}
