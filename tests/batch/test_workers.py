@@ -138,7 +138,9 @@ def test_a_run_that_is_stopped_and_resumed_ends_the_same(plan, parts, odd_reader
 def test_resume_skips_only_what_is_unchanged(plan, parts, monkeypatch):
     before = minzone.load_plan(plan).run(parts)
     measured = []
-    monkeypatch.setattr(run, "records", lambda job: measured.append(job.name[-9:]) or jobs.records(job))
+    monkeypatch.setattr(
+        run, "light_outcomes", lambda job: measured.append(job.name[-9:]) or jobs.light_outcomes(job)
+    )
     assert minzone.load_plan(plan).run(parts, resume=True) == before
     assert measured == ["ring3.xyz"]  # an error is always tried again
     (parts / "ring2.xyz").write_bytes((parts / "ring9.xyz").read_bytes())

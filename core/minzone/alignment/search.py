@@ -1,5 +1,6 @@
 """Which poses bring a scan to its nominal, or why none does."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import permutations, product
 
@@ -20,6 +21,7 @@ from minzone.readers.scan import Scan
 _FEWEST = 200  # points
 _SIZES = (0.25, 30.0)  # of a scan over its nominal: a part of it, or all of it on a wide table
 _KEPT, _FINALISTS = 120, 32
+_MOST_POSES = 1000
 _SPINS = 240
 _NEARLY = 0.85  # of the best rough score
 _CLEARLY = 4.0  # standard deviations of a count
@@ -82,14 +84,18 @@ def _at_scale(sampled: Surface, nominal: Reference, scale: float) -> list[Pose]:
         )
     within = max(5 * scatter, surface.size / 1000)
     # A small hole has no smooth patch, but its points still tell two poses apart.
-    rows, rough = sampled.salient(12_000), np.flatnonzero(~sampled.is_smooth)[:8000]
-    explained = [
-        np.append(
-            acceptance.explained(one.motion, sampled, rows, nominal, within),
-            acceptance.explained(one.motion, sampled, rough, nominal, within, False),
+    salient, rough = sampled.salient(12_000), np.flatnonzero(~sampled.is_smooth)[:8000]
+
+    def explained_by(motion: Floats) -> Mask:
+        return np.append(
+            acceptance.explained(motion, sampled, salient, nominal, within),
+            acceptance.explained(motion, sampled, rough, nominal, within, False),
         )
-        for one in finalists
-    ]
+
+    def fits_as_well(motion: Floats) -> bool:
+        return not _is_clearly_better(explained[best], explained_by(motion))
+
+    explained = [explained_by(one.motion) for one in finalists]
     is_proper = [np.linalg.det(one.motion) > 0 for one in finalists]
     order = np.argsort([-each.sum() for each in explained], kind="stable")
     best = next((number for number in order if is_proper[number]), order[0])
@@ -101,11 +107,11 @@ def _at_scale(sampled: Surface, nominal: Reference, scale: float) -> list[Pose]:
     rivals = [
         finalists[n] for n in order if is_proper[n] and not _is_clearly_better(explained[best], explained[n])
     ]
-    # Holes find the pose, but the best fit goes mostly by area, so that they are judged against the rest.
+    # Holes find the pose, but the best fit goes mostly by area, to judge them against the rest.
     rows = np.union1d(np.flatnonzero(sampled.is_smooth)[:12_000], sampled.salient(600))
     refined = [
         robust_icp(one.motion, sampled, rows, surface, nominal.slacks, nominal.owners, patience=7)
-        for one in _naming_differently(rivals, nominal)
+        for one in _with_their_products(_naming_differently(rivals, nominal), nominal, fits_as_well)
     ]
     seen, notes = acceptance.require_this_part(refined[0].motion, sampled, nominal, within)
     return [
@@ -204,3 +210,23 @@ def _naming_differently(poses: list[Registration], nominal: Reference) -> list[R
             kept.append(pose)
             landings.append(landing)
     return kept
+
+
+def _with_their_products(
+    poses: list[Registration], nominal: Reference, fits_as_well: Callable[[Floats], bool]
+) -> list[Registration]:
+    """The search keeps only some of many poses. They differ by symmetries, whose products give the rest."""
+    symmetries = [one.motion @ np.linalg.inv(poses[0].motion) for one in poses[1:]]
+    marks, apart = nominal.landmarks, nominal.surface.size / 100
+    poses, landings = list(poses), [motions.moved(np.linalg.inv(one.motion), marks) for one in poses]
+    for pose in poses:  # which grows
+        for motion in (symmetry @ pose.motion for symmetry in symmetries):
+            landing = motions.moved(np.linalg.inv(motion), marks)
+            if lengths(np.array(landings) - landing).max(axis=1).min() > apart:
+                landings.append(landing)
+                poses += [Registration(motion, pose.scatter)] * fits_as_well(motion)
+        if len(poses) > _MOST_POSES:
+            raise AlignmentError(
+                f"the scan fits the nominal in over {_MOST_POSES} poses; scan more of the part"
+            )
+    return poses

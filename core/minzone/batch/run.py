@@ -58,7 +58,7 @@ class Batch:
             yield from self._results(number)
 
     def with_points(self, positions: Collection[int]) -> dict[int, Outcome]:
-        """For some results, by position, the same with their points, to draw. Most are made again, from their files."""
+        """For some results, by position, the same with their points. Most are measured again for that."""
         found: dict[int, Outcome] = {}
         start = 0
         for number, job in enumerate(self.jobs):

@@ -8,6 +8,7 @@ from math import inf
 import numpy as np
 
 from minzone.errors import FitError
+from minzone.evaluation.accuracy import rounding_of
 from minzone.evaluation.characteristics import Evaluator
 from minzone.evaluation.conditioning.outliers import inliers
 from minzone.evaluation.sections.patch import Patch
@@ -85,6 +86,8 @@ class _Reference:
 def fit_patch(patch: Patch, task: Task, in_full: bool) -> FittedPatch:
     """The fits that the verdict needs, which must have an answer, and `in_full` the others that have one."""
     fitted = _without_outliers(patch, task, in_full)
+    if patch.facets is not None:  # the facets' fit knows nothing of a point that is on none
+        return _spanning_all(fitted, patch.with_doubt or patch, len(patch.indices))
     if patch.with_doubt is None:
         return fitted
     try:
@@ -92,19 +95,21 @@ def fit_patch(patch: Patch, task: Task, in_full: bool) -> FittedPatch:
             patch.with_doubt, replace(task, options=replace(task.options, diameter=None)), False
         )
     except FitError:  # with them the points are not of this shape at all
-        return replace(
-            fitted,
-            doubtful=patch.with_doubt.indices[len(patch.indices) :],
-            with_doubt=_spanning_all(fitted, patch.with_doubt),
-        )
+        return _spanning_all(fitted, patch.with_doubt, len(patch.indices))
     doubtful = doubted.measured.indices[~np.isin(doubted.measured.indices, patch.indices)]
     return replace(fitted, doubtful=doubtful, with_doubt=doubted.trace.fit if len(doubtful) else None)
 
 
-def _spanning_all(fitted: FittedPatch, patch: Patch) -> Fit:
-    """A true zone of the patch, about the fit of its inliers. It is not proved to be the thinnest."""
-    deviations = fitted.trace.fit.deviations(patch.points)
-    return replace(fitted.trace.fit._spanning(deviations.min(), deviations.max()), certified=False)
+def _spanning_all(fitted: FittedPatch, whole: Patch, inliers: int) -> FittedPatch:
+    """With a true zone of the whole patch, about the fit of its first `inliers`; not the thinnest."""
+    fit = fitted.trace.fit
+    deviations = np.append(fit.deviations(whole.points), fit._span)
+    zone = replace(fit._spanning(deviations.min(), deviations.max()), certified=False)
+    return replace(
+        fitted,
+        doubtful=whole.indices[inliers:],
+        with_doubt=zone if zone.form > fit.form + rounding_of(fit) else None,
+    )
 
 
 def _without_outliers(patch: Patch, task: Task, in_full: bool) -> FittedPatch:

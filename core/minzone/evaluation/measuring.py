@@ -89,7 +89,7 @@ class Measurer:
         return in_its_plane(self.offset, slope, patch.curvature) if self.offset else 0.0
 
     def form(self, fitted: FittedPatch) -> Quantity:
-        zone, left_over = fitted.trace.fit, fitted.measured.play
+        zone, left_over = fitted.trace.fit, fitted.measured.left_over
         return form.form_of(
             self.asked.form, self.feature, zone, fitted.with_doubt or zone, left_over, self.options.doubtful
         )

@@ -142,7 +142,7 @@ def _about_sections(
 ) -> Iterator[Notice]:
     if len(cuts) < (options.sections or 0):
         yield Notice("fewer_sections", details={"sections": len(cuts), "asked": options.sections})
-    left_over = max((one.measured.play for one in cuts), default=0.0)
+    left_over = max((one.measured.left_over for one in cuts), default=0.0)
     if found.form.verdict == "undecided" and left_over:
         yield Notice("layer_lines", {"left": left_over})
     thickness = max((one.measured.thickness for one in cuts), default=0.0)

@@ -11,7 +11,7 @@ from minzone.evaluation import notices
 from minzone.evaluation.characteristics import EVALUATORS, Evaluator, size
 from minzone.evaluation.fitting import FittedPatch, Task, fit_patch
 from minzone.evaluation.measuring import Measurer, Requirements
-from minzone.evaluation.sections.cutting import evenly
+from minzone.evaluation.sections.cutting import evenly_spaced
 from minzone.evaluation.sections.patch import Patch
 from minzone.geometry.arrays import Floats, Indices, in_blocks
 from minzone.geometry.sampling import SAMPLE_SIZE, spread_indices
@@ -133,7 +133,7 @@ def _fitted(shape: Evaluator, measurer: Measurer) -> tuple[list[FittedPatch], li
     task = Task(shape, options, scan.part.resolution, measurer.asked.stakes, measurer.held_radius)
     fitted = partial(fit_patch, task=task)
     every = [fitted(patch, in_full=count == len(patches)) for patch in patches]
-    numbers, deciding = _to_list(every, evenly(patches, count), measurer)
+    numbers, deciding = _to_list(every, evenly_spaced(patches, count), measurer)
     for number in numbers if count < len(patches) else ():
         every[number] = fitted(patches[number], in_full=True)
     return every, numbers, deciding
@@ -159,7 +159,7 @@ def _to_list(every: list[FittedPatch], numbers: list[int], measurer: Measurer) -
 def _described_by_sections(
     whole: FittedPatch, measurer: Measurer, parameters: Parameters
 ) -> tuple[list[FittedPatch], list[Cut], Parameters]:
-    """The listed sections of a feature that is judged whole, and the parameters that come from all of them."""
+    """The listed sections of a feature that is judged whole, and the parameters that come from all."""
     shape, fit = whole.shape, whole.fits.get("ls")
     if shape.section is None or fit is None:
         return [], [], parameters
@@ -173,7 +173,7 @@ def _described_by_sections(
             FittedPatch(shape.section, patch, patch.points, {}, Trace(patch.points, fit), False)
             for patch, fit in zip(patches, fits, strict=True)
         )
-        patches = [patches[number] for number in evenly(patches, count)]
+        patches = [patches[number] for number in evenly_spaced(patches, count)]
         cuts = [fit_patch(patch, Task(shape.section, options, 0.0, None), in_full=True) for patch in patches]
     except (FitError, FeatureError):  # a few scattered hits make no sections
         patches, fits, across, cuts = [], [], None, []

@@ -19,6 +19,7 @@ AnyRound = TypeVar("AnyRound", bound=Round)
 @dataclass(frozen=True)
 class _Parameters:
     sample: int = 4000
+    trials: int = 300  # with 40 % of outliers, all of them miss once in 10^18 runs
     probes: int = 24  # points that show whether a step has changed anything
     convergence: float = 0.005  # a step that moves the deviations by less of their scatter is the last
     ring_length: float = 1e-5  # in radii: one ring shows neither tilt nor taper
@@ -90,3 +91,24 @@ def _cylinder_step(wall: Round, points: Floats, may_tilt: bool, may_taper: bool)
         axis=unit(wall.axis + tilt @ across / length) if may_tilt else wall.axis,
         taper=wall.taper + taper / length,
     )
+
+
+def least_median_residuals(every: Floats) -> Floats:
+    """Least median of squares: from the one, of the spheres through a few points at random,
+    that the nearer half are closest to.
+    """
+    middle = np.median(points := every[spread_indices(len(every), 2000)], axis=0)
+    points = points - middle
+    rng, dim = np.random.default_rng(0), points.shape[1]
+    subsets = np.argsort(rng.random((_FITTING.trials, len(points))), axis=1)[:, : dim + 1]
+    edges = points[subsets[:, 1:]] - points[subsets[:, :1]]
+    offsets = np.linalg.pinv(edges) @ (edges**2).sum(axis=2, keepdims=True) / 2
+    centers = np.vstack([algebraic_center(points), points[subsets[:, 0]] + offsets[:, :, 0]])
+    distances = np.sort(lengths(points - centers[:, None]), axis=1)
+    half = min((len(points) + dim + 1) // 2, len(points) - 1)
+    widths = distances[:, half:] - distances[:, :-half]
+    best, start = np.unravel_index(widths.argmin(), widths.shape)
+    residuals: Floats = lengths(every - (middle + centers[best])) - (
+        distances[best, start] + widths[best, start] / 2
+    )
+    return residuals

@@ -81,7 +81,7 @@ class Fit:
 
     @property
     def _gap(self) -> float | None:
-        """How much better the optimum may be; None if the fit is proved, or is of a kind that has no proof."""
+        """How much better the optimum may be; None if the fit is proved, or its kind has no proof."""
         if self.bound is None or self.certified:
             return None
         return abs((self.form if self.criterion == "mz" else self.radius) - self.bound)

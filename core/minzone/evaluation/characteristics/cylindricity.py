@@ -29,7 +29,7 @@ from minzone.readers.scan import Scan
 from minzone.segmentation.curved.ends import SHORT_WALL
 from minzone.segmentation.curved.selection import walls
 from minzone.segmentation.curved.traces import NEEDS_AXIS, plane_normal
-from minzone.segmentation.curved.whole import as_it_is, faces_inwards
+from minzone.segmentation.curved.whole import as_one_feature, faces_inwards
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Cylindricity(RoundEvaluator):
     def features(self, scan: Scan, options: Options) -> list[MeasuredFeature]:
         if not options.searches and scan.faces is None and (wall := _plain_wall(scan.points, options)):
             side = None if scan.normals is None else faces_inwards(wall, scan.points, scan.normals)
-            return [replace(as_it_is(scan), shape=wall, is_internal=side)]
+            return [replace(as_one_feature(scan), shape=wall, is_internal=side)]
         found = walls(scan, options, only_walls=True)
         if not all(isinstance(one.shape, Cylinder) for one in found):
             raise FeatureError("this is a ball, which has no cylindricity: use sphericity")

@@ -35,7 +35,7 @@ class Flatness(Evaluator):
         return None
 
     def rough_residuals(self, points: Floats, patch: Patch) -> Floats:
-        heights = (points - points[0]) @ plane_normal(points, ignore_strays=True)
+        heights = (points - points[0]) @ plane_normal(points, ignore_outliers=True)
         residuals: Floats = heights - np.median(heights)
         return residuals
 

@@ -2,10 +2,10 @@
 
 from minzone.evaluation.characteristics.evaluator import RoundEvaluator
 from minzone.evaluation.conditioning import parameters, two_point
-from minzone.evaluation.conditioning.outliers import least_median_residuals
 from minzone.evaluation.sections.cutting import cut
 from minzone.evaluation.sections.patch import Patch
 from minzone.fit import Fit, Fitter
+from minzone.fit.robust import least_median_residuals
 from minzone.fit.spheres import CircleFitter
 from minzone.geometry.arrays import Floats
 from minzone.geometry.axes import plane_axes

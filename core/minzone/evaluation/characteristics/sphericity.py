@@ -4,9 +4,9 @@ from typing import Any
 
 from minzone.evaluation.characteristics.evaluator import RoundEvaluator
 from minzone.evaluation.conditioning import two_point
-from minzone.evaluation.conditioning.outliers import least_median_residuals
 from minzone.evaluation.sections.patch import Patch
 from minzone.fit import Fit, Fitter
+from minzone.fit.robust import least_median_residuals
 from minzone.fit.spheres import SphereFitter
 from minzone.geometry.arrays import Floats
 from minzone.geometry.axes import principal_axes

@@ -9,7 +9,7 @@ from minzone.model.verdicts import UNKNOWN, Quantity, Range, worst
 
 
 def agreed(by_pose: list[list[list[Outcome]]]) -> list[list[Outcome]]:
-    """The first pose's, for each check. If the part's verdict depends on the pose, those that do are undecided."""
+    """The first pose's, for each check. Where the pose decides the part's verdict, they are undecided."""
     if len(by_pose) == 1:
         return by_pose[0]
     flat = [[one for outcomes in pose for one in outcomes] for pose in by_pose]

@@ -8,14 +8,10 @@ import numpy as np
 from minzone.fit import Fit
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.deferred import scipy
-from minzone.geometry.directions import lengths
 from minzone.geometry.robust import robust_sigma
-from minzone.geometry.sampling import spread_indices
 from minzone.solver.accuracy import accuracy
-from minzone.solver.algebraic import algebraic_center
 
 _SAMPLE = 2000
-_TRIALS = 300  # with 40 % of the points astray, all of them miss once in 10^18 runs
 _CORE = 3.0  # standard deviations: the points that the reference is fitted to, whatever K is
 _MAX_ROUNDS = 8
 _FEW = 100
@@ -87,22 +83,3 @@ def _confirmed(points: Floats, model: Model, suspects: Indices, share: float, fl
         ):
             return kept
     return np.ones(count, dtype=bool)
-
-
-def least_median_residuals(every: Floats) -> Floats:
-    """From the one, of the spheres through a few points at random, that the nearer half are closest to."""
-    middle = np.median(points := every[spread_indices(len(every), _SAMPLE)], axis=0)
-    points = points - middle
-    rng, dim = np.random.default_rng(0), points.shape[1]
-    subsets = np.argsort(rng.random((_TRIALS, len(points))), axis=1)[:, : dim + 1]
-    edges = points[subsets[:, 1:]] - points[subsets[:, :1]]
-    offsets = np.linalg.pinv(edges) @ (edges**2).sum(axis=2, keepdims=True) / 2
-    centers = np.vstack([algebraic_center(points), points[subsets[:, 0]] + offsets[:, :, 0]])
-    distances = np.sort(lengths(points - centers[:, None]), axis=1)
-    half = min((len(points) + dim + 1) // 2, len(points) - 1)
-    widths = distances[:, half:] - distances[:, :-half]
-    best, start = np.unravel_index(widths.argmin(), widths.shape)
-    residuals: Floats = lengths(every - (middle + centers[best])) - (
-        distances[best, start] + widths[best, start] / 2
-    )
-    return residuals

@@ -14,7 +14,7 @@ from minzone.evaluation.sections.slabs import (
     slabs_of,
 )
 from minzone.fit.robust import refit
-from minzone.geometry.arrays import Floats
+from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.axes import oriented
 from minzone.geometry.directions import lengths, unit
 from minzone.geometry.mesh import fair_sample
@@ -95,7 +95,7 @@ def cut(points: Floats, feature: MeasuredFeature, options: Options, offset: floa
     return patches, min(count, len(patches))
 
 
-def evenly(patches: list[Patch], count: int) -> list[int]:
+def evenly_spaced(patches: list[Patch], count: int) -> list[int]:
     """The numbers of so many patches: rings from end to end, and slabs at the middles of equal shares."""
     if count > 1 and all(
         patch.thickness <= SAME_HEIGHT * np.ptp(patch.points, axis=0).max() for patch in patches[:2]
@@ -117,7 +117,7 @@ def _profile(points: Floats, feature: MeasuredFeature, axis: Floats | None, opti
     if axis is None:
         axis = trace_axis(patch.points)
     if axis is None and options.outliers is not None:
-        axis = plane_normal(patch.points, ignore_strays=True)
+        axis = plane_normal(patch.points, ignore_outliers=True)
     thickness = np.ptp(patch.points @ (plane_normal(patch.points) if axis is None else axis))
     patch = replace(uncut(points, feature, axis), thickness=float(thickness))
     if feature.edge_bias:
@@ -163,8 +163,8 @@ def _ball_sections(
     points: Floats, feature: MeasuredFeature, frame: Cylinder, count: int, shrinks_by: float
 ) -> list[Patch]:
     """Thin slabs, whose points slide along the ball. Towards its poles a section says nothing."""
-    own, patches = points[feature.inliers], []
-    heights, arms, rings = frame.heights(own), frame.arms(own), rings_of(frame, own)
+    own, doubtful, patches = points[feature.inliers], feature.doubtful_indices, []
+    heights, rings = frame.heights(own), rings_of(frame, own)
     count = max(min(count, len(rings) or len(own) // MIN_CIRCLE_POINTS), 1)
     # A probe's centres reach higher than the ball that it touched.
     low, high = np.clip(
@@ -175,37 +175,77 @@ def _ball_sections(
         half_slab = max(np.sort(away)[min(SECTION_POINTS, len(own) // count) - 1], _CUTTING.min_half_slab)
         slab = np.flatnonzero(away <= half_slab * (1 + 1e-9))
         if len(slab) >= 3:
-            radii = np.sqrt(np.maximum(lengths(arms[slab]) ** 2 + heights[slab] ** 2 - level**2, 0.0))
-            slid = frame.center + frame.radius * (level * frame.axis + unit(arms[slab]) * radii[:, None])
+            slid, radii = _along_the_ball(frame, own[slab], level)
             patch = Patch(
                 slid, feature.inliers[slab], frame.axis, frame.radius * float(np.ptp(heights[slab]))
             )
-            patches.append(replace(patch, slope=float(level / radii.mean()), curvature=1 / frame.radius))
+            patch = replace(patch, slope=float(level / radii.mean()), curvature=1 / frame.radius)
+            rows = doubtful[np.abs(frame.heights(points[doubtful]) - level) <= half_slab]
+            patches.append(_with_doubt(patch, rows, _along_the_ball(frame, points[rows], level)[0]))
     return patches
+
+
+def _along_the_ball(frame: Cylinder, points: Floats, level: float) -> tuple[Floats, Floats]:
+    """The points, slid along their meridians to this height; and their distances from the axis there."""
+    arms = frame.arms(points)
+    radii = np.sqrt(np.maximum(lengths(arms) ** 2 + frame.heights(points) ** 2 - level**2, 0.0))
+    return frame.center + frame.radius * (level * frame.axis + unit(arms) * radii[:, None]), radii
+
+
+def _with_doubt(patch: Patch, rows: Indices, slid: Floats) -> Patch:
+    whole = replace(patch, points=np.vstack([patch.points, slid]), indices=np.append(patch.indices, rows))
+    return replace(patch, with_doubt=whole) if len(rows) else patch
 
 
 def _through_faces(points: Floats, feature: MeasuredFeature, frame: Cylinder, count: int) -> list[Patch]:
-    """Exact cuts through the faces, evenly spaced and at the vertices that stand out most each way."""
+    """Exact cuts through the faces, evenly spaced and at the vertices that stand out most each way.
+
+    A vertex that is on none of the faces, as every doubtful one is, slides into the nearest cut.
+    """
     assert feature.faces is not None
-    heights, edges = frame.heights(points), feature.faces[:, [[0, 1], [1, 2], [2, 0]]]
+    heights, is_a_wall = frame.heights(points), isinstance(feature.shape, Cylinder)
     own, deviations = heights[feature.inliers], frame.deviations(points[feature.inliers])
+    is_loose = ~np.isin(feature.inliers, feature.faces)
+    offsets = deviations if is_a_wall else feature.found.deviations(points[feature.inliers])
+    is_loose &= (offsets < offsets[~is_loose].min()) | (offsets > offsets[~is_loose].max())
+    loose = np.concatenate([feature.doubtful_indices, feature.inliers[is_loose]])
     levels = own.min() + np.ptp(own) * (np.arange(count) + 0.5) / count
-    if isinstance(feature.shape, Cylinder) and np.ptp(deviations) > _CUTTING.min_flaw:
-        flaws = own[[deviations.argmin(), deviations.argmax()]]
-        levels = np.union1d(
-            levels, np.clip(flaws, own.min() + _CUTTING.end_inset, own.max() - _CUTTING.end_inset)
-        )
-    patches = []
-    for level in levels:
-        crosses = (heights[edges[..., 0]] > level) != (heights[edges[..., 1]] > level)
-        unique, segments = np.unique(np.sort(edges[crosses], axis=1), axis=0, return_inverse=True)
-        if len(unique) >= 3:
-            start, end = unique.T
-            shares: Floats = (heights[start] - level) / (heights[start] - heights[end])
-            cuts = points[start] + shares[:, None] * (points[end] - points[start])
-            patches.append(
-                Patch(
-                    cuts, start + (end - start) * (shares >= 0.5), frame.axis, facets=segments.reshape(-1, 2)
-                )
+    for rows in (feature.inliers, loose) if is_a_wall else ():
+        if (
+            len(rows)
+            and np.ptp(np.append(off := frame.deviations(points[rows]), deviations)) > _CUTTING.min_flaw
+        ):
+            flaws = heights[rows[[off.argmin(), off.argmax()]]]
+            levels = np.union1d(
+                levels, np.clip(flaws, own.min() + _CUTTING.end_inset, own.max() - _CUTTING.end_inset)
             )
+    cuts = {
+        level: patch
+        for level in levels
+        if (patch := _cut_at(points, feature.faces, heights, level, frame.axis))
+    }
+    if not cuts:
+        raise FeatureError("--surface found no cut through the feature's faces")
+    homes, patches = np.abs(heights[loose, None] - np.array([*cuts])).argmin(axis=1), []
+    for number, (level, patch) in enumerate(cuts.items()):
+        rows = loose[homes == number]
+        if is_a_wall:
+            rises = (heights[rows] - level)[:, None] * frame.radius
+            slid = points[rows] - rises * (frame.axis + frame.taper * frame.outward(points[rows]))
+        else:  # a ball is judged only where it is cut
+            rows = rows[np.abs(heights[rows] - level) <= np.ptp(heights[patch.indices])]
+            slid = _along_the_ball(frame, points[rows], level)[0]
+        patches.append(_with_doubt(patch, rows, slid))
     return patches
+
+
+def _cut_at(points: Floats, faces: Indices, heights: Floats, level: float, normal: Floats) -> Patch | None:
+    edges = faces[:, [[0, 1], [1, 2], [2, 0]]]
+    crosses = (heights[edges[..., 0]] > level) != (heights[edges[..., 1]] > level)
+    unique, segments = np.unique(np.sort(edges[crosses], axis=1), axis=0, return_inverse=True)
+    if len(unique) < 3:
+        return None
+    start, end = unique.T
+    shares: Floats = (heights[start] - level) / (heights[start] - heights[end])
+    cuts = points[start] + shares[:, None] * (points[end] - points[start])
+    return Patch(cuts, start + (end - start) * (shares >= 0.5), normal, facets=segments.reshape(-1, 2))

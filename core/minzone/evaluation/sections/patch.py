@@ -17,7 +17,7 @@ class Patch:
         rough: the feature's robust fit.
         thickness: what a section's points spanned along the normal.
         slope, curvature: of the outline along the normal, where a section crosses it.
-        play: how much of the form may be left over from layer lines that were taken out.
+        left_over: how much of the form may be left over from layer lines that were taken out.
         facets: rows of two or three indices into `points`, if the facets are to be judged too.
         with_doubt: the same with the doubtful points as well, if it has any.
     """
@@ -27,7 +27,7 @@ class Patch:
     normal: Floats | None = None
     thickness: float = 0.0
     facets: Indices | None = None
-    play: float = 0.0
+    left_over: float = 0.0
     slope: float = 0.0
     curvature: float = 0.0
     rough: Round | None = None

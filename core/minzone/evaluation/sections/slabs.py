@@ -71,7 +71,7 @@ def _slid(points: Floats, rows: Indices, inliers: int, wall: Cylinder, profile: 
     local[2] = level
     slid = wall.radius * frame.T @ local
     slid += wall.center[:, None]
-    return Patch(slid.T, rows, wall.axis, thickness, play=uncertainty, slope=slope)
+    return Patch(slid.T, rows, wall.axis, thickness, left_over=uncertainty, slope=slope)
 
 
 def slabs_of(wall: Cylinder, own: Floats, some: Floats, options: Options) -> list[Indices]:

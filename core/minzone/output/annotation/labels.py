@@ -11,6 +11,7 @@ from minzone.model.results import Result, Unmeasured
 from minzone.output.annotation import Drawing, Lines, colors
 from minzone.output.annotation.colors import Color
 from minzone.output.annotation.viewpoint import outline, overviews
+from minzone.output.fonts import any_script
 from minzone.output.text import wording
 from minzone.output.text.lengths import Shown
 
@@ -78,8 +79,6 @@ def lettering(drawing: Drawing) -> list[Lines]:
     if len(drawing.listed) == 1:
         return []
     from matplotlib.textpath import TextPath  # slow to load
-
-    from minzone.output.pictures.plotting import any_script
 
     axes, found = overviews(drawing)[0], labels(drawing)
     seen = outline(drawing) @ axes.T

@@ -13,7 +13,7 @@ from minzone.geometry.robust import bulk
 from minzone.output.annotation import Surface
 from minzone.output.annotation.colors import Color
 from minzone.output.annotation.viewpoint import oblique_axes
-from minzone.output.pictures import plotting
+from minzone.output.fonts import any_script
 from minzone.output.pictures.views import PIXELS, Callout, View
 from minzone.segmentation.nominal.model import Nominal
 from minzone.segmentation.nominal.targets import Target
@@ -48,7 +48,7 @@ def write_key(nominal: Nominal, named: Mapping[str, Target], title: str, stream:
         view.label(panel, [one for one, side in zip(callouts, sides, strict=True) if side == number])
         view.show(panel, view.canvas.colors.reshape(PIXELS, PIXELS, 3).astype(np.uint8), margin=0.17)
     figure.suptitle(title, size=13, weight="bold", parse_math=False)
-    with plotting.any_script():
+    with any_script():
         figure.savefig(stream, format="png")
 
 

@@ -15,6 +15,7 @@ from minzone.model.results import Result
 from minzone.output.annotation import Drawing, Surface, colors, draw
 from minzone.output.annotation.labels import labels, results_of, worst_of
 from minzone.output.annotation.viewpoint import Viewpoint, is_the_whole_part, outline, overviews, viewpoints
+from minzone.output.fonts import any_script
 from minzone.output.pictures import plotting
 from minzone.output.pictures.views import Callout, View
 from minzone.output.text import wording
@@ -35,7 +36,7 @@ def write_png(drawing: Drawing, stream: BinaryIO) -> None:
     )
     figure.text(0.03, 0.9, title, size=13, weight="bold", va="bottom", parse_math=False)
     figure.text(0.03, 0.885, subtitle, size=9, color="0.3", va="top", parse_math=False)
-    with plotting.any_script():
+    with any_script():
         figure.savefig(stream, format="png")
 
 

@@ -1,8 +1,5 @@
 """What all the Matplotlib figures share."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -67,11 +64,3 @@ def contact_keys(with_limits: bool = True) -> list[Line2D]:
         for side in ("outer", "inner")
     }
     return [Line2D([], [], label=name, **contact_style(side) | line) for side, name in names.items()]
-
-
-@contextmanager
-def any_script() -> Iterator[None]:
-    """A file's name may hold letters that the font lacks. They are drawn as boxes, without complaint."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", message="Glyph .* missing")
-        yield

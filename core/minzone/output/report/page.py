@@ -21,7 +21,8 @@ from minzone.model.units import rounded, symbol
 from minzone.output.annotation import draw
 from minzone.output.annotation.styles import style_of
 from minzone.output.annotation.viewpoint import is_the_whole_part
-from minzone.output.pictures import charts, plotting
+from minzone.output.fonts import any_script
+from minzone.output.pictures import charts
 from minzone.output.pictures.maps import deviation_map
 from minzone.output.records import plain
 from minzone.output.report.capability import FEWEST_PARTS
@@ -179,7 +180,7 @@ def _as_typed(name: str, value: object) -> str:
 def _image(figure: Figure, kind: str = "svg") -> str:
     """The figure as a data address. The same figure gives the same bytes."""
     stream, unsaid = io.BytesIO(), ["Date", "Creator", "Format", "Type"] if kind == "svg" else ["Software"]
-    with matplotlib.rc_context({"svg.hashsalt": "minzone", "svg.fonttype": "none"}), plotting.any_script():
+    with matplotlib.rc_context({"svg.hashsalt": "minzone", "svg.fonttype": "none"}), any_script():
         figure.savefig(stream, format=kind, dpi=130, metadata=dict.fromkeys(unsaid))
     return f"data:image/{kind.replace('svg', 'svg+xml')};base64," + base64.b64encode(
         stream.getvalue()

@@ -14,7 +14,10 @@ HEADINGS = ["nominal", "actual", "deviation", "limits", "verdict"]
 
 @dataclass(frozen=True)
 class Line:
-    """Its numbers are in the unit that is shown. `remark` qualifies the value: "at most 0.03 mm". A zone's nominal is 0."""
+    """Its numbers are in the unit that is shown.
+
+    `remark` qualifies the value: "at most 0.03 mm". A zone's nominal is 0.
+    """
 
     kind: Literal["form", "size", "position"]
     name: str

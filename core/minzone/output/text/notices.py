@@ -12,7 +12,8 @@ _BARE = "A bare number is in the scan's units{own_units}"
 # `{name}` is a detail or a length to two digits, `{name:3}` a length to three, and `{name:at}` a place.
 _SENTENCES: dict[Code, str] = {
     "reader_note": "{text}",
-    "invalid_points": "{points:,} invalid points (no reading: NaN, a placeholder or the origin) were left out",
+    "invalid_points": "{points:,} invalid points (no reading: NaN, a placeholder or the origin) were left "
+    "out",
     "design_not_measurement": "a STEP file is the design, not a measurement: this is a mesh of it, within "
     "{within}",
     "coarse_coordinates": "the source stores coordinates in steps of {step}, so rounding may be much of the "
@@ -38,28 +39,30 @@ _SENTENCES: dict[Code, str] = {
     "doubtful_points": "with the doubtful points the form is {form:3}: {places}{advice}",
     "tolerance_too_large": "the tolerance is far too large for the part: {tolerance:4} on a feature that is "
     "{size:3} across. " + _BARE + "; for microns, write 20um",
-    "size_limits_far": f"the limits on the diameter are far from its size. {_BARE}; for others, write 20mm±5um",
+    "size_limits_far": f"the limits on the diameter are far from its size. {_BARE}; for others, write "
+    "20mm±5um",
     "too_few_points": "too few points: any {points} lie on a {shape}, so the form is zero by construction",
     "unlike_the_shape": "the points hardly resemble a {shape}: {cause}. If the source holds more than the "
     "feature, choose it with --near or --all",
-    "small_coverage": "the points cover too little of the {shape} to surround its centre, so the size is less "
-    "certain and the circumscribed and inscribed fits {envelopes}",
-    "not_proved": "the {criterion} fit is not proved: the search reached {stopped_by}, and the optimum may be "
-    "better by up to {gap:3}",
+    "small_coverage": "the points cover too little of the {shape} to surround its centre, so the size is "
+    "less certain and the circumscribed and inscribed fits {envelopes}",
+    "not_proved": "the {criterion} fit is not proved: the search reached {stopped_by}, and the optimum may "
+    "be better by up to {gap:3}",
     "unguided_envelope": "the {criterion} cylinder leans as far as it may, {degrees:.2g}°, so the wall does "
     "not guide it; hold its direction with --axis",
     "facets_sag": "only the vertices were judged; the facets between them sag by {sag} (see --surface)",
     "fewer_sections": "the points allow only {sections} of the {asked} sections",
     "layer_lines": "layer lines or ridges were taken out, and up to {left} of the form may be left from them",
-    "thick_profile": "the profile spans {thickness:3} along its axis and was projected onto one plane, so any "
-    "taper or tilt counts as roundness",
+    "thick_profile": "the profile spans {thickness:3} along its axis and was projected onto one plane, so "
+    "any taper or tilt counts as roundness",
     "probe_side_from_normals": "the normals show a bore or socket, so the probe's radius was added; add "
     "--internal to confirm that, or --external if they point the wrong way",
     "probe_side_assumed": "the probe was assumed to be {side}; say --external or --internal",
     "many_outliers": "{share} % of the points were dropped as outliers; so many may be real form",
     "filter_undersampled": "the filter has only {density} points an undulation, and needs {needed}; measure "
     "more points, or lower the cut-off",
-    "filter_leaks": "the points are so uneven that short waves leak through the filter, in {spaces} wide spaces",
+    "filter_leaks": "the points are so uneven that short waves leak through the filter, in {spaces} wide "
+    "spaces",
     "filter_beside_gap": "the form is decided beside a gap or an edge, where the filter sees only one side",
     "noise": "noise alone would span about {span}, so it could explain most of the form; {advice}",
 }

@@ -57,7 +57,7 @@ def walls(scan: Scan, options: Options, only_walls: bool = False) -> list[Measur
     elif plane is None:
         features = [_only_feature(scan, axis)]
     else:
-        features = [replace(whole.as_it_is(scan), is_profile=True)]
+        features = [replace(whole.as_one_feature(scan), is_profile=True)]
     return [_with_faces_and_side(scan, feature, plane) for feature in features]
 
 
@@ -88,7 +88,7 @@ def _only_ball(scan: Scan, options: Options) -> MeasuredFeature:
         or len(points) < _SELECTION.min_scene_points
         or (scatter := whole.scatter_about_a_ball(points)) < whole.PLAIN_SCATTER
     ):
-        return whole.as_it_is(scan)
+        return whole.as_one_feature(scan)
     search = _search(scan, Sphere)
     shares = [(len(one.inliers) + len(one.doubtful_indices)) / len(points) for one in search]
     if not shares and scatter > MAX_SCATTER:
@@ -102,7 +102,7 @@ def _only_ball(scan: Scan, options: Options) -> MeasuredFeature:
         raise FeatureError(
             f"this is not one round feature (it holds {holds}): choose one with --near X Y Z, or take --all"
         )
-    return whole.as_it_is(scan)
+    return whole.as_one_feature(scan)
 
 
 def _only_feature(scan: Scan, axis: Floats | None) -> MeasuredFeature:

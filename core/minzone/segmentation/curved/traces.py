@@ -49,12 +49,12 @@ class _LoopParameters:
 _LOOPS = _LoopParameters()
 
 
-def plane_normal(points: Floats, ignore_strays: bool = False) -> Floats:
+def plane_normal(points: Floats, ignore_outliers: bool = False) -> Floats:
     """Of the least-squares plane, or of the plane that most of the points lie in."""
     sample = points[fair_sample(points, ROUGH_FIT_SAMPLE)]
-    sample = kept = bulk(sample) if ignore_strays else sample
+    sample = kept = bulk(sample) if ignore_outliers else sample
     normal = principal_axes(sample)[-1]
-    for _ in range(20 if ignore_strays else 0):
+    for _ in range(20 if ignore_outliers else 0):
         heights = (sample - np.median(kept, axis=0)) @ normal
         heights -= np.median(heights)
         kept = sample[np.abs(heights) <= _TRACES.trim * robust_sigma(heights)]

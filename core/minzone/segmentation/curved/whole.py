@@ -49,7 +49,7 @@ class _Parameters:
 _WHOLE = _Parameters()
 
 
-def as_it_is(scan: Scan) -> MeasuredFeature:
+def as_one_feature(scan: Scan) -> MeasuredFeature:
     return MeasuredFeature(np.arange(len(scan.points)), faces=scan.faces)
 
 

@@ -19,7 +19,7 @@ from minzone.model.options import Options
 from minzone.model.units import in_units
 from minzone.readers.scan import Scan
 from minzone.segmentation.curved.query import in_order
-from minzone.segmentation.curved.whole import as_it_is
+from minzone.segmentation.curved.whole import as_one_feature
 from minzone.segmentation.flat.growing import LEAN, Core, cores
 from minzone.segmentation.flat.regions import Region
 from minzone.segmentation.numbers import BULK, FEWEST, MOST, SAMPLE, SECTION, SIZE_RANGE, THIN
@@ -40,7 +40,7 @@ def faces(scan: Scan, options: Options) -> list[MeasuredFeature]:
             )
         if not is_sparse and not _is_thin(scan):
             _require_one_face(scan)
-        found = [as_it_is(scan)]
+        found = [as_one_feature(scan)]
     return [_with_its_side(scan, feature) for feature in found]
 
 

@@ -7,9 +7,8 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from minzone.evaluation.conditioning.outliers import least_median_residuals
 from minzone.fit import fit_cylinder, fit_plane, fit_sphere
-from minzone.fit.robust import cylinder_through, refit, sphere_through
+from minzone.fit.robust import cylinder_through, least_median_residuals, refit, sphere_through
 from minzone.geometry import curves
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.axes import oriented, plane_axes
