@@ -1,0 +1,1 @@
+"""A STEP file or a CAD mesh as a nominal, with its faces."""
