@@ -116,3 +116,13 @@ def sample_faces(corners: Floats, count: int) -> tuple[Floats, Indices]:
     shares = np.cumsum((areas > 0) * (areas + areas.mean()))
     homes = rng.permutation(np.searchsorted(shares, shares[-1] * (np.arange(count) + 0.5) / count))
     return np.einsum("nc,ncd->nd", rng.dirichlet(np.ones(3), len(homes)), corners[homes]), homes
+
+
+def triangles_across(faces: Indices) -> Indices:
+    """For the side from each corner to the next, the triangle beyond it, or -1."""
+    ends = np.sort(np.stack([faces, np.roll(faces, -1, axis=1)], axis=2), axis=2).astype(np.int64)
+    keys = (ends[..., 0] * (int(faces.max()) + 1) + ends[..., 1]).ravel()
+    order, across = np.argsort(keys), np.full(faces.size, -1)
+    shared = np.flatnonzero(np.diff(keys[order]) == 0)
+    across[order[shared]], across[order[shared + 1]] = order[shared + 1] // 3, order[shared] // 3
+    return across.reshape(-1, 3)

@@ -20,12 +20,14 @@ class FeatureSpec:
         primitive: its ideal shape, whose centre is the middle of its extent.
         extent: (n, 3) places all over it.
         is_internal: whether the material is outside it, as around a bore; None where nothing tells.
+        faces: the numbers of the nominal's faces that it is made of.
     """
 
     noun: str
     primitive: Primitive
     extent: Floats
     is_internal: bool | None
+    faces: tuple[int, ...] = ()
 
     @property
     def diameter(self) -> float | None:

@@ -36,7 +36,8 @@ class Nominal:
 
     Attributes:
         part: its mesh, with each vertex once in each body, and wound so that normals point out of the material.
-        labels: (m,) for each triangle, its index in `faces`.
+            Of a nominal that is itself a scan, only points, with normals where their side is known.
+        labels: for each triangle, or each point of a scan, its index in `faces`.
         corner_normals: (m, 3, 3) the true surface's outward normals at each triangle's corners, where known.
     """
 
