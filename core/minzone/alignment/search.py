@@ -67,8 +67,8 @@ def align(scan: Scan, nominal: Reference, scales: list[float]) -> list[Pose]:
     if errors:
         raise errors[0]
     raise AlignmentError(
-        f"this is not the nominal's part, or has other units: it is {scales[0] * sampled.size:.3g} across, and "
-        f"the nominal {nominal.surface.size:.3g}"
+        f"this is not the nominal's part, or has other units: it is {scales[0] * sampled.size:.3g} across, "
+        f"and the nominal {nominal.surface.size:.3g}"
     )
 
 

@@ -12,7 +12,7 @@ class _View(Protocol):
     def _outcome(self) -> Outcome: ...
 
 
-Inspected: TypeAlias = "_View | Outcome | Sequence[Inspected] | Mapping[str, Inspected]"
+Inspected: TypeAlias = _View | Outcome | Sequence["Inspected"] | Mapping[str, "Inspected"]
 
 
 def listed(inspections: Inspected) -> list[Outcome]:
