@@ -29,6 +29,12 @@ def reference():
 
 
 @pytest.fixture(scope="session")
+def drawings():
+    """The folder of outside STEP and QIF files, with their faces and tolerances in expected.json."""
+    return _shared("drawings")
+
+
+@pytest.fixture(scope="session")
 def formats():
     """The folder of ordinary files in each format."""
     return _shared("formats")

@@ -3,7 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from minzone import ReadError
+from minzone import ReadError, read
 
 BALL = Path(__file__).with_name("ball.step").read_text()
 CENTER, RADIUS = (100, -20, 3), 12.5
@@ -49,6 +49,25 @@ def test_a_bad_number_is_not_taken_for_zero(read_as, capfd):
     with pytest.raises(ReadError, match="Incorrect Syntax"):
         read_as("step", BALL.replace("-20.,3.", "-2x0.,3."))
     assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["'ball','',(''),(''),'','',$", "$,$,$,$,$,$,$", "'ENDSEC;' /* ENDSEC; */,'','one','',''"],
+    ids=["unset", "all unset", "mistyped"],
+)
+def test_a_flaw_in_the_header_is_no_damage(read_as, header):
+    part = read_as("step", BALL.replace("'ball','',(''),(''),'','',''", header))
+    assert np.linalg.norm(part.points - CENTER, axis=1) == pytest.approx(RADIUS, abs=2e-5)
+
+
+def test_a_lost_record_is_damage(read_as):
+    with pytest.raises(ReadError, match="Unresolved Reference"):
+        read_as("step", BALL.replace("#30,#31", "#30,#99"))
+
+
+def test_a_real_file_with_an_unset_header_field(drawings):
+    assert read(drawings / "exporters/FAIR_Test.stp").units == "mm"
 
 
 @pytest.mark.parametrize(
