@@ -10,19 +10,21 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import TypeVar
 
 import numpy as np
 
 from minzone.errors import MinzoneError, ReadError
-from minzone.model.part import Part
 from minzone.readers import limits
 from minzone.readers.checks import expecting_damage
+
+T = TypeVar("T")
 
 _JOB, _STARTED, _OUTCOME = "job", "started", "outcome"
 _PATIENCE = 30  # the time by the clock over that on a processor, for a worker that only waits
 
 
-def read_apart(reader: Callable[[Path], Part], path: Path, kind: str, alarm: str | None = None) -> Part:
+def read_apart(reader: Callable[[Path], T], path: Path, kind: str, alarm: str | None = None) -> T:
     """What `reader`, a function of a module, returns for a file of the format `kind`.
 
     All that it prints is dropped, unless the pattern `alarm` finds a report of damage there.
@@ -32,7 +34,7 @@ def read_apart(reader: Callable[[Path], Part], path: Path, kind: str, alarm: str
         (folder / _JOB).write_bytes(pickle.dumps((reader, path, kind)))
         printed = _run_worker(folder, kind, limits.seconds_for(path.stat().st_size))
         with (folder / _OUTCOME).open("rb") as stream:
-            outcome: Part | Exception = pickle.load(stream)  # written by `_work`, in a private folder
+            outcome: T | Exception = pickle.load(stream)  # written by `_work`, in a private folder
     if alarm and (report := re.search(alarm, printed)):
         raise ReadError(f"the file is damaged or not {kind} ({report[0].strip()})")
     if isinstance(outcome, Exception):
