@@ -1,10 +1,10 @@
-"""Heights above a face that has no primitive: over the right triangle, less the sag of that triangle."""
+"""Walking over the triangles of a face, to the one that a point is over or to the edge that it is beyond."""
 
 import numpy as np
 
-from minzone.geometry.arrays import Floats, Indices
-from minzone.geometry.directions import unit
-from minzone.geometry.mesh import area_normals
+from minzone.geometry.arrays import Floats, Indices, Mask
+from minzone.geometry.directions import lengths, unit
+from minzone.geometry.mesh import area_normals, from_segments
 from minzone.model.nominal import Nominal
 
 _MOST_STEPS = 40
@@ -17,7 +17,7 @@ class Facets:
         squares = np.maximum(np.einsum("md,md->m", normals, normals), np.finfo(float).tiny)
         # The barycentric coordinate that is zero on side k is that of corner k + 2.
         self._gradients = np.cross(normals[:, None], sides) / (2 * squares[:, None, None])
-        self._origins, self._normals = corners[:, 0], unit(normals)
+        self._corners, self._origins, self._normals = corners, corners[:, 0], unit(normals)
         self._across = np.where(
             (across >= 0) & (nominal.labels[across] == nominal.labels[:, None]), across, -1
         )
@@ -27,7 +27,26 @@ class Facets:
             self._sags = np.einsum("mkd,mkd->mk", sides, np.roll(true, -1, axis=1) - true) / 2
 
     def heights(self, points: Floats, starts: Indices) -> tuple[Floats, Floats]:
-        """And the normals there. Each point walks from its start to the triangle of that face that it is over."""
+        """Over the true surface, which is the triangle and its sag; and the normals there."""
+        triangles, weights = self._walked(points, starts)
+        weights, normals = np.clip(weights, 0, 1), self._normals[triangles]
+        sags = np.einsum(
+            "nk,nk,nk->n", self._sags[triangles], np.roll(weights, -1, axis=1), np.roll(weights, -2, axis=1)
+        )
+        return np.einsum("nd,nd->n", points - self._origins[triangles], normals) - sags, normals
+
+    def distances(self, points: Floats, starts: Indices) -> tuple[Floats, Mask]:
+        """How far each point is from the face's triangles, and whether it is beyond their edge."""
+        triangles, weights = self._walked(points, starts)
+        rows, sides = np.nonzero((weights < 0) & (self._across[triangles] < 0))
+        first, last = (self._corners[triangles[rows], corner % 3] for corner in (sides, sides + 1))
+        distances = np.full(len(points), np.inf)
+        np.minimum.at(distances, rows, lengths(from_segments(points[rows], first, last - first)))
+        heights = np.einsum("nd,nd->n", points - self._origins[triangles], self._normals[triangles])
+        return np.where(is_beyond := np.isfinite(distances), distances, np.abs(heights)), is_beyond
+
+    def _walked(self, points: Floats, starts: Indices) -> tuple[Indices, Floats]:
+        """The triangle at which each point ends, and its barycentric coordinate for each side of that."""
         triangles, previous = starts.copy(), np.full(len(starts), -1)
         weights, rows = np.empty((len(points), 3)), np.arange(len(points))
         for steps_left in reversed(range(_MOST_STEPS)):
@@ -41,8 +60,4 @@ class Facets:
                 break
             previous[rows] = here[goes_on]
             triangles[rows] = exits[goes_on, own[goes_on].argmin(axis=1)]
-        weights, normals = np.clip(weights, 0, 1), self._normals[triangles]
-        sags = np.einsum(
-            "nk,nk,nk->n", self._sags[triangles], np.roll(weights, -1, axis=1), np.roll(weights, -2, axis=1)
-        )
-        return np.einsum("nd,nd->n", points - self._origins[triangles], normals) - sags, normals
+        return triangles, weights

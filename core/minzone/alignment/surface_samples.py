@@ -7,7 +7,7 @@ import numpy as np
 
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.directions import lengths, unit
-from minzone.geometry.mesh import area_normals, fair_sample
+from minzone.geometry.mesh import area_normals, fair_sample, from_segments
 from minzone.geometry.neighbours import nearest_in, patch_axes, tree_of
 from minzone.model.nominal import Nominal
 
@@ -33,7 +33,7 @@ class SurfaceSamples:
         normals: those of the facets, out of the material; of a scan without normals, of either sign.
         faces, triangles: what each sample is on. A scan has no triangles.
         clearances, inward: the distance from the nearest edge of its face, and the direction away from that.
-        beyond, turns: the face on the other side of that edge, or -1; and the angle by which the surface turns
+        beyond, turns: the face across that edge, or -1; and the angle by which the surface turns
             there, which is negative at a convex edge.
         spacing: the side of the square that each even sample has to itself.
         gap: no place on the surface is farther from a sample.
@@ -76,7 +76,7 @@ class SurfaceSamples:
 
         nearest, is_bounded = _nearest_of_its_face(inner, labels[homes], outer, labels[owners[edge]])
         own, arms = edge[nearest[is_bounded]], np.zeros_like(inner)
-        arms[is_bounded] = _from_segments(inner[is_bounded], starts[own], steps[own])
+        arms[is_bounded] = from_segments(inner[is_bounded], starts[own], steps[own])
         edge_of = np.full(len(inner), -1)
         edge_of[is_bounded] = own
         edge_of, triangles = np.append(edge_of, edge), np.append(homes, owners[edge])
@@ -159,10 +159,3 @@ def _nearest_of_its_face(
         tree = tree_of(np.column_stack([targets, apart * their_faces]))
         nearest[is_bounded] = nearest_in(tree, np.column_stack([places, apart * faces])[is_bounded])[1]
     return nearest, is_bounded
-
-
-def _from_segments(places: Floats, starts: Floats, steps: Floats) -> Floats:
-    arms = places - starts
-    shares = np.clip(np.einsum("nd,nd->n", arms, steps) / np.einsum("nd,nd->n", steps, steps), 0, 1)
-    shortest: Floats = arms - shares[:, None] * steps
-    return shortest

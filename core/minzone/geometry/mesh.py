@@ -126,3 +126,11 @@ def triangles_across(faces: Indices) -> Indices:
     shared = np.flatnonzero(np.diff(keys[order]) == 0)
     across[order[shared]], across[order[shared + 1]] = order[shared + 1] // 3, order[shared] // 3
     return across.reshape(-1, 3)
+
+
+def from_segments(places: Floats, starts: Floats, steps: Floats) -> Floats:
+    """The shortest vector from each segment to its place."""
+    arms = places - starts
+    shares = np.clip(np.einsum("nd,nd->n", arms, steps) / np.einsum("nd,nd->n", steps, steps), 0, 1)
+    shortest: Floats = arms - shares[:, None] * steps
+    return shortest

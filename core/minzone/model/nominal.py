@@ -35,7 +35,7 @@ class Nominal:
     """Lengths are in the part's units.
 
     Attributes:
-        part: its mesh, with each vertex once in each body, and wound so that normals point out of the material.
+        part: its mesh, with each vertex once in each body, and normals that point out of the material.
             Of a nominal that is itself a scan, only points, with normals where their side is known.
         labels: for each triangle, or each point of a scan, its index in `faces`.
         corner_normals: (m, 3, 3) the true surface's outward normals at each triangle's corners, where known.
