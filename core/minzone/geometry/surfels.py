@@ -1,4 +1,4 @@
-"""The pieces of surface that faces are made of."""
+"""Surfels: small pieces of a surface, each with a normal and an area, linked to their neighbours."""
 
 from dataclasses import dataclass
 
@@ -8,17 +8,28 @@ from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.directions import lengths, unit
 from minzone.geometry.mesh import area_normals, fair_sample, is_coarse
 from minzone.geometry.neighbours import joined_by, nearest_in, patch_axes, tree_of
-from minzone.segmentation.numbers import MOST, NEIGHBOURS, SECTION, SPARSE, SURVEY, THIN
 
-_ROUGHEST = 0.15  # a patch's thickness over its width, at which its normal is still good to about 3°
+
+@dataclass(frozen=True)
+class _Parameters:
+    most_samples: int = 64_000  # surface samples that show a whole part
+    probes: int = 400  # patches that show whether to thin the samples; fewer are never thinned
+    good_share: float = 0.7  # of the probes, at which thinning stops
+    neighbours: int = 16  # the points of a patch: enough for a normal, and few enough to fit on a small face
+    flattest: float = 0.02  # a patch's thickness over its width, at which it is as good as flat
+    roughest: float = 0.15  # and at which its normal is still good to about 3°
+    longest_link: float = 1.5  # in k-nearest-neighbour radii of the surfel that it leads to
+
+
+_SURFELS = _Parameters()
 
 
 @dataclass(frozen=True, eq=False)
 class Surfels:
     """Places with normals, joined by (2, m) `links`. Of a coarse mesh, they are its `triangles`.
 
-    An element's `reach` holds its neighbours, and `noise` is the scatter between those. Both are 0 on a mesh.
-    One that `is_smooth` is as good as flat; one that curves gently still `has_a_normal`.
+    `reaches` has their k-nearest-neighbour radii, and `noise` is the scatter between neighbours. Both are 0
+    on a mesh. A surfel that `is_smooth` is as good as flat; one that curves gently still `has_a_normal`.
     """
 
     places: Floats
@@ -59,15 +70,15 @@ class Surfels:
 
     @classmethod
     def _of_a_scan(cls, points: Floats) -> "Surfels":
-        places = _thinned(points[fair_sample(points, SURVEY)])
-        distances, near = nearest_in(tree_of(places), places, NEIGHBOURS)
+        places = _thinned(points[fair_sample(points, _SURFELS.most_samples)])
+        distances, near = nearest_in(tree_of(places), places, _SURFELS.neighbours)
         spreads, normals = patch_axes(places[near])
-        (thickness, width, length), reaches = spreads.T, distances[:, -1]
+        (thickness, width, length), knn_radii = spreads.T, distances[:, -1]
         noise = float(np.median(thickness))
-        is_smooth = (thickness < 2 * noise + THIN * width) & (width > length / 5)
-        has_a_normal = is_smooth | ((thickness < _ROUGHEST * width) & (width > length / 5))
-        starts, columns = np.nonzero(distances[:, 1:] < SPARSE * reaches[near[:, 1:]])
-        areas = np.pi * np.minimum(reaches, 3 * np.median(reaches)) ** 2 / NEIGHBOURS
+        is_smooth = (thickness < 2 * noise + _SURFELS.flattest * width) & (width > length / 5)
+        has_a_normal = is_smooth | ((thickness < _SURFELS.roughest * width) & (width > length / 5))
+        starts, columns = np.nonzero(distances[:, 1:] < _SURFELS.longest_link * knn_radii[near[:, 1:]])
+        areas = np.pi * np.minimum(knn_radii, 3 * np.median(knn_radii)) ** 2 / _SURFELS.neighbours
         return cls(
             places,
             normals,
@@ -75,12 +86,12 @@ class Surfels:
             is_smooth,
             has_a_normal,
             np.array([starts, near[starts, columns + 1]]),
-            reaches,
+            knn_radii,
             noise,
         )
 
     def patches(self, chosen: Mask, normal: Floats | None = None, slope: float = 0.0) -> Indices:
-        """A label for each element, shared by chosen ones that links join: with a normal, level links."""
+        """A label for each surfel, shared by chosen ones that links join: with a normal, level links."""
         starts, ends = self.links[:, chosen[self.links].all(axis=0)]
         if normal is not None and self.triangles is None:
             steps = self.places[ends] - self.places[starts]
@@ -101,10 +112,12 @@ def _thinned(places: Floats) -> Floats:
     Thinning also spoils patches, by laying them across edges. If it never gives most, the best is taken.
     """
     best, best_share = places, -1.0
-    while len(places) > SECTION and best_share <= MOST:
-        near = tree_of(places).query(places[:SECTION], NEIGHBOURS)[1]
+    while len(places) > _SURFELS.probes and best_share <= _SURFELS.good_share:
+        near = tree_of(places).query(places[: _SURFELS.probes], _SURFELS.neighbours)[1]
         thickness, width, length = patch_axes(places[near])[0].T
-        if (share := float(((thickness < _ROUGHEST * width) & (width > length / 3)).mean())) > best_share:
+        if (
+            share := float(((thickness < _SURFELS.roughest * width) & (width > length / 3)).mean())
+        ) > best_share:
             best, best_share = places, share
         places = places[: len(places) // 2]
     return best

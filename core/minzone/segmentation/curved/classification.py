@@ -1,4 +1,4 @@
-"""Which points of an extent are surely the feature's, which doubtfully, and which not."""
+"""Which points of an extent are inliers of a ball or a wall, which are doubtful, and which are outliers."""
 
 from dataclasses import dataclass
 from itertools import product
@@ -13,36 +13,34 @@ from minzone.geometry.robust import robust_sigma, robust_solution
 from minzone.model.features import MeasuredFeature, Opening
 from minzone.model.primitives import Round
 from minzone.segmentation.curved import doubt
-from minzone.segmentation.curved.borders import Departure, departures, margin, through_holes
+from minzone.segmentation.curved.borders import BORDERS, Departure, departures, margin, through_holes
 from minzone.segmentation.curved.extent import Extent
-from minzone.segmentation.curved.voxels import Voxels
-from minzone.segmentation.numbers import (
-    CELL,
-    ENOUGH,
-    FEWEST,
-    HORIZON,
-    MARGIN,
-    MOST,
-    NEARLY_ALL,
-    ON,
-    RIM,
-    SAMPLE,
-    SIGMAS,
-    SOME,
-    SURVEY,
-)
+from minzone.segmentation.curved.voxels import VOXELS, Voxels
 from minzone.segmentation.samples import Samples
 
-_TAIL = 0.005  # of the sure points each way, which may be a flaw's and do not say what is usual
-_UNSCANNED = 0.14  # a spot this far from any point is past the scan's edge, and not between its lines
-_FRINGE = _UNSCANNED + RIM  # from such a spot
+
+@dataclass(frozen=True)
+class _Parameters:
+    """Lengths are in radii of the feature."""
+
+    fewest_inside: int = 24  # points clear of all margins, that say anything about a ball or a wall
+    fewest_inliers: int = 12  # near the shape
+    sample: int = 4000  # points for a rough fit or a scatter
+    tail: float = 0.005  # of the inliers each way, which may be a flaw's and do not say what is usual
+    unscanned: float = 0.14  # a spot this far from any point is past the scan's edge, not between its lines
+    fringe: float = 0.2  # how far in from the scan's edge a grazing beam spoils the points
+    cut_off: float = 0.7  # a piece with more of its voxels on a margin is all margin
+    flare_span: float = 0.9  # the share of the radii along the axis whose range is the flare
+
+
+_CLASSIFYING = _Parameters()
 
 
 @dataclass(frozen=True, eq=False)
 class Classified:
-    """Rows of a survey. Those in `doubtful` and `left_out` are listed by the reason.
+    """Rows of the surface samples. Those in `doubtful` and `left_out` are listed by the reason.
 
-    In radii: the `scatter` of the sure points, the `noise` between neighbours, and the `flare` of the radius
+    In radii: the `scatter` of the inliers, the `noise` between neighbours, and the `flare` of the radius
     along the axis. `share` is how much is its own of all that runs so near the shape.
     """
 
@@ -79,7 +77,7 @@ class Classified:
 
 
 def classify(samples: Samples, extent: Extent) -> Classified | None:
-    """None if too little is sure."""
+    """None if there are too few inliers."""
     shape, noise, depth = extent.shape, extent.noise, extent.depth
     rows, deviations = extent.rows[extent.is_within], extent.deviations[extent.is_within]
     points, is_near = samples.points[rows], np.abs(deviations) < depth
@@ -88,14 +86,14 @@ def classify(samples: Samples, extent: Extent) -> Classified | None:
         return None
     kept, inside, reasons = places.kept, places.inside, places.reasons
     inliers = inside & ~np.any(list(reasons.values()), axis=0)
-    # Wherever it is, a point that strays no farther than the sure ones do can change nothing.
+    # Wherever it is, a point that deviates no farther than the inliers do can change nothing.
     is_usual, width = _usual(voxels, deviations, inliers, inside)
     inside = inside | kept & is_usual & (not samples.is_scan)
     inliers |= inside & is_usual
     floors = doubt.floors(samples.points, extent, places.by_an_edge & ~is_usual)
     reasons["edge"] |= floors
     inside = inside & (inliers | ~places.by_a_bare_end) | places.against_an_edge & ~is_usual | floors
-    if len(some := np.flatnonzero(inliers & is_near)[:SAMPLE]) < FEWEST:
+    if len(some := np.flatnonzero(inliers & is_near)[: _CLASSIFYING.sample]) < _CLASSIFYING.fewest_inliers:
         return None
     doubtful, left = {}, inside & ~inliers
     for reason, applies in reasons.items():
@@ -108,7 +106,8 @@ def classify(samples: Samples, extent: Extent) -> Classified | None:
     }
     radii = shape.deviations(points[some]) + shape.taper * shape.heights(points[some]) - deviations[some]
     scatter = min(float(deviations[some].std()), robust_sigma(deviations[some]))
-    flare = float(np.ptp(np.quantile(radii, [(1 - NEARLY_ALL) / 2, (1 + NEARLY_ALL) / 2])))
+    span = _CLASSIFYING.flare_span
+    flare = float(np.ptp(np.quantile(radii, [(1 - span) / 2, (1 + span) / 2])))
     is_compared = is_near & (np.abs(deviations) <= 2 * width)
     is_compared &= (voxels.slopes < 1)[voxels.homes] | shape.axis.any()  # the face round a socket is no rival
     is_compared |= inside & ~reasons["afloat"]
@@ -122,7 +121,7 @@ class _Places(NamedTuple):
     Attributes:
         kept, inside: on no other surface; and clear of those surfaces' margins too.
         by_an_edge: in a margin, at a bare end, or on another surface's lip, where a dent could be lost.
-        against_an_edge: in a margin, but straying the other way than the edge bends, as a flaw may.
+        against_an_edge: in a margin, but deviating the other way than the edge bends, as a flaw may.
         by_a_bare_end: at a rounded end, which may be in view where its wall is not.
         reasons: why a point that is inside may be doubted, the strongest first.
     """
@@ -140,20 +139,21 @@ def _places(
     samples: Samples, extent: Extent, voxels: Voxels, points: Floats, deviations: Floats
 ) -> _Places | None:
     depth, homes, heights = extent.depth, voxels.homes, extent.shape.heights(points)
-    sound, terraces = voxels.sound(extent.noise, robust_sigma(deviations[np.abs(deviations) < ON]), depth)
-    if sound.sum() < FEWEST:
+    scatter = robust_sigma(deviations[np.abs(deviations) < VOXELS.farthest_on])
+    sound, terraces = voxels.sound(extent.noise, scatter, depth)
+    if sound.sum() < VOXELS.fewest:
         return None
     found = list(departures(voxels, sound, terraces | (np.abs(voxels.deviations) >= depth)))
-    if len(skin := samples.points[extent.rows[extent.is_second_skin][:SURVEY]]):
+    if len(other := samples.points[extent.rows[extent.is_second_skin][:64_000]]):
         gaps = doubt.unscanned(extent.shape, voxels, sound, extent.ends)[0]
-        found += through_holes(extent.shape, voxels, sound, points, skin, gaps)
+        found += through_holes(extent.shape, voxels, sound, points, other, gaps)
     borders = [one for one in found if one.kind in ("surface", "opening")]
-    flaws, strays = (_voxels_of([one for one in found if one.kind == k], voxels) for k in ("flaw", "strays"))
+    flaws, loose = (_voxels_of([one for one in found if one.kind == k], voxels) for k in ("flaw", "afloat"))
     kept, thin = ~_voxels_of(borders, voxels), doubt.thinly_scanned(voxels, sound) & samples.is_scan & ~flaws
-    seen = kept & ~thin & ~strays & (flaws | (np.abs(voxels.deviations) < 2 * depth))
+    seen = kept & ~thin & ~loose & (flaws | (np.abs(voxels.deviations) < 2 * depth))
     touched, rim = _margins_and_rim(extent, voxels, borders, kept, seen)
     rim &= samples.is_scan
-    if (inside := (kept & ~touched)[homes]).sum() < ENOUGH:
+    if (inside := (kept & ~touched)[homes]).sum() < _CLASSIFYING.fewest_inside:
         return None
     unclear = _voxels_of([one for one in found if one.kind == "flaw" and rim[one.voxels].any()], voxels)
     for one in (one for one in found if one.kind == "unclear"):
@@ -163,14 +163,20 @@ def _places(
     blends = doubt.blending(samples.points, extent, inside & ~unclear[homes])
     reasons = {
         "departure": unclear[homes],
-        "afloat": strays[homes] | doubt.afloat(extent, points, voxels, sound, flaws, kept & ~touched),
+        "afloat": loose[homes] | doubt.afloat(extent, points, voxels, sound, flaws, kept & ~touched),
         "edge": rim[homes] | against_an_edge,
         "blend": (blends | _by_uneven_ends(extent, voxels, borders, heights, deviations)) & samples.is_scan,
         "sparse": thin[homes],
     }
-    by_a_bare_end = rim[homes] & (np.minimum(heights - extent.ends[0], extent.ends[1] - heights) <= 2 * CELL)
+    by_a_bare_end = rim[homes] & (
+        np.minimum(heights - extent.ends[0], extent.ends[1] - heights) <= 2 * VOXELS.size
+    )
     lips = doubt.beside(
-        voxels.projections[sound], voxels, ~kept & (np.abs(voxels.deviations) < depth), RIM / 2, 0.5
+        voxels.projections[sound],
+        voxels,
+        ~kept & (np.abs(voxels.deviations) < depth),
+        BORDERS.edge_width / 2,
+        0.5,
     )
     by_an_edge = ((kept & touched | lips)[homes] | by_a_bare_end) & samples.is_scan
     openings = [_opening(points[np.isin(homes, one.junction)], one) for one in borders if one.is_enclosed]
@@ -178,18 +184,19 @@ def _places(
 
 
 def _usual(voxels: Voxels, deviations: Floats, inliers: Mask, inside: Mask) -> tuple[Mask, float]:
-    """The points in the zone that the sure ones fill about their own centre, and its width."""
-    if (
-        inliers.sum() <= SOME * inside.sum()
-    ):  # a narrow scan is nearly all edge, so its bulk must speak for it
+    """The points in the zone that the inliers fill about their own centre, and its width."""
+    if inliers.sum() <= inside.sum() / 4:  # a narrow scan is nearly all edge, so its bulk must speak for it
         sizes = np.abs(deviations - np.median(deviations[inside]))
-        inliers = inliers | inside & (sizes <= SIGMAS * robust_sigma(sizes[inside]))
+        inliers = inliers | inside & (sizes <= 4 * robust_sigma(sizes[inside]))
     known = np.flatnonzero(inliers)
-    design, some = np.column_stack([voxels.outward, np.ones(len(voxels.outward))]), known[:SAMPLE]
+    design, some = (
+        np.column_stack([voxels.outward, np.ones(len(voxels.outward))]),
+        known[: _CLASSIFYING.sample],
+    )
     centred = (
         deviations - (design @ robust_solution(design[voxels.homes[some]], deviations[some]))[voxels.homes]
     )
-    low, high = np.quantile(centred[known], [_TAIL, 1 - _TAIL])
+    low, high = np.quantile(centred[known], [_CLASSIFYING.tail, 1 - _CLASSIFYING.tail])
     return (centred >= low) & (centred <= high), float(high - low)
 
 
@@ -203,18 +210,21 @@ def _voxels_of(found: list[Departure], voxels: Voxels) -> Mask:
 def _margins_and_rim(
     extent: Extent, voxels: Voxels, borders: list[Departure], kept: Mask, seen: Mask
 ) -> tuple[Mask, Mask]:
-    """The cells that another surface has touched, and those by the scan's edge."""
+    """The voxels that another surface has touched, and those by the scan's edge."""
     gaps, widths = doubt.unscanned(extent.shape, voxels, seen, extent.ends)
     junctions = np.concatenate([voxels.homes[:0], *(one.junction for one in borders)])
-    away = distances_to(voxels.projections[junctions], gaps, HORIZON)
-    touched = doubt.beside(gaps[np.isfinite(away)], voxels, kept, 0.0, 1 + MARGIN)
+    away = distances_to(voxels.projections[junctions], gaps, BORDERS.horizon)
+    touched = doubt.beside(gaps[np.isfinite(away)], voxels, kept, 0.0, 1 + BORDERS.margin)
     for one in borders:
         touched |= margin(voxels, one, kept)
     pieces = voxels.patches(kept & ~touched, voxels.is_linked)
     bordering = np.bincount(pieces, (touched | ~kept)[voxels.neighbours].any(axis=1))
-    is_cut_off = bordering > MOST * np.bincount(pieces)
-    rim = doubt.beside(gaps[(away > RIM) & (widths > _UNSCANNED)], voxels, kept, _FRINGE, 0.0)
-    rim |= doubt.beside(gaps[away > RIM], voxels, kept, 0.0, 1 + MARGIN)  # a slit's edges are rounded too
+    is_cut_off = bordering > _CLASSIFYING.cut_off * np.bincount(pieces)
+    is_bare, unscanned = away > BORDERS.edge_width, _CLASSIFYING.unscanned
+    rim = doubt.beside(gaps[is_bare & (widths > unscanned)], voxels, kept, unscanned + _CLASSIFYING.fringe, 0)
+    rim |= doubt.beside(
+        gaps[is_bare], voxels, kept, 0.0, 1 + BORDERS.margin
+    )  # a slit's edges are rounded too
     return touched | kept & is_cut_off[pieces], rim
 
 
@@ -226,8 +236,8 @@ def _by_uneven_ends(
     for one, end in product(
         (one for one in borders if len(one.junction) and not one.is_enclosed), extent.ends
     ):
-        if (np.abs(voxels.projections[one.junction] @ extent.shape.axis - end) < RIM).all():
-            leans |= (np.abs(heights - end) < RIM) & ((deviations < 0) == one.leads_in)
+        if (np.abs(voxels.projections[one.junction] @ extent.shape.axis - end) < BORDERS.edge_width).all():
+            leans |= (np.abs(heights - end) < BORDERS.edge_width) & ((deviations < 0) == one.leads_in)
     return leans
 
 

@@ -1,5 +1,7 @@
 """The points of a region that geometry cannot settle."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from minzone.geometry.arrays import Floats, Mask
@@ -7,81 +9,80 @@ from minzone.geometry.directions import lengths, unit
 from minzone.geometry.neighbours import distances_to, in_cubes_about, nearest_in, tree_of
 from minzone.geometry.robust import robust_sigma
 from minzone.model.primitives import Round
+from minzone.segmentation.curved.borders import BORDERS
 from minzone.segmentation.curved.extent import Extent
-from minzone.segmentation.curved.voxels import Voxels
-from minzone.segmentation.numbers import (
-    BULK,
-    CELL,
-    CLEARLY,
-    FEW,
-    HORIZON,
-    LITTLE,
-    MOST,
-    NEIGHBOURS,
-    ODD,
-    RIM,
-    SIGMAS,
-    SOME,
-    SPARSE,
-)
+from minzone.segmentation.curved.voxels import VOXELS, Voxels
 
-_CLIFF = 3.0  # a slope that no scanner follows, so what stands above it is afloat
-_RING = 7  # a point and the ring of those next to it
-_STEPS = 8  # from neighbour to neighbour, in which a rounded edge is crossed
+
+@dataclass(frozen=True)
+class _Parameters:
+    sparse: float = 1.5  # spacing over the usual one, where a scanner's beam grazed the surface
+    noise_sigmas: float = 4.0  # standard deviations that noise seldom exceeds
+    cliff: float = 3.0  # a slope that no scanner follows, so what stands above it is afloat
+    ring: int = 7  # a point and the ring of those next to it
+    beneath: float = 0.85  # of a point's height: a neighbour that is so much lower is on the surface
+    most_pits: int = 4  # lone points of like height that may each be a pit: more than chance brings together
+    blend_sigmas: float = 3.0  # standard deviations from which a point may be on a rounded edge
+    blend_steps: int = 8  # from neighbour to neighbour, in which a rounded edge is crossed
+
+
+_DOUBT = _Parameters()
 
 
 def thinly_scanned(voxels: Voxels, sound: Mask) -> Mask:
-    thin: Mask = voxels.reaches > SPARSE * np.median(voxels.reaches[sound])
+    thin: Mask = voxels.knn_radii > _DOUBT.sparse * np.median(voxels.knn_radii[sound])
     return thin
 
 
 def unscanned(shape: Round, voxels: Voxels, seen: Mask, ends: tuple[float, float]) -> tuple[Floats, Floats]:
-    """The feet of spots near the seen cells that are beyond the reach of all of them, and how far."""
-    spots = shape.spots(2 * max(CELL, float(np.median(voxels.reaches[seen])) * SOME), *ends)
-    away, rows = nearest_in(tree_of(voxels.projections[seen]), spots, limit=HORIZON)
-    is_gap = np.isfinite(away) & (away > np.append(voxels.reaches[seen], 0.0)[rows])
+    """Projections near the seen voxels but beyond their k-nearest-neighbour radii, and how far off."""
+    spots = shape.spots(2 * max(VOXELS.size, float(np.median(voxels.knn_radii[seen])) / 4), *ends)
+    away, rows = nearest_in(tree_of(voxels.projections[seen]), spots, limit=BORDERS.horizon)
+    is_gap = np.isfinite(away) & (away > np.append(voxels.knn_radii[seen], 0.0)[rows])
     return spots[is_gap], away[is_gap]
 
 
 def beside(gaps: Floats, voxels: Voxels, chosen: Mask, width: float, more: float) -> Mask:
-    """Which of the chosen cells are in the rim of a gap."""
+    """Which of the chosen voxels are in the rim of a gap."""
     near = np.zeros(len(chosen), dtype=bool)
-    reaches = width + more * voxels.reaches[chosen]
-    near[chosen] = distances_to(gaps, voxels.projections[chosen], reaches.max(initial=0.0)) < reaches
+    widths = width + more * voxels.knn_radii[chosen]
+    near[chosen] = distances_to(gaps, voxels.projections[chosen], widths.max(initial=0.0)) < widths
     return near
 
 
 def afloat(extent: Extent, points: Floats, voxels: Voxels, sound: Mask, flaws: Mask, own: Mask) -> Mask:
     """Points that stand off the feature's surface, where that was scanned right beneath them.
 
-    One lone point may be a pit, and counts. Several are what a scanner leaves. Only the feature's `own` cells
-    have a say: the points of other surfaces stand over one another too, and are no sign of strays.
+    One lone point may be a pit, and counts. Several are what a scanner leaves. Only the feature's `own`
+    voxels have a say: the points of other surfaces stand over one another too, and are no sign of outliers.
     """
     shape, deviations = extent.shape, extent.deviations[extent.is_within]
-    usual = np.median(voxels.deviations[voxels.neighbours[:, :_RING]], axis=1)
+    usual = np.median(voxels.deviations[voxels.neighbours[:, : _DOUBT.ring]], axis=1)
     usual[own & ~sound] = usual[sound][
         tree_of(voxels.projections[sound]).query(voxels.projections[own & ~sound])[1]
     ]
     heights = deviations - usual[voxels.homes]
-    least = SIGMAS * max(extent.noise, robust_sigma(heights[sound[voxels.homes]]))
-    is_odd = own[voxels.homes] & (np.abs(heights) > CLEARLY * least + 1e-9)
+    least = _DOUBT.noise_sigmas * max(extent.noise, robust_sigma(heights[sound[voxels.homes]]))
+    is_odd = own[voxels.homes] & (np.abs(heights) > 1.5 * least + 1e-9)
     floating = np.zeros(len(points), dtype=bool)
     if is_odd.any():
         homes, sizes = np.unique(voxels.homes[is_odd]), np.abs(heights[is_odd, None])
         is_close = np.isfinite(
             distances_to(
-                voxels.projections[homes], voxels.projections, float(np.median(voxels.reaches[sound]))
+                voxels.projections[homes], voxels.projections, float(np.median(voxels.knn_radii[sound]))
             )
         )
         close = np.flatnonzero((is_close & own)[voxels.homes])
-        away, near = tree_of(shape.projections(points[close])).query(shape.projections(points[is_odd]), _RING)
+        away, near = tree_of(shape.projections(points[close])).query(
+            shape.projections(points[is_odd]), _DOUBT.ring
+        )
         near = close[np.minimum(near, len(close) - 1)]
         drops = (deviations[is_odd, None] - deviations[near]) * np.sign(heights[is_odd, None])
-        is_beneath = drops > BULK * sizes
-        spikes = np.sort(sizes[(is_beneath.sum(axis=1) > FEW) & (drops >= 0).all(axis=1), 0])
-        has_peers = len(spikes) - np.searchsorted(spikes, SOME * sizes[:, 0]) > FEW
-        is_lone = has_peers & (is_beneath.sum(axis=1) >= _RING // 2)
-        is_sheer = (is_beneath & (sizes > _CLIFF * away + least)).any(axis=1)
+        is_beneath = drops > _DOUBT.beneath * sizes
+        spikes = np.sort(sizes[(is_beneath.sum(axis=1) > 4) & (drops >= 0).all(axis=1), 0])
+        has_peers = len(spikes) - np.searchsorted(spikes, sizes[:, 0] / 4) > _DOUBT.most_pits
+        is_lone = has_peers & (is_beneath.sum(axis=1) >= _DOUBT.ring // 2)
+        is_sheer = (is_beneath & (sizes > _DOUBT.cliff * away + least)).any(axis=1)
         floating[is_odd] = is_sheer & ~flaws[voxels.homes[is_odd]] | is_lone
     patches = voxels.patches(own & ~sound, voxels.is_linked)[voxels.homes]
     is_adrift: Mask = (2 * np.bincount(patches, floating) > np.bincount(patches, is_odd))[patches]
@@ -89,16 +90,20 @@ def afloat(extent: Extent, points: Floats, voxels: Voxels, sound: Mask, flaws: M
 
 
 def blending(every: Floats, extent: Extent, inside: Mask) -> Mask:
-    """Points from which the surface strays ever farther until it is outside the region: a rounded edge."""
+    """Points from which the surface deviates ever farther until it is outside the region: a rounded edge."""
     rows = np.concatenate([np.flatnonzero(extent.is_within), np.flatnonzero(extent.is_past_an_end)])
     points, deviations = every[extent.rows[rows]], extent.deviations[rows]
     blends, inside = np.zeros(len(inside), dtype=bool), np.pad(inside, (0, len(rows) - len(inside)))
-    odd = np.flatnonzero(inside & (np.abs(deviations) > ODD * robust_sigma(deviations[inside])))
-    odd = at = odd[np.isfinite(distances_to(points[~inside], points[odd], RIM * extent.shape.radius))]
+    odd = np.flatnonzero(
+        inside & (np.abs(deviations) > _DOUBT.blend_sigmas * robust_sigma(deviations[inside]))
+    )
+    odd = at = odd[
+        np.isfinite(distances_to(points[~inside], points[odd], BORDERS.edge_width * extent.shape.radius))
+    ]
     if len(odd):
         tree, signs = tree_of(points), np.sign(deviations[odd, None])
-        for _ in range(_STEPS):
-            near = tree.query(points[at], FEW + 1)[1]
+        for _ in range(_DOUBT.blend_steps):
+            near = tree.query(points[at], 5)[1]
             at = np.where(inside[at], near[np.arange(len(at)), (signs * deviations[near]).argmax(axis=1)], at)
         blends[odd] = ~inside[at]
     return blends
@@ -107,20 +112,18 @@ def blending(every: Floats, extent: Extent, inside: Mask) -> Mask:
 def floors(every: Floats, extent: Extent, chosen: Mask) -> Mask:
     """Chosen points at the bottom of a dent or the top of a bump, from which the surface comes back.
 
-    From a rounded edge it comes back on one side only, and from the foot of a side it does so sheer.
+    From a rounded edge it comes back on one side only, and from the base of a side it does so sheer.
     """
     is_floor, rows = chosen.copy(), np.flatnonzero(extent.is_within)[chosen]
     if len(rows):
         shape, points, deviations = extent.shape, every.take(extent.rows, axis=0), extent.deviations
-        close = np.flatnonzero(in_cubes_about(points[rows], points, HORIZON * shape.radius))
-        near = close[nearest_in(tree_of(points[close]), points[rows], NEIGHBOURS)[1] % len(close)]
-        sizes, projections = (
-            np.abs(deviations[near]),
-            shape.projections(points[near.ravel()]).reshape(*near.shape, 3),
-        )
+        close = np.flatnonzero(in_cubes_about(points[rows], points, BORDERS.horizon * shape.radius))
+        near = close[nearest_in(tree_of(points[close]), points[rows], 16)[1] % len(close)]
+        sizes = np.abs(deviations[near])
+        projections = shape.projections(points[near.ravel()]).reshape(*near.shape, 3)
         steps, drops = projections - projections[:, :1], sizes[:, :1] - sizes
-        is_gentle = (drops >= 0) & (drops <= 2 * lengths(steps) + SIGMAS * extent.noise)
-        is_behind = np.einsum("nkd,nd->nk", unit(steps), unit(unit(steps).sum(axis=1))) < -MOST
-        is_hollow = ((drops < sizes).sum(axis=1) > FEW) & (drops.max(axis=1) > LITTLE * sizes[:, 0])
+        is_gentle = (drops >= 0) & (drops <= 2 * lengths(steps) + _DOUBT.noise_sigmas * extent.noise)
+        is_behind = np.einsum("nkd,nd->nk", unit(steps), unit(unit(steps).sum(axis=1))) < -0.7
+        is_hollow = ((drops < sizes).sum(axis=1) > 4) & (drops.max(axis=1) > sizes[:, 0] / 8)
         is_floor[chosen] = is_gentle.all(axis=1) & is_hollow & (is_behind.sum(axis=1) > 1)
     return is_floor

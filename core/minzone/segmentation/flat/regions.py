@@ -1,4 +1,4 @@
-"""From a face's core to its points: those that surely belong, those that may, and those that do not."""
+"""From a grown region to a flat face's points: inliers, doubtful points and outliers."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,21 +13,33 @@ from minzone.geometry.neighbours import distances_to, tree_of
 from minzone.geometry.robust import robust_sigma, robust_solution
 from minzone.geometry.surfels import Surfels
 from minzone.model.features import MeasuredFeature, Opening
-from minzone.segmentation.flat.growing import LEAN, Core
-from minzone.segmentation.numbers import FEWEST, MOST, NEIGHBOURS, SAMPLE, SIGMAS, SQUARE
+from minzone.segmentation.flat.growing import GROWING, Region
 
-_STEEP = np.radians(35)  # a hollow with steeper sides may be a countersink or a drill's point
-# In reaches of an element:
-_MARGIN = 1.25  # to the first deep part of a wall or chamfer
-_BAND = 0.5  # of the strips in which a rounded edge is followed
-_WIDEST_EDGE = 12
-_ROUNDS_OFF = 1.2  # each strip of a rounded edge is so much deeper than the next
+
+@dataclass(frozen=True)
+class _Parameters:
+    """Widths are in k-nearest-neighbour radii of the face's surfels."""
+
+    sample: int = 4000  # surfels that show the warp and the scatter
+    deep_sigmas: float = 6.0  # standard deviations from which a surfel may be another surface's
+    odd_sigmas: float = 3.5  # and from which a point is worth a second look
+    steep: float = np.radians(35)  # a hollow with steeper sides may be a countersink or a drill's point
+    square: float = 2 * np.sin(np.radians(8))  # sine: how far a machined side leans, with draft and noise
+    margin: float = 1.25  # to the first deep part of a wall or chamfer
+    strip: float = 0.5  # the width of the strips in which a rounded edge is followed
+    widest_edge: float = 12
+    rounds_off: float = 1.2  # each strip of a rounded edge is so many times as deep as the next
+    fewest_in_strip: int = 12  # surfels; a flaw in fewer than half of so many does not move their median
+    surrounding: int = 32  # neighbours that show what lies about a place
+
+
+_BOUNDING = _Parameters()
 
 
 @dataclass(frozen=True, eq=False)
-class Region:
+class Face:
     surfels: Surfels
-    core: Core
+    region: Region
 
     def feature(self, points: Floats) -> MeasuredFeature:
         return (
@@ -37,58 +49,58 @@ class Region:
         )
 
     def _projections(self, points: Floats) -> Floats:
-        return (points - self.core.center) @ plane_axes(self.core.normal).T
+        return (points - self.region.center) @ plane_axes(self.region.normal).T
 
     @cached_property
     def _own(self) -> Floats:
-        return self.surfels.places[self.core.is_own]
+        return self.surfels.places[self.region.is_own]
 
     @cached_property
-    def _reach(self) -> float:
-        return float(np.median(self.surfels.reaches[self.core.is_own]))
+    def _knn_radius(self) -> float:
+        return float(np.median(self.surfels.reaches[self.region.is_own]))
 
     def _terms(self, points: Floats) -> Floats:
-        x, y = self._projections(points).T / (np.abs(self._own - self.core.center).max() or 1.0)
+        x, y = self._projections(points).T / (np.abs(self._own - self.region.center).max() or 1.0)
         return np.column_stack([np.ones(len(x)), x, y, x * x, x * y, y * y])
 
     @cached_property
     def _warp(self) -> Floats:
-        some = self._own[:SAMPLE]
-        return robust_solution(self._terms(some), (some - self.core.center) @ self.core.normal, rounds=8)
+        some = self._own[: _BOUNDING.sample]
+        return robust_solution(self._terms(some), (some - self.region.center) @ self.region.normal, rounds=8)
 
     def _rises(self, points: Floats) -> Floats:
         """Heights above the face's own bow and twist, which are form but no sign of an edge."""
-        rises: Floats = (points - self.core.center) @ self.core.normal - self._terms(points) @ self._warp
+        rises: Floats = (points - self.region.center) @ self.region.normal - self._terms(points) @ self._warp
         return rises
 
     @cached_property
     def _scatter(self) -> float:
-        return robust_sigma(self._rises(self._own[:SAMPLE])) + 1e-9 * self._reach
+        return robust_sigma(self._rises(self._own[: _BOUNDING.sample])) + 1e-9 * self._knn_radius
 
     def _departures(self, is_deep: Mask) -> tuple[Mask, Mask, Mask, list[Opening]]:
-        """The elements of other surfaces, of flaws, and of what may be either; and the enclosed surfaces."""
-        surfels, core = self.surfels, self.core
-        labels, projections = surfels.patches(~core.is_own), self._projections(surfels.places)
+        """The surfels of other surfaces, of flaws, and of what may be either; and the enclosed surfaces."""
+        surfels, region = self.surfels, self.region
+        labels, projections = surfels.patches(~region.is_own), self._projections(surfels.places)
         sides = (
-            scipy.spatial.ConvexHull(projections[core.is_own], qhull_options="QJ").equations
-            if core.is_own.sum() > 3
+            scipy.spatial.ConvexHull(projections[region.is_own], qhull_options="QJ").equations
+            if region.is_own.sum() > 3
             else np.ones((1, 3)) * [0, 0, 1]
         )
-        sides = sides[:: len(sides) // (4 * NEIGHBOURS) + 1]
+        sides = sides[:: len(sides) // 64 + 1]
         is_outside = (projections @ sides[:, :2].T + sides[:, 2]).max(axis=1) > 0
-        counts = np.bincount(labels, is_deep & ~core.is_own)
-        is_large = counts >= (2 * NEIGHBOURS if surfels.triangles is None else 1)
+        counts = np.bincount(labels, is_deep & ~region.is_own)
+        is_large = counts >= (GROWING.fewest if surfels.triangles is None else 1)
         is_other, is_flaw, is_unclear = (
-            is_large[labels] & ~core.is_own,
+            is_large[labels] & ~region.is_own,
             *np.zeros((2, len(labels)), dtype=bool),
         )
-        rim, facing, openings = surfels.beside(core.is_own), np.abs(surfels.normals @ core.normal), []
-        for label in np.setdiff1d(labels[rim], labels[is_outside & ~core.is_own]):
+        rim, facing, openings = surfels.beside(region.is_own), np.abs(surfels.normals @ region.normal), []
+        for label in np.setdiff1d(labels[rim], labels[is_outside & ~region.is_own]):
             rows = np.flatnonzero(labels == label)
-            is_level = is_deep[rows] & surfels.is_smooth[rows] & (facing[rows] > np.cos(LEAN / 3))
+            is_level = is_deep[rows] & surfels.is_smooth[rows] & (facing[rows] > np.cos(GROWING.lean / 3))
             sloping, areas = rows[is_deep[rows] & ~is_level], surfels.areas[rows]
             is_square = (
-                is_large[label] and len(sloping) and np.quantile(facing[sloping], 1 - MOST) < 2 * SQUARE
+                is_large[label] and len(sloping) and np.quantile(facing[sloping], 1 - 0.7) < _BOUNDING.square
             )
             has_floor = areas @ is_level > areas.sum() / 8
             is_other[rows] = is_square
@@ -97,7 +109,7 @@ class Region:
                 middle, inwards = edge.mean(axis=0), bool(self._rises(surfels.places[rows]).sum() < 0)
                 openings.append(Opening(middle, 2 * float(lengths(edge - middle).max()), inwards, edge))
             elif has_floor or (
-                is_large[label] and len(sloping) and np.median(facing[sloping]) < np.cos(_STEEP)
+                is_large[label] and len(sloping) and np.median(facing[sloping]) < np.cos(_BOUNDING.steep)
             ):
                 is_unclear[rows] = True
             else:
@@ -106,23 +118,25 @@ class Region:
 
     def _of_triangles(self, triangles: Indices) -> MeasuredFeature:
         _, is_flaw, is_unclear, openings = self._departures(np.ones(len(triangles), dtype=bool))
-        own = triangles[self.core.is_own | is_flaw]
+        own = triangles[self.region.is_own | is_flaw]
         inliers = np.unique(own)
         doubtful = {"departure": np.setdiff1d(triangles[is_unclear], inliers)}
         return MeasuredFeature(inliers, taken_as="region", doubtful=doubtful, openings=openings, faces=own)
 
     def _of_a_scan(self, points: Floats) -> MeasuredFeature:
-        surfels, reach, scatter = self.surfels, self._reach, self._scatter
-        places, depth = surfels.places, max(reach / 2, 1.5 * SIGMAS * scatter)
+        surfels, knn_radius, scatter = self.surfels, self._knn_radius, self._scatter
+        places, depth = surfels.places, max(knn_radius / 2, _BOUNDING.deep_sigmas * scatter)
         rises, projections = self._rises(places), self._projections(places)
         is_deep = np.abs(rises) > depth
         is_other, is_flaw, is_unclear, openings = self._departures(is_deep)
         # What is shallow is the face's, even if it leads to another surface, as a scratch may.
-        is_member = self.core.is_own | is_flaw | is_unclear
+        is_member = self.region.is_own | is_flaw | is_unclear
         shallow = np.flatnonzero(~is_deep & ~is_member)
-        is_member[shallow] = np.isfinite(distances_to(self._own, places[shallow], 2 * reach))
+        is_member[shallow] = np.isfinite(distances_to(self._own, places[shallow], 2 * knn_radius))
         is_other &= ~is_member
-        is_sloping = ~surfels.is_smooth | (np.abs(surfels.normals @ self.core.normal) < np.cos(LEAN))
+        is_sloping = ~surfels.is_smooth | (
+            np.abs(surfels.normals @ self.region.normal) < np.cos(GROWING.lean)
+        )
         walls = np.flatnonzero(is_other & is_deep & is_sloping & (np.abs(rises) < 8 * depth))
         members = np.flatnonzero(is_member)
         in_margin, toward = np.zeros(len(places), dtype=bool), np.zeros(len(places))
@@ -133,7 +147,7 @@ class Region:
         heights = self._rises(points)
         rows = np.flatnonzero(np.abs(heights) < np.abs(rises[members]).max() + 8 * depth)
         away, home = tree_of(projections[members]).query(
-            self._projections(points[rows]), distance_upper_bound=reach
+            self._projections(points[rows]), distance_upper_bound=knn_radius
         )
         rows, home = rows[np.isfinite(away)], members[home[np.isfinite(away)]]
         is_off = np.abs(heights[rows] - rises[home]) > depth / 2
@@ -141,15 +155,15 @@ class Region:
         left_out = {"other_surfaces": int((is_off & (np.abs(heights[rows]) < 3 * depth)).sum())}
         rows, home = rows[~is_off], home[~is_off]
         heights, own_projections = heights[rows], self._projections(points[rows])
-        strays = np.abs(heights) > (SIGMAS - 0.5) * scatter
-        # An edge bends its margin towards the surface beyond it. What strays the other way may be a burr.
-        is_burr = in_margin[home] & strays & (heights * toward[home] < 0)
+        is_odd = np.abs(heights) > _BOUNDING.odd_sigmas * scatter
+        # An edge bends its margin towards the surface beyond it. What deviates the other way may be a burr.
+        is_burr = in_margin[home] & is_odd & (heights * toward[home] < 0)
         is_kept = ~in_margin[home] | is_burr
-        odd = np.flatnonzero(strays & is_kept & (heights * toward[home] > 0))
+        odd = np.flatnonzero(is_odd & is_kept & (heights * toward[home] > 0))
         is_kept[odd] = ~self._within_margins(projections[walls], projections[in_margin], own_projections[odd])
         left_out["margins"] = int((~is_kept).sum())
-        odd = np.flatnonzero(strays & is_kept)
-        blends = np.isfinite(distances_to(projections[in_margin], own_projections[odd], reach)) & (
+        odd = np.flatnonzero(is_odd & is_kept)
+        blends = np.isfinite(distances_to(projections[in_margin], own_projections[odd], knn_radius)) & (
             heights[odd] * toward[home[odd]] > 0
         )
         reasons = {
@@ -167,39 +181,46 @@ class Region:
         )
 
     def _within_margins(self, walls: Floats, margins: Floats, projections: Floats) -> Mask:
-        """Which feet are as near an edge as the margin is wide there. By chance, its elements leave bays."""
-        if len(margins) < 2 * NEIGHBOURS:
+        """Which projections are as near an edge as the margin is wide there. Its surfels leave bays."""
+        if len(margins) < _BOUNDING.surrounding:
             return np.zeros(len(projections), dtype=bool)
-        tree, (away, near) = tree_of(walls), tree_of(margins).query(projections, 2 * NEIGHBOURS)
-        widths = tree.query(margins)[0][near].max(axis=1) + _BAND / 2 * self._reach
-        is_within: Mask = (tree.query(projections)[0] <= widths) & (away[:, 0] < 2 * self._reach)
+        tree, (away, near) = tree_of(walls), tree_of(margins).query(projections, _BOUNDING.surrounding)
+        widths = tree.query(margins)[0][near].max(axis=1) + _BOUNDING.strip / 2 * self._knn_radius
+        is_within: Mask = (tree.query(projections)[0] <= widths) & (away[:, 0] < 2 * self._knn_radius)
         return is_within
 
     def _margins(
         self, projections: Floats, rises: Floats, walls: Floats, sides: Floats
     ) -> tuple[Mask, Floats]:
-        """Which elements an edge has touched, and which way the nearest edge leads: 1, -1, or 0 if none.
+        """Which surfels an edge has touched, and which way the nearest edge leads: 1, -1, or 0 if none.
 
         Strip by strip away from the edge, while a long stretch of the strip is bent, and less than the last.
         """
         if not len(walls):
             return np.zeros(len(projections), dtype=bool), np.zeros(len(projections))
-        away, nearest = tree_of(walls).query(projections, distance_upper_bound=_WIDEST_EDGE * self._reach)
+        away, nearest = tree_of(walls).query(
+            projections, distance_upper_bound=_BOUNDING.widest_edge * self._knn_radius
+        )
         toward = np.append(sides, 0.0)[nearest]
-        strips = np.ceil((away / self._reach - _MARGIN) / _BAND)
+        strips = np.ceil((away / self._knn_radius - _BOUNDING.margin) / _BOUNDING.strip)
         touched, last, last_bends = (
             strips <= 0,
             np.flatnonzero(strips <= 0),
             np.full((strips <= 0).sum(), np.inf),
         )
-        for number in range(1, int(_WIDEST_EDGE / _BAND)):
-            if len(rows := np.flatnonzero(strips == number)) < FEWEST or not touched[last].any():
+        for number in range(1, int(_BOUNDING.widest_edge / _BOUNDING.strip)):
+            if (
+                len(rows := np.flatnonzero(strips == number)) < _BOUNDING.fewest_in_strip
+                or not touched[last].any()
+            ):
                 break
-            along = tree_of(projections[rows]).query(projections[rows], FEWEST - 1)[1]
+            along = tree_of(projections[rows]).query(projections[rows], _BOUNDING.fewest_in_strip - 1)[1]
             bends = np.median((toward * rises)[rows[along]], axis=1)
             before = tree_of(projections[last]).query(projections[rows])[1]
             touched[rows] = (
-                touched[last[before]] & (bends > self._scatter) & (last_bends[before] > _ROUNDS_OFF * bends)
+                touched[last[before]]
+                & (bends > self._scatter)
+                & (last_bends[before] > _BOUNDING.rounds_off * bends)
             )
             last, last_bends = rows, bends
         return touched, toward
@@ -207,18 +228,18 @@ class Region:
 
 def afloat(projections: Floats, heights: Floats, odd: Indices, noise: float) -> Mask:
     """Which of the odd points stand alone off a surface that was scanned all round them."""
-    if len(projections) < FEWEST or not len(odd):
+    if len(projections) < 12 or not len(odd):
         return np.zeros(len(odd), dtype=bool)
     drops = (heights[odd, None] - heights[tree_of(projections).query(projections[odd], 8)[1]]) * np.sign(
         heights[odd, None]
     )
-    is_beneath = drops > np.maximum(MOST * np.abs(heights[odd, None]), 1.5 * SIGMAS * noise)
+    is_beneath = drops > np.maximum(0.7 * np.abs(heights[odd, None]), _BOUNDING.deep_sigmas * noise)
     is_afloat: Mask = is_beneath.sum(axis=1) >= 6
     return is_afloat
 
 
 def by_the_edge(members: Floats, projections: Floats) -> Mask:
-    """Which feet have their neighbours on one side."""
-    away, near = tree_of(members).query(projections, 2 * NEIGHBOURS)
+    """Which projections have their neighbours on one side."""
+    away, near = tree_of(members).query(projections, _BOUNDING.surrounding)
     is_lopsided: Mask = lengths(members[near].mean(axis=1) - projections) > away[:, -1] / 3
     return is_lopsided

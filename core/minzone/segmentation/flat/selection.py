@@ -1,6 +1,6 @@
 """Which flat faces are inspected: those that the options describe, or else the whole source."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,16 +20,30 @@ from minzone.model.units import in_units
 from minzone.readers.scan import Scan
 from minzone.segmentation.curved.query import in_order
 from minzone.segmentation.curved.whole import as_it_is
-from minzone.segmentation.flat.growing import LEAN, Core, cores
-from minzone.segmentation.flat.regions import Region
-from minzone.segmentation.numbers import BULK, FEWEST, MOST, SAMPLE, SECTION, SIZE_RANGE, THIN
+from minzone.segmentation.flat.growing import GROWING, Region, grow_regions
+from minzone.segmentation.flat.regions import Face
 
 _CHOOSE = "choose one with --near X Y Z, or take --all"
 
 
+@dataclass(frozen=True)
+class _Parameters:
+    fewest_to_search: int = 200  # points; fewer are a probe's hits, which show no edges
+    fewest_inliers: int = 12  # of a scanned face that can be measured
+    sample: int = 4000  # points or triangles that speak for all
+    thin: float = 0.02  # thickness over width, of a cloud that is as good as flat
+    one_sided: float = 0.85  # the length of the mean normal, of a mesh that is one face
+    clear_side: float = 0.7  # and of a face whose outer side is known
+    whole_share: float = 0.7  # of the smooth area, that a face must have to be the whole source
+    near: float = 0.05  # how far --near may be from a face, in square roots of its area
+
+
+_SELECTING = _Parameters()
+
+
 def faces(scan: Scan, options: Options) -> list[MeasuredFeature]:
     """At least one, in order of x, then y, then z."""
-    is_sparse = scan.faces is None and len(scan.points) < SECTION / 2  # a probe's hits show no edges
+    is_sparse = scan.faces is None and len(scan.points) < _SELECTING.fewest_to_search
     if options.searches and not is_sparse:
         found = _found(scan, options)
     else:
@@ -45,41 +59,41 @@ def faces(scan: Scan, options: Options) -> list[MeasuredFeature]:
 
 
 def _is_thin(scan: Scan) -> bool:
-    """Whether the source is plainly one face, strays apart. The two sides of a thin plate are not."""
+    """Whether the source is plainly one face, outliers apart. The two sides of a thin plate are not."""
     if len(scan.points) < 4:
         return True
-    sample = bulk(scan.points[fair_sample(scan.points, SAMPLE)])
+    sample = bulk(scan.points[fair_sample(scan.points, _SELECTING.sample)])
     axes = principal_axes(sample)
     if scan.faces is not None:
-        normals = area_normals(scan.points[scan.faces[spread_indices(len(scan.faces), SAMPLE)]])
-        return bool(abs((normals @ axes[-1]).sum()) > BULK * lengths(normals).sum() > 0)
+        normals = area_normals(scan.points[scan.faces[spread_indices(len(scan.faces), _SELECTING.sample)]])
+        return bool(abs((normals @ axes[-1]).sum()) > _SELECTING.one_sided * lengths(normals).sum() > 0)
     _, width, thickness = (sample @ axes.T).std(axis=0)
-    return bool(thickness <= THIN * width)
+    return bool(thickness <= _SELECTING.thin * width)
 
 
 def _require_one_face(scan: Scan) -> None:
     surfels = Surfels.of(scan.points, scan.faces)
     shares = [
-        surfels.areas[core.is_own].sum() / surfels.areas[surfels.is_smooth].sum()
-        for core in cores(surfels, None)
+        surfels.areas[region.is_own].sum() / surfels.areas[surfels.is_smooth].sum()
+        for region in grow_regions(surfels, None)
     ]
-    if len(shares) > 1 or (shares and shares[0] < MOST):
+    if len(shares) > 1 or (shares and shares[0] < _SELECTING.whole_share):
         raise FeatureError(f"this is not one flat face (it holds {len(shares)}): {_CHOOSE}")
 
 
 def _found(scan: Scan, options: Options) -> list[MeasuredFeature]:
     near = None if options.near is None else np.array([in_units(x, scan.part.units) for x in options.near])
     surfels = Surfels.of(scan.points, scan.faces)
-    listed = list(cores(surfels, near))
+    listed = list(grow_regions(surfels, near))
     if near is not None:
-        distances = [_distance(scan, surfels, core, near) for core in listed]
+        distances = [_distance(scan, surfels, region, near) for region in listed]
         listed = [listed[int(np.argmin(distances))]] if np.isfinite(min(distances, default=np.inf)) else []
-    sizes = [float(np.sqrt(surfels.areas[core.is_own].sum())) / 2 for core in listed]
+    sizes = [float(np.sqrt(surfels.areas[region.is_own].sum())) / 2 for region in listed]
     found: list[MeasuredFeature] = []
-    for number in in_order([(*core.center, size / 4) for core, size in zip(listed, sizes, strict=True)]):
+    for number in in_order([(*region.center, size / 4) for region, size in zip(listed, sizes, strict=True)]):
         progress.report("bounding faces", len(found), len(listed))
-        feature = Region(surfels, listed[number]).feature(scan.points)
-        if surfels.triangles is None and len(feature.inliers) < FEWEST:
+        feature = Face(surfels, listed[number]).feature(scan.points)
+        if surfels.triangles is None and len(feature.inliers) < _SELECTING.fewest_inliers:
             rows = np.flatnonzero(lengths(scan.points - listed[number].center) < sizes[number])
             feature = replace(feature, inliers=rows, doubtful={}, hindrance=not_measurable("few_points"))
         found += [feature] * (len(feature.inliers) >= 3)
@@ -91,14 +105,14 @@ def _found(scan: Scan, options: Options) -> list[MeasuredFeature]:
     return found
 
 
-def _distance(scan: Scan, surfels: Surfels, core: Core, place: Floats) -> float:
+def _distance(scan: Scan, surfels: Surfels, region: Region, place: Floats) -> float:
     """From a place to a face, mostly by its height; infinite unless it is close."""
-    own, area = surfels.places[core.is_own], float(surfels.areas[core.is_own].sum())
+    own, area = surfels.places[region.is_own], float(surfels.areas[region.is_own].sum())
     if surfels.triangles is not None:
-        own = sample_faces(scan.points[surfels.triangles[core.is_own]], SAMPLE)[0]
+        own = sample_faces(scan.points[surfels.triangles[region.is_own]], _SELECTING.sample)[0]
     arm = own[lengths(own - place).argmin()] - place
-    is_close = lengths(arm) < SIZE_RANGE * area**0.5 + 3 * np.median(surfels.reaches[core.is_own])
-    return float(abs(arm @ core.normal) + lengths(arm) * np.tan(LEAN)) if is_close else np.inf
+    is_close = lengths(arm) < _SELECTING.near * area**0.5 + 3 * np.median(surfels.reaches[region.is_own])
+    return float(abs(arm @ region.normal) + lengths(arm) * np.tan(GROWING.lean)) if is_close else np.inf
 
 
 def _with_its_side(scan: Scan, feature: MeasuredFeature) -> MeasuredFeature:
@@ -110,15 +124,15 @@ def _with_its_side(scan: Scan, feature: MeasuredFeature) -> MeasuredFeature:
     if triangles is not None and len(triangles):
         feature, normals = (
             replace(feature, faces=triangles),
-            area_normals(scan.points[triangles[spread_indices(len(triangles), SAMPLE)]]),
+            area_normals(scan.points[triangles[spread_indices(len(triangles), _SELECTING.sample)]]),
         )
     elif scan.normals is not None:
-        normals = scan.normals[feature.inliers[spread_indices(len(feature.inliers), SAMPLE)]]
+        normals = scan.normals[feature.inliers[spread_indices(len(feature.inliers), _SELECTING.sample)]]
     else:
         return feature
     total = normals.sum(axis=0)
     return (
         replace(feature, normal=unit(total), is_internal=False)
-        if lengths(total) > MOST * lengths(normals).sum()
+        if lengths(total) > _SELECTING.clear_side * lengths(normals).sum()
         else feature
     )
