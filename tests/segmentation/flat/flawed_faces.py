@@ -1,6 +1,7 @@
 """Seeded scans of a plate whose top has a known flatness, among edges, holes, pockets and steps."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -45,6 +46,7 @@ def _wall(rng, density, path, length, top, bottom):
     return np.column_stack([*path(rng.random(count)), rng.uniform(bottom, top, count)])
 
 
+@lru_cache(maxsize=16)
 def plate(seed):
     rng = np.random.default_rng(seed)
     edge, flaw, density = EDGES[seed % 4], FLAWS[seed // 4 % 8], rng.uniform(3, 14)

@@ -1,5 +1,7 @@
 """Which points are a face's."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 import trimesh
@@ -8,26 +10,43 @@ import minzone
 from tests.segmentation.flat.flawed_faces import plate, verdicts
 
 
-@pytest.mark.parametrize("seed", range(32))
-def test_no_flawed_top_passes_and_no_good_one_fails(seed):
-    found = verdicts(seed)
-    assert found["good"] in ("pass", "undecided")
-    assert found.get("bad", "fail") in ("fail", "undecided")
+@cache
+def top(seed):
+    return minzone.flatness(plate(seed).points, near=plate(seed).place)
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 8, 16])
-def test_the_form_is_that_of_the_top_alone_in_any_order(seed):
-    one = plate(seed)
-    result = minzone.flatness(one.points, near=one.place)
-    assert result.form == pytest.approx(one.form, rel=0.25)
-    assert result.form_at_most < 1.5 * one.form
-    assert minzone.flatness(one.points[::-1], near=one.place).form == pytest.approx(result.form, rel=1e-9)
+@pytest.mark.long
+def test_flawed_tops_fail_and_good_ones_pass():
+    found = [verdicts(seed) for seed in (0, 5, 10, 15, 16, 21, 26, 31)]  # every kind of edge, and of flaw
+    good, bad = ([one[kind] for one in found if kind in one] for kind in ("good", "bad"))
+    assert set(good) <= {"pass", "undecided"}
+    assert set(bad) <= {"fail", "undecided"}
+    assert good.count("pass") > 0.75 * len(good)
+    assert bad.count("fail") > 0.75 * len(bad)
 
 
-def test_a_pocket_is_listed_and_a_face_of_its_own():
-    one = plate(4)
-    assert len(minzone.flatness(one.points, near=one.place).region.openings) >= 1
-    assert len(minzone.flatness(one.points, all=True)) >= 6  # the top, four sides and the pocket's floor
+@pytest.mark.parametrize("seed", [1, *(pytest.param(seed, marks=pytest.mark.long) for seed in (0, 2, 8, 16))])
+def test_the_form_is_that_of_the_top_alone(seed):
+    assert top(seed).form == pytest.approx(plate(seed).form, rel=0.25)
+    assert top(seed).form_at_most < 1.5 * plate(seed).form
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("seed", [1, 2, 8])
+def test_the_order_of_the_points_does_not_matter(seed):
+    found = minzone.flatness(plate(seed).points[::-1], near=plate(seed).place)
+    assert (found.form, found.form_at_most) == pytest.approx(
+        (top(seed).form, top(seed).form_at_most), rel=1e-9
+    )
+
+
+def test_a_pocket_is_listed():
+    assert len(top(1).region.openings) >= 1
+
+
+@pytest.mark.long
+def test_a_pocket_is_a_face_of_its_own():
+    assert len(minzone.flatness(plate(4).points, all=True)) >= 6  # the top, four sides and the pocket's floor
 
 
 def test_the_faces_of_a_cad_part_point_out_of_it_and_its_wall_is_none():

@@ -1,6 +1,6 @@
 """Which points of an extent are inliers of a ball or a wall, which are doubtful, and which are outliers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import NamedTuple
 
@@ -9,13 +9,14 @@ import numpy as np
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.directions import lengths
 from minzone.geometry.neighbours import distances_to
-from minzone.geometry.robust import robust_sigma, robust_solution
+from minzone.geometry.robust import robust_sigma
 from minzone.model.features import MeasuredFeature, Opening
 from minzone.model.primitives import Round
 from minzone.segmentation.curved import doubt
 from minzone.segmentation.curved.borders import BORDERS, Departure, departures, margin, through_holes
 from minzone.segmentation.curved.extent import Extent
 from minzone.segmentation.curved.voxels import VOXELS, Voxels
+from minzone.segmentation.labelling import Evidence, Labels, label
 from minzone.segmentation.samples import Samples
 
 
@@ -25,8 +26,7 @@ class _Parameters:
 
     fewest_inside: int = 24  # points clear of all margins, that say anything about a ball or a wall
     fewest_inliers: int = 12  # near the shape
-    sample: int = 4000  # points for a rough fit or a scatter
-    tail: float = 0.005  # of the inliers each way, which may be a flaw's and do not say what is usual
+    sample: int = 4000  # points that show the scatter and the flare
     unscanned: float = 0.14  # a spot this far from any point is past the scan's edge, not between its lines
     fringe: float = 0.2  # how far in from the scan's edge a grazing beam spoils the points
     cut_off: float = 0.7  # a piece with more of its voxels on a margin is all margin
@@ -84,55 +84,51 @@ def classify(samples: Samples, extent: Extent) -> Classified | None:
     voxels = Voxels.of(shape, points, deviations, noise, depth)
     if voxels is None or (places := _places(samples, extent, voxels, points, deviations)) is None:
         return None
-    kept, inside, reasons = places.kept, places.inside, places.reasons
-    inliers = inside & ~np.any(list(reasons.values()), axis=0)
-    # Wherever it is, a point that deviates no farther than the inliers do can change nothing.
-    is_usual, width = _usual(voxels, deviations, inliers, inside)
-    inside = inside | kept & is_usual & (not samples.is_scan)
-    inliers |= inside & is_usual
-    floors = doubt.floors(samples.points, extent, places.by_an_edge & ~is_usual)
-    reasons["edge"] |= floors
-    inside = inside & (inliers | ~places.by_a_bare_end) | places.against_an_edge & ~is_usual | floors
+    labels = _labels(samples, extent, places)
+    inliers, counted = labels.inliers, np.any([labels.inliers, *labels.doubtful.values()], axis=0)
     if len(some := np.flatnonzero(inliers & is_near)[: _CLASSIFYING.sample]) < _CLASSIFYING.fewest_inliers:
         return None
-    doubtful, left = {}, inside & ~inliers
-    for reason, applies in reasons.items():
-        doubtful[reason], left = rows[left & applies], left & ~applies
+    doubtful = {reason: rows[chosen] for reason, chosen in labels.doubtful.items()}
     left_out = {
         "beyond_ends": extent.rows[extent.is_past_an_end],
         "second_skin": extent.rows[extent.is_second_skin],
-        "other_surfaces": rows[~kept & is_near],
-        "margins": rows[kept & ~inside],
+        "other_surfaces": rows[places.evidence.on_other_surface & is_near],
+        "margins": rows[labels.outliers["margins"]],
     }
     radii = shape.deviations(points[some]) + shape.taper * shape.heights(points[some]) - deviations[some]
     scatter = min(float(deviations[some].std()), robust_sigma(deviations[some]))
     span = _CLASSIFYING.flare_span
     flare = float(np.ptp(np.quantile(radii, [(1 - span) / 2, (1 + span) / 2])))
-    is_compared = is_near & (np.abs(deviations) <= 2 * width)
+    is_compared = is_near & (np.abs(deviations) <= 2 * labels.band_width)
     is_compared &= (voxels.slopes < 1)[voxels.homes] | shape.axis.any()  # the face round a socket is no rival
-    is_compared |= inside & ~reasons["afloat"]
-    share = float((is_near & (is_usual | inside))[is_compared].mean())
+    is_compared |= counted & ~places.evidence.suspicions["afloat"]
+    share = float((is_near & (labels.in_band | counted))[is_compared].mean())
     return Classified(shape, scatter, noise, flare, share, rows[inliers], doubtful, left_out, places.openings)
 
 
 class _Places(NamedTuple):
-    """Where each point is, whatever its deviation.
+    """`by_an_edge`: in a margin, at a bare end, or on another surface's lip, where a dent could be lost."""
 
-    Attributes:
-        kept, inside: on no other surface; and clear of those surfaces' margins too.
-        by_an_edge: in a margin, at a bare end, or on another surface's lip, where a dent could be lost.
-        against_an_edge: in a margin, but deviating the other way than the edge bends, as a flaw may.
-        by_a_bare_end: at a rounded end, which may be in view where its wall is not.
-        reasons: why a point that is inside may be doubted, the strongest first.
-    """
-
-    kept: Mask
-    inside: Mask
+    evidence: Evidence
     by_an_edge: Mask
-    against_an_edge: Mask
-    by_a_bare_end: Mask
-    reasons: dict[str, Mask]
     openings: list[Opening]
+
+
+def _labels(samples: Samples, extent: Extent, places: _Places) -> Labels:
+    """The floor of a dent by an edge is costly to find, so it is looked for only beyond the band."""
+    evidence = places.evidence
+    labels = label(evidence)
+    if not (floors := doubt.floors(samples.points, extent, places.by_an_edge & ~labels.in_band)).any():
+        return labels
+    on_a_lip = floors & evidence.on_other_surface  # so it is no part of that surface after all
+    return label(
+        replace(
+            evidence,
+            on_other_surface=evidence.on_other_surface & ~on_a_lip,
+            in_margin=evidence.in_margin | on_a_lip,
+            unexplained=evidence.unexplained | floors,
+        )
+    )
 
 
 def _places(
@@ -161,10 +157,10 @@ def _places(
     ways = {1 if one.leads_in else -1 for one in borders if len(one.junction)}
     against_an_edge = (touched & sound)[homes] & (deviations * sum(ways) > 0) & samples.is_scan
     blends = doubt.blending(samples.points, extent, inside & ~unclear[homes])
-    reasons = {
+    suspicions = {
         "departure": unclear[homes],
         "afloat": loose[homes] | doubt.afloat(extent, points, voxels, sound, flaws, kept & ~touched),
-        "edge": rim[homes] | against_an_edge,
+        "edge": rim[homes],
         "blend": (blends | _by_uneven_ends(extent, voxels, borders, heights, deviations)) & samples.is_scan,
         "sparse": thin[homes],
     }
@@ -180,24 +176,17 @@ def _places(
     )
     by_an_edge = ((kept & touched | lips)[homes] | by_a_bare_end) & samples.is_scan
     openings = [_opening(points[np.isin(homes, one.junction)], one) for one in borders if one.is_enclosed]
-    return _Places(kept[homes], inside, by_an_edge, against_an_edge, by_a_bare_end, reasons, openings)
-
-
-def _usual(voxels: Voxels, deviations: Floats, inliers: Mask, inside: Mask) -> tuple[Mask, float]:
-    """The points in the zone that the inliers fill about their own centre, and its width."""
-    if inliers.sum() <= inside.sum() / 4:  # a narrow scan is nearly all edge, so its bulk must speak for it
-        sizes = np.abs(deviations - np.median(deviations[inside]))
-        inliers = inliers | inside & (sizes <= 4 * robust_sigma(sizes[inside]))
-    known = np.flatnonzero(inliers)
-    design, some = (
-        np.column_stack([voxels.outward, np.ones(len(voxels.outward))]),
-        known[: _CLASSIFYING.sample],
+    evidence = Evidence(
+        deviations,
+        rates=np.column_stack([voxels.outward, np.ones(len(kept))])[homes],
+        on_other_surface=~kept[homes],
+        in_margin=touched[homes],
+        # A bare end may be rounded, with no wall in view. CAD has no noise, so a touched point shows it.
+        maybe_in_margin=by_a_bare_end & inside if samples.is_scan else touched[homes],
+        unexplained=against_an_edge,
+        suspicions=suspicions,
     )
-    centred = (
-        deviations - (design @ robust_solution(design[voxels.homes[some]], deviations[some]))[voxels.homes]
-    )
-    low, high = np.quantile(centred[known], [_CLASSIFYING.tail, 1 - _CLASSIFYING.tail])
-    return (centred >= low) & (centred <= high), float(high - low)
+    return _Places(evidence, by_an_edge, openings)
 
 
 def _voxels_of(found: list[Departure], voxels: Voxels) -> Mask:

@@ -9,6 +9,7 @@ from minzone.geometry.directions import lengths, unit
 from minzone.geometry.neighbours import distances_to, in_cubes_about, nearest_in, tree_of
 from minzone.geometry.robust import robust_sigma
 from minzone.model.primitives import Round
+from minzone.segmentation import labelling
 from minzone.segmentation.curved.borders import BORDERS
 from minzone.segmentation.curved.extent import Extent
 from minzone.segmentation.curved.voxels import VOXELS, Voxels
@@ -18,10 +19,7 @@ from minzone.segmentation.curved.voxels import VOXELS, Voxels
 class _Parameters:
     sparse: float = 1.5  # spacing over the usual one, where a scanner's beam grazed the surface
     noise_sigmas: float = 4.0  # standard deviations that noise seldom exceeds
-    cliff: float = 3.0  # a slope that no scanner follows, so what stands above it is afloat
-    ring: int = 7  # a point and the ring of those next to it
-    beneath: float = 0.85  # of a point's height: a neighbour that is so much lower is on the surface
-    most_pits: int = 4  # lone points of like height that may each be a pit: more than chance brings together
+    ring: int = 7  # neighbouring voxels whose median is the local level
     blend_sigmas: float = 3.0  # standard deviations from which a point may be on a rounded edge
     blend_steps: int = 8  # from neighbour to neighbour, in which a rounded edge is crossed
 
@@ -51,39 +49,28 @@ def beside(gaps: Floats, voxels: Voxels, chosen: Mask, width: float, more: float
 
 
 def afloat(extent: Extent, points: Floats, voxels: Voxels, sound: Mask, flaws: Mask, own: Mask) -> Mask:
-    """Points that stand off the feature's surface, where that was scanned right beneath them.
-
-    One lone point may be a pit, and counts. Several are what a scanner leaves. Only the feature's `own`
-    voxels have a say: the points of other surfaces stand over one another too, and are no sign of outliers.
-    """
+    """`labelling.afloat` among the feature's `own` voxels, and the rest of a patch that is mostly afloat."""
     shape, deviations = extent.shape, extent.deviations[extent.is_within]
     usual = np.median(voxels.deviations[voxels.neighbours[:, : _DOUBT.ring]], axis=1)
     usual[own & ~sound] = usual[sound][
         tree_of(voxels.projections[sound]).query(voxels.projections[own & ~sound])[1]
     ]
-    heights = deviations - usual[voxels.homes]
-    least = _DOUBT.noise_sigmas * max(extent.noise, robust_sigma(heights[sound[voxels.homes]]))
-    is_odd = own[voxels.homes] & (np.abs(heights) > 1.5 * least + 1e-9)
+    level = usual[voxels.homes]
+    heights = deviations - level
+    noise = max(extent.noise, robust_sigma(heights[sound[voxels.homes]]))
+    is_odd = own[voxels.homes] & labelling.stands_off(heights, noise)
     floating = np.zeros(len(points), dtype=bool)
     if is_odd.any():
-        homes, sizes = np.unique(voxels.homes[is_odd]), np.abs(heights[is_odd, None])
-        is_close = np.isfinite(
-            distances_to(
-                voxels.projections[homes], voxels.projections, float(np.median(voxels.knn_radii[sound]))
-            )
+        odd = voxels.projections[np.unique(voxels.homes[is_odd])]
+        away = distances_to(odd, voxels.projections, float(np.median(voxels.knn_radii[sound])))
+        close = np.flatnonzero((np.isfinite(away) & own)[voxels.homes])
+        floating[close] = labelling.afloat(
+            shape.projections(points[close]),
+            deviations[close],
+            level[close],
+            noise,
+            flaws[voxels.homes[close]],
         )
-        close = np.flatnonzero((is_close & own)[voxels.homes])
-        away, near = tree_of(shape.projections(points[close])).query(
-            shape.projections(points[is_odd]), _DOUBT.ring
-        )
-        near = close[np.minimum(near, len(close) - 1)]
-        drops = (deviations[is_odd, None] - deviations[near]) * np.sign(heights[is_odd, None])
-        is_beneath = drops > _DOUBT.beneath * sizes
-        spikes = np.sort(sizes[(is_beneath.sum(axis=1) > 4) & (drops >= 0).all(axis=1), 0])
-        has_peers = len(spikes) - np.searchsorted(spikes, sizes[:, 0] / 4) > _DOUBT.most_pits
-        is_lone = has_peers & (is_beneath.sum(axis=1) >= _DOUBT.ring // 2)
-        is_sheer = (is_beneath & (sizes > _DOUBT.cliff * away + least)).any(axis=1)
-        floating[is_odd] = is_sheer & ~flaws[voxels.homes[is_odd]] | is_lone
     patches = voxels.patches(own & ~sound, voxels.is_linked)[voxels.homes]
     is_adrift: Mask = (2 * np.bincount(patches, floating) > np.bincount(patches, is_odd))[patches]
     return floating | is_adrift & is_odd

@@ -4,7 +4,6 @@
    neighbours.
 2. `growing`: region growing on normals. A face is the linked surfels that lean less than 12° from a seed's
    direction, however they warp, unless they curve as a wall or a ball does.
-3. `regions`: it ends at other surfaces, less a margin that takes in a rounded edge. Inside, every point
-   counts. Points that are afloat, deviate at an edge, or lie in a steep hollow that is not plainly machined,
-   are doubtful.
+3. `regions`: it ends at other surfaces, less a margin that takes in a rounded edge. Points that are afloat,
+   by an edge, or in a steep hollow that is not plainly machined, are suspected. `labelling` decides.
 """

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,11 +10,13 @@ from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.axes import plane_axes
 from minzone.geometry.deferred import scipy
 from minzone.geometry.directions import lengths
-from minzone.geometry.neighbours import distances_to, tree_of
+from minzone.geometry.mesh import fair_sample
+from minzone.geometry.neighbours import distances_to, nearest_in, tree_of
 from minzone.geometry.robust import robust_sigma, robust_solution
 from minzone.geometry.surfels import Surfels
 from minzone.model.features import MeasuredFeature, Opening
 from minzone.segmentation.flat.growing import GROWING, Region
+from minzone.segmentation.labelling import Evidence, afloat, label
 
 
 @dataclass(frozen=True)
@@ -22,7 +25,7 @@ class _Parameters:
 
     sample: int = 4000  # surfels that show the warp and the scatter
     deep_sigmas: float = 6.0  # standard deviations from which a surfel may be another surface's
-    odd_sigmas: float = 3.5  # and from which a point is worth a second look
+    ring: int = 7  # neighbouring surfels whose median is the local level
     steep: float = np.radians(35)  # a hollow with steeper sides may be a countersink or a drill's point
     square: float = 2 * np.sin(np.radians(8))  # sine: how far a machined side leans, with draft and noise
     margin: float = 1.25  # to the first deep part of a wall or chamfer
@@ -34,6 +37,23 @@ class _Parameters:
 
 
 _BOUNDING = _Parameters()
+
+
+class _Layout(NamedTuple):
+    """Where each surfel is. `members` are the face's, and `walls` the near parts of other surfaces' sides.
+
+    `toward` is the way that the nearest edge leads: 1, -1, or 0 if there is none.
+    """
+
+    projections: Floats
+    rises: Floats
+    members: Indices
+    walls: Indices
+    is_other: Mask
+    is_unclear: Mask
+    in_margin: Mask
+    toward: Floats
+    openings: list[Opening]
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,12 +115,12 @@ class Face:
             *np.zeros((2, len(labels)), dtype=bool),
         )
         rim, facing, openings = surfels.beside(region.is_own), np.abs(surfels.normals @ region.normal), []
-        for label in np.setdiff1d(labels[rim], labels[is_outside & ~region.is_own]):
-            rows = np.flatnonzero(labels == label)
+        for patch in np.setdiff1d(labels[rim], labels[is_outside & ~region.is_own]):
+            rows = np.flatnonzero(labels == patch)
             is_level = is_deep[rows] & surfels.is_smooth[rows] & (facing[rows] > np.cos(GROWING.lean / 3))
             sloping, areas = rows[is_deep[rows] & ~is_level], surfels.areas[rows]
             is_square = (
-                is_large[label] and len(sloping) and np.quantile(facing[sloping], 1 - 0.7) < _BOUNDING.square
+                is_large[patch] and len(sloping) and np.quantile(facing[sloping], 1 - 0.7) < _BOUNDING.square
             )
             has_floor = areas @ is_level > areas.sum() / 8
             is_other[rows] = is_square
@@ -109,7 +129,7 @@ class Face:
                 middle, inwards = edge.mean(axis=0), bool(self._rises(surfels.places[rows]).sum() < 0)
                 openings.append(Opening(middle, 2 * float(lengths(edge - middle).max()), inwards, edge))
             elif has_floor or (
-                is_large[label] and len(sloping) and np.median(facing[sloping]) < np.cos(_BOUNDING.steep)
+                is_large[patch] and len(sloping) and np.median(facing[sloping]) < np.cos(_BOUNDING.steep)
             ):
                 is_unclear[rows] = True
             else:
@@ -123,9 +143,13 @@ class Face:
         doubtful = {"departure": np.setdiff1d(triangles[is_unclear], inliers)}
         return MeasuredFeature(inliers, taken_as="region", doubtful=doubtful, openings=openings, faces=own)
 
-    def _of_a_scan(self, points: Floats) -> MeasuredFeature:
-        surfels, knn_radius, scatter = self.surfels, self._knn_radius, self._scatter
-        places, depth = surfels.places, max(knn_radius / 2, _BOUNDING.deep_sigmas * scatter)
+    @cached_property
+    def _depth(self) -> float:
+        """From which a surfel may be another surface's."""
+        return max(self._knn_radius / 2, _BOUNDING.deep_sigmas * self._scatter)
+
+    def _layout(self) -> _Layout:
+        surfels, places, knn_radius, depth = self.surfels, self.surfels.places, self._knn_radius, self._depth
         rises, projections = self._rises(places), self._projections(places)
         is_deep = np.abs(rises) > depth
         is_other, is_flaw, is_unclear, openings = self._departures(is_deep)
@@ -143,50 +167,77 @@ class Face:
         in_margin[members], toward[members] = self._margins(
             projections[members], rises[members], projections[walls], np.sign(rises[walls])
         )
+        return _Layout(projections, rises, members, walls, is_other, is_unclear, in_margin, toward, openings)
 
-        heights = self._rises(points)
-        rows = np.flatnonzero(np.abs(heights) < np.abs(rises[members]).max() + 8 * depth)
-        away, home = tree_of(projections[members]).query(
-            self._projections(points[rows]), distance_upper_bound=knn_radius
-        )
-        rows, home = rows[np.isfinite(away)], members[home[np.isfinite(away)]]
-        is_off = np.abs(heights[rows] - rises[home]) > depth / 2
-        is_off[is_off] = is_other[tree_of(places).query(points[rows[is_off]])[1]]
-        left_out = {"other_surfaces": int((is_off & (np.abs(heights[rows]) < 3 * depth)).sum())}
-        rows, home = rows[~is_off], home[~is_off]
-        heights, own_projections = heights[rows], self._projections(points[rows])
-        is_odd = np.abs(heights) > _BOUNDING.odd_sigmas * scatter
-        # An edge bends its margin towards the surface beyond it. What deviates the other way may be a burr.
-        is_burr = in_margin[home] & is_odd & (heights * toward[home] < 0)
-        is_kept = ~in_margin[home] | is_burr
-        odd = np.flatnonzero(is_odd & is_kept & (heights * toward[home] > 0))
-        is_kept[odd] = ~self._within_margins(projections[walls], projections[in_margin], own_projections[odd])
-        left_out["margins"] = int((~is_kept).sum())
-        odd = np.flatnonzero(is_odd & is_kept)
-        blends = np.isfinite(distances_to(projections[in_margin], own_projections[odd], knn_radius)) & (
-            heights[odd] * toward[home[odd]] > 0
-        )
-        reasons = {
-            "departure": is_unclear[home[odd]],
-            "afloat": afloat(own_projections, heights, odd, surfels.noise),
-            "blend": blends,
-            "edge": is_burr[odd] | by_the_edge(projections[members], own_projections[odd]),
-        }
-        doubtful = {}
-        for reason, applies in reasons.items():
-            doubtful[reason] = rows[odd[applies & is_kept[odd]]]
-            is_kept[odd[applies]] = False
+    def _of_a_scan(self, points: Floats) -> MeasuredFeature:
+        layout, heights = self._layout(), self._rises(points)
+        members = layout.members
+        rows = np.flatnonzero(np.abs(heights) < np.abs(layout.rises[members]).max() + 8 * self._depth)
+        tree = tree_of(layout.projections[members])
+        away, nearest = tree.query(self._projections(points[rows]), distance_upper_bound=self._knn_radius)
+        over = np.flatnonzero(np.isfinite(away))
+        over = over[fair_sample(points[rows[over]], len(over))]  # so that the source's order decides nothing
+        rows, homes = rows[over], members[nearest[over]]
+        labels = label(self._evidence(layout, points[rows], heights[rows], homes))
+        is_near = np.abs(heights[rows]) < 3 * self._depth
         return MeasuredFeature(
-            rows[is_kept], taken_as="region", doubtful=doubtful, outliers=left_out, openings=openings
+            np.sort(rows[labels.inliers]),
+            taken_as="region",
+            doubtful={reason: np.sort(rows[chosen]) for reason, chosen in labels.doubtful.items()},
+            outliers={
+                "other_surfaces": int((labels.outliers["other_surfaces"] & is_near).sum()),
+                "margins": int(labels.outliers["margins"].sum()),
+            },
+            openings=layout.openings,
         )
+
+    def _evidence(self, layout: _Layout, points: Floats, heights: Floats, homes: Indices) -> Evidence:
+        """For points over the face, with their rises and the member that each is over."""
+        projections, members = self._projections(points), layout.projections[layout.members]
+        is_off = np.abs(heights - layout.rises[homes]) > self._depth / 2
+        is_off[is_off] = layout.is_other[tree_of(self.surfels.places).query(points[is_off])[1]]
+        inside = ~is_off & ~layout.in_margin[homes]
+        is_blend, in_a_bay, is_afloat = np.zeros((3, len(points)), dtype=bool)
+
+        # An edge bends its margin towards the surface beyond it. What deviates the other way may be a burr.
+        bends, margins = heights * layout.toward[homes], layout.projections[layout.in_margin]
+        bent = np.flatnonzero(inside & (bends > 0))
+        away = distances_to(margins, projections[bent], 2 * self._knn_radius)
+        is_blend[bent], close = away < self._knn_radius, bent[np.isfinite(away)]
+        in_a_bay[close] = self._within_margins(layout.projections[layout.walls], margins, projections[close])
+
+        member = np.searchsorted(layout.members, homes)
+        level = self._level(members)[member[inside]]
+        noise = max(self.surfels.noise, robust_sigma(heights[inside] - level))
+        is_afloat[inside] = afloat(projections[inside], heights[inside], level, noise)
+        return Evidence(
+            deviations=(points - self.region.center) @ self.region.normal,
+            rates=self._terms(points)[:, :3],
+            on_other_surface=is_off,
+            in_margin=layout.in_margin[homes],
+            maybe_in_margin=in_a_bay,
+            unexplained=bends < 0,
+            suspicions={
+                "departure": layout.is_unclear[homes],
+                "afloat": is_afloat,
+                "edge": by_the_edge(members, members)[member],
+                "blend": is_blend,
+            },
+        )
+
+    def _level(self, projections: Floats) -> Floats:
+        """The rise of the grown region about each projection."""
+        near = nearest_in(tree_of(self._projections(self._own)), projections, _BOUNDING.ring)[1]
+        level: Floats = np.median(self._rises(self._own)[near], axis=1)
+        return level
 
     def _within_margins(self, walls: Floats, margins: Floats, projections: Floats) -> Mask:
         """Which projections are as near an edge as the margin is wide there. Its surfels leave bays."""
         if len(margins) < _BOUNDING.surrounding:
             return np.zeros(len(projections), dtype=bool)
-        tree, (away, near) = tree_of(walls), tree_of(margins).query(projections, _BOUNDING.surrounding)
+        tree, near = tree_of(walls), tree_of(margins).query(projections, _BOUNDING.surrounding)[1]
         widths = tree.query(margins)[0][near].max(axis=1) + _BOUNDING.strip / 2 * self._knn_radius
-        is_within: Mask = (tree.query(projections)[0] <= widths) & (away[:, 0] < 2 * self._knn_radius)
+        is_within: Mask = tree.query(projections)[0] <= widths
         return is_within
 
     def _margins(
@@ -226,20 +277,8 @@ class Face:
         return touched, toward
 
 
-def afloat(projections: Floats, heights: Floats, odd: Indices, noise: float) -> Mask:
-    """Which of the odd points stand alone off a surface that was scanned all round them."""
-    if len(projections) < 12 or not len(odd):
-        return np.zeros(len(odd), dtype=bool)
-    drops = (heights[odd, None] - heights[tree_of(projections).query(projections[odd], 8)[1]]) * np.sign(
-        heights[odd, None]
-    )
-    is_beneath = drops > np.maximum(0.7 * np.abs(heights[odd, None]), _BOUNDING.deep_sigmas * noise)
-    is_afloat: Mask = is_beneath.sum(axis=1) >= 6
-    return is_afloat
-
-
 def by_the_edge(members: Floats, projections: Floats) -> Mask:
     """Which projections have their neighbours on one side."""
-    away, near = tree_of(members).query(projections, _BOUNDING.surrounding)
+    away, near = nearest_in(tree_of(members), projections, _BOUNDING.surrounding)
     is_lopsided: Mask = lengths(members[near].mean(axis=1) - projections) > away[:, -1] / 3
     return is_lopsided

@@ -24,7 +24,8 @@ from minzone.geometry.sampling import spread_indices
 from minzone.model.features import MeasuredFeature
 from minzone.model.notices import Notice
 from minzone.model.primitives import Round
-from minzone.segmentation.flat.regions import afloat, by_the_edge
+from minzone.segmentation.flat.regions import by_the_edge
+from minzone.segmentation.labelling import Evidence, afloat, label
 from minzone.segmentation.nominal.model import Nominal
 from minzone.segmentation.nominal.targets import Target
 from minzone.segmentation.numbers import AWAY, CELL, FEWEST, NEIGHBOURS, RIM, ROUGHEST, SAMPLE, SIGMAS, THIN
@@ -169,12 +170,17 @@ class Placed:
         odd = np.flatnonzero(strays & self.samples.is_scan)
         if not len(odd) or len(rows) < 2 * NEIGHBOURS:
             return rows, {}
-        is_afloat = afloat(projections, deviations, odd, robust_sigma(deviations))
-        is_fringe = ~is_afloat & by_the_edge(projections[: 8 * SAMPLE], projections[odd])
-        return np.delete(rows, odd[is_afloat | is_fringe]), {
-            "afloat": rows[odd[is_afloat]],
-            "edge": rows[odd[is_fringe]],
+        nowhere, is_fringe = np.zeros((2, len(rows)), dtype=bool)
+        is_fringe[odd] = by_the_edge(projections[: 8 * SAMPLE], projections[odd])
+        # On a ball or a wall, the outward direction is linear in the projection.
+        arms = projections - projections.mean(axis=0)
+        rates = np.column_stack([arms / (np.abs(arms).max() or 1.0), np.ones(len(rows))])
+        suspicions = {
+            "afloat": afloat(projections, deviations, 0.0, robust_sigma(deviations)),
+            "edge": is_fringe,
         }
+        labels = label(Evidence(deviations, rates, nowhere, nowhere, nowhere, nowhere, suspicions))
+        return rows[labels.inliers], {reason: rows[chosen] for reason, chosen in labels.doubtful.items()}
 
     def _in_the_scan(
         self,
