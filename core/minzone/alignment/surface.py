@@ -45,7 +45,7 @@ class Surface:
                 scan.normals,
                 scan.areas,
                 scan.has_a_normal,
-                float(np.median(scan.reaches)),
+                float(np.median(scan.knn_radii)),
                 scan.noise,
             )
         places, homes = sample_faces(points[faces], 2 * _SAMPLES)

@@ -9,7 +9,7 @@ from minzone.geometry.arrays import Floats, Indices, Mask, in_blocks, offsets
 from minzone.geometry.deferred import scipy
 from minzone.geometry.sampling import spread_indices
 
-_STRIDES = np.array([1, 2053, 1_299_709])  # primes, so that few cubes share a slot
+_STRIDES = np.array([1, 2053, 1_299_709])  # primes, so that few voxels share a slot
 _WORTH_A_THREAD, _MOST_THREADS = 10_000, 4  # neighbours; and few, since a batch has other workers
 
 
@@ -39,15 +39,15 @@ def distances_to(targets: Floats, places: Floats, limit: float) -> Floats:
     return nearest_in(tree_of(targets), places, limit=limit)[0]
 
 
-def in_cubes_about(targets: Floats, places: Floats, size: float) -> Mask:
+def in_voxels_about(targets: Floats, places: Floats, size: float) -> Mask:
     """Every place within `size` of a target, and some that are farther. Far quicker than a tree."""
     is_taken = np.zeros(1 << 22, dtype=bool)
     if not len(targets):
         return np.zeros(len(places), dtype=bool)
 
     def slots(points: Floats) -> Indices:
-        cubes = np.floor(offsets(points, targets[0]) / size).astype(np.intp)
-        keys: Indices = cubes[:, 0] + _STRIDES[1] * cubes[:, 1] + _STRIDES[2] * cubes[:, 2]
+        voxels = np.floor(offsets(points, targets[0]) / size).astype(np.intp)
+        keys: Indices = voxels[:, 0] + _STRIDES[1] * voxels[:, 1] + _STRIDES[2] * voxels[:, 2]
         return keys
 
     steps = (np.indices((3, 3, 3)).reshape(3, -1).T - 1) @ _STRIDES

@@ -12,7 +12,7 @@ import numpy as np
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.directions import lengths, unit
 from minzone.geometry.mesh import area_normals, is_coarse, sample_faces, shuffled
-from minzone.geometry.neighbours import in_cubes_about, nearest_in, patch_axes, tree_of
+from minzone.geometry.neighbours import in_voxels_about, nearest_in, patch_axes, tree_of
 from minzone.model.primitives import Round
 
 NEIGHBOURS = 16  # the k of k-nearest-neighbours: enough for a normal, and few enough to fit on a short wall
@@ -101,7 +101,7 @@ class Samples:
         for count in reversed(counts):
             rows = np.arange(count)
             if count > most:
-                rows = rows[in_cubes_about(rough, self.points[:count], knn_radius / 2)]
+                rows = rows[in_voxels_about(rough, self.points[:count], knn_radius / 2)]
             if len(rows) < 2 * NEIGHBOURS:
                 break
             points = self.points[rows]

@@ -96,22 +96,25 @@ def _least(values: Floats, count: int, way: int) -> Floats:
     return np.sort(way * (least if len(least) >= count else values))[:count]
 
 
-def noise(feet: Floats, outward: Floats, deviations: Floats) -> float | None:
+def noise(projections: Floats, outward: Floats, deviations: Floats) -> float | None:
     """The standard deviation of what each point's neighbours do not predict. None if points are few.
 
-    `feet` are the points' places on the fitted line or surface, and `outward` its normals there.
+    `projections` are the points' places on the fitted line or surface, and `outward` its normals there.
     """
-    if len(feet) < _FEWEST_FOR_NOISE:
+    if len(projections) < _FEWEST_FOR_NOISE:
         return None
-    probes, count = spread_indices(len(feet), _NOISE_PROBES), 4 * (feet.shape[1] - 1)
-    near = near_ones(feet, probes, count)
+    probes, count = spread_indices(len(projections), _NOISE_PROBES), 4 * (projections.shape[1] - 1)
+    near = near_ones(projections, probes, count)
     # The weights of a straight line, or a plane, through the neighbours: a slope is form, not noise.
-    steps, normals = feet.T.take(near.T, axis=1) - feet[probes].T[:, None], outward[probes].T[:, None]
+    steps, normals = (
+        projections.T.take(near.T, axis=1) - projections[probes].T[:, None],
+        outward[probes].T[:, None],
+    )
     steps -= np.einsum("dkn,dkn->kn", steps, np.broadcast_to(normals, steps.shape)) * normals
     middle = steps.mean(axis=1)
     steps -= middle[:, None]
     scatter = np.einsum("ikn,jkn->nij", steps, steps)
-    scatter += (1e-3 * np.einsum("nii->n", scatter)[:, None, None] + 1e-30) * np.eye(feet.shape[1])
+    scatter += (1e-3 * np.einsum("nii->n", scatter)[:, None, None] + 1e-30) * np.eye(projections.shape[1])
     weights = 1 / count - np.einsum(
         "dkn,nd->kn", steps, np.linalg.solve(scatter, middle.T[:, :, None])[:, :, 0]
     )

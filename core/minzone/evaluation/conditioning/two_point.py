@@ -45,7 +45,7 @@ def across_a_circle(fit: Fit, points: Floats, deviations: Floats) -> tuple[float
         return read
 
     sums = values[:-1] + far_ends(ends[:-1])
-    # The few that stray most go first, and leave few others a chance.
+    # The few that deviate most go first, and leave few others a chance.
     if len(some) < len(points):
         rows = _could_lead(deviations, values, np.zeros(1), rank=20)
         sums = np.append(sums, deviations[rows] + far_ends(around(rows)))

@@ -1,6 +1,6 @@
 """The values that colours show, and their scale.
 
-They are the deviations, unless a few points stray far beyond the rest. Those would take up the scale, and
+They are the deviations, unless a few points lie far beyond the rest. Those would take up the scale, and
 drag a minimum zone's middle so far that all the others had one colour.
 """
 
@@ -16,7 +16,7 @@ from minzone.output.annotation.colors import ColorScale
 
 _SMALLEST_DEVIATION = 1e-10  # of the radius; less is rounding, and is drawn as zero
 _FEWEST, _SAMPLE = 30, 20_000
-_STRAYS = 0.005  # the share of the points that may be
+_OUTLIERS = 0.005  # the share of the points that may be
 _FAR = 4.0  # times the reach of the rest
 _ROOM = 1.3
 
@@ -38,8 +38,8 @@ def shading(inspection: Result, points: Floats, deviations: Floats) -> tuple[Flo
         values = deviations + plain.deviations(points) - inspection.points.traces[0].fit.deviations(points)
     some = spread_indices(len(points), _SAMPLE)
     values = values - np.median(values[some])
-    rest = some[np.argsort(np.abs(values[some]))[: -max(int(_STRAYS * len(some)), 1)]]
-    if is_one_fit:  # the strays have dragged least squares a little, too
+    rest = some[np.argsort(np.abs(values[some]))[: -max(int(_OUTLIERS * len(some)), 1)]]
+    if is_one_fit:  # the outliers have dragged least squares a little, too
         rates = EVALUATORS[inspection.measured_as].rates(plain, points)
         values = values - rates @ np.linalg.lstsq(rates[rest], values[rest], rcond=None)[0]
     reach = max(float(np.abs(values[rest]).max()), whole.limit / 1000)

@@ -76,7 +76,7 @@ def _in_one_piece(around: Floats, period: float) -> Floats:
 
 
 def _paint(axes: Axes, places: Floats, deviations: Floats, scale: ColorScale, tallness: float) -> None:
-    """Each pixel has the point in it that strays most, or else the nearest, unless that is across a gap."""
+    """Each pixel has the point in it that deviates most, or else the nearest, unless that is across a gap."""
     if len(places) <= _FEW:
         axes.scatter(
             places[:, 0], places[:, 1], s=70, c=scale(deviations) / 255, edgecolors="0.4", linewidths=0.4
