@@ -1,4 +1,4 @@
-"""Measures that stray values cannot drag."""
+"""Measures that outliers cannot drag."""
 
 import numpy as np
 

@@ -62,7 +62,7 @@ def first_view(drawing: Drawing) -> Viewpoint:
 
 
 def outline(drawing: Drawing) -> Floats:
-    """Points that show how far the part reaches: no stray, and every feature."""
+    """Points that show how far the part reaches: no outlier, and every feature."""
     points = drawing.part.measured().points
     own = [one.points.inliers[spread_indices(len(one.points.inliers), 200)] for one in drawing.inspections]
     return np.vstack(

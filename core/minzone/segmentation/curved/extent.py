@@ -43,7 +43,7 @@ class Extent:
     deviations: Floats
     is_within: Mask
     is_past_an_end: Mask
-    is_second_skin: Mask
+    is_opposite_surface: Mask
 
 
 def extent_of(
