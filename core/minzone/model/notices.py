@@ -10,6 +10,7 @@ Code: TypeAlias = Literal[
     "invalid_points",
     "design_not_measurement",
     "coarse_coordinates",
+    "inside_out",
     # The pose
     "units_from_nominal",
     "scale_from_nominal",

@@ -17,6 +17,7 @@ _SENTENCES: dict[Code, str] = {
     "{within}",
     "coarse_coordinates": "the source stores coordinates in steps of {step}, so rounding may be much of the "
     "form; save it with more digits, or nearer the origin",
+    "inside_out": "the nominal is inside out: its normals pointed into the material, and were turned",
     "units_from_nominal": "the {unnamed} does not name its units; it fits the nominal with {units!r} as its "
     "units",
     "scale_from_nominal": "the {unnamed} does not name its units; its lengths fit when multiplied by "
