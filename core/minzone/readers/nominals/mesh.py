@@ -28,7 +28,7 @@ from minzone.readers.nominals.mesh_evidence import looks_scanned, proves_scanned
 from minzone.readers.nominals.mesh_facets import Facets, facets_of
 from minzone.readers.nominals.mesh_growing import round_regions
 from minzone.readers.nominals.mesh_joining import joined, with_crumbs
-from minzone.readers.nominals.mesh_remainder import kind_of, planes_and_patches
+from minzone.readers.nominals.mesh_remainder import remainder_of
 from minzone.readers.nominals.mesh_topology import Mesh, welded, wound_outwards
 
 
@@ -67,7 +67,7 @@ def mesh_nominal(part: Part) -> Nominal | None:
         return None
     labels, faces = _faces(mesh, kept, diagonal)
     if proves_scanned(
-        mesh, np.bincount(labels, areas[kept]), np.array([f.kind != "freeform" for f in faces])
+        mesh, np.bincount(labels, areas[kept]).astype(float), np.array([f.kind != "freeform" for f in faces])
     ):
         return None
     # Bodies that touch at a vertex each get their own.
@@ -89,18 +89,20 @@ def mesh_nominal(part: Part) -> Nominal | None:
 def _faces(mesh: Mesh, kept: Indices, diagonal: float) -> tuple[Indices, tuple[Face, ...]]:
     """The faces, and that of each kept triangle."""
     facets = facets_of(mesh)
+    loose = replace(facets, tolerance=max(facets.tolerance, _EXACTNESS.of_edges * diagonal))
     regions = round_regions(facets, np.ones(len(facets.areas), dtype=bool))
     owners = with_crumbs(facets, regions)
-    is_plane, patches = planes_and_patches(facets, owners < 0)
-    if (loose := _EXACTNESS.of_edges * diagonal) > 2 * facets.tolerance:
-        is_small = np.bincount(patches)[patches] <= _EXACTNESS.all_edge
-        if more := round_regions(replace(facets, tolerance=loose), (owners < 0) & ~is_plane & is_small):
+    remainder = remainder_of(loose, owners < 0)
+    if loose.tolerance > 2 * facets.tolerance:
+        is_small = np.bincount(remainder.patches)[remainder.patches] <= _EXACTNESS.all_edge
+        if more := round_regions(loose, remainder.is_freeform() & is_small):
             regions += more
             owners = with_crumbs(facets, regions)
-            is_plane, patches = planes_and_patches(facets, owners < 0)
+            remainder = remainder_of(loose, owners < 0)
+    is_plane, patches = remainder.is_plane, remainder.patches
     count, bodies = len(owners), np.zeros(len(owners), dtype=np.intp)
     bodies[facets.labels[kept]] = np.unique(mesh.bodies[kept], return_inverse=True)[1]
-    leaders = joined(facets, regions, owners, is_plane, bodies)
+    leaders = joined(loose, regions, owners, is_plane, bodies)
     groups = np.unique(np.where((owners >= 0) | is_plane, leaders, count + patches), return_inverse=True)[1]
     used, labels = np.unique(groups[facets.labels[kept]], return_inverse=True)
     rows, faces = members(groups), []
@@ -112,7 +114,7 @@ def _faces(mesh: Mesh, kept: Indices, diagonal: float) -> tuple[Indices, tuple[F
         elif is_plane[leader]:
             faces.append(Face("plane", _plane(facets, chosen, leader), body=body))
         else:
-            faces.append(Face(kind_of(facets, chosen), body=body))
+            faces.append(Face(remainder.kinds[patches[leader]], body=body))
     return labels, tuple(faces)
 
 

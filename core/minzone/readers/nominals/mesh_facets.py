@@ -1,6 +1,6 @@
 """Facets, the flat polygons that a mesh's triangles form, and the borders between them.
 
-Working on facets makes the triangulation irrelevant: diagonals, subdivision, slivers, and most of the vertices
+Working on facets makes the triangulation irrelevant: diagonals, subdivision, slivers, and most vertices
 that a boolean operation leaves on chords. A plane is one facet; a cylinder is usually a row of them.
 """
 
@@ -29,7 +29,7 @@ FACETING = _Faceting()
 
 @dataclass(frozen=True, eq=False)
 class Runs:
-    """A list of numbers for each facet, end to end: those of facet f are `values[starts[f]:starts[f + 1]]`."""
+    """A list of numbers for each facet, end to end. Facet f's is `values[starts[f]:starts[f + 1]]`."""
 
     starts: Indices
     values: Indices
@@ -215,9 +215,8 @@ def _joined_across_slivers(
 def _planes(labels: Indices, normals: Floats, middles: Floats) -> tuple[Floats, Floats, Floats]:
     """The unit normals, centroids and areas of groups of triangles."""
     weights = lengths(normals) + np.finfo(float).tiny ** 0.5
-    sums = np.column_stack(
-        [np.bincount(labels, each) for each in (*normals.T, *(middles.T * weights), weights)]
-    )
+    columns = (*normals.T, *(middles.T * weights), weights)
+    sums = np.column_stack([np.bincount(labels, each) for each in columns]).astype(float)
     return unit(sums[:, :3]), sums[:, 3:6] / sums[:, 6:], sums[:, 6]
 
 
@@ -236,7 +235,7 @@ def _borders(mesh: Mesh, labels: Indices, normals: Floats) -> Borders:
     ends = np.column_stack(
         [edges.ravel()[largest(groups.repeat(2), sign * along, count)] for sign in (-1, 1)]
     )
-    sizes = np.bincount(groups, lengths(steps), count)
+    sizes = np.bincount(groups, lengths(steps), count).astype(float)
     one, other = np.divmod(keys, len(normals))
     is_smooth = np.einsum("bd,bd->b", normals[one], normals[other]) > np.cos(FACETING.crease)
     owners, others = np.append(one, other), np.append(other, one)

@@ -39,7 +39,8 @@ def round_regions(facets: Facets, is_free: Mask) -> list[Region]:
     is_tried = np.zeros(len(facets.areas), dtype=bool)
     for seed in seeds(facets, grower.is_free, is_tried):
         region = grower.grown(seed)
-        is_tried[seed.facets[0]] = is_tried[region.facets] = True
+        # A seed that did not grow says nothing against its facets.
+        is_tried[region.facets] |= len(region.facets) > 1
         if is_designed(facets, region):
             grower.is_free[region.facets] = False
             regions.append(region)

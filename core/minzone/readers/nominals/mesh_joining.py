@@ -70,7 +70,7 @@ def with_crumbs(facets: Facets, regions: list[Region]) -> Indices:
 def joined(
     facets: Facets, regions: list[Region], owners: Indices, is_plane: Mask, bodies: Indices
 ) -> Indices:
-    """For each facet of a region or plane, the largest facet of the whole face. Any other facet keeps its own."""
+    """For each facet of a region or plane, the largest facet of the whole face. Others stand alone."""
     count, limit = len(owners), _JOINING.looseness * facets.tolerance
     firsts = np.array([region.facets[0] for region in regions] + [0])
     pieces = np.where(owners >= 0, firsts[owners], np.arange(count))

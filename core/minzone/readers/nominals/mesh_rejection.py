@@ -38,7 +38,7 @@ _REJECTION = _Rejection()
 
 @dataclass(frozen=True, eq=False)
 class Region:
-    """`vertices` are those of its facets that are on the surface. `sag` is its facets' usual one, in radii."""
+    """`vertices` are only those on the surface. `sag` is its facets' usual one, in radii."""
 
     facets: Indices
     shape: Round
@@ -116,14 +116,14 @@ def _drift(facets: Facets, region: Region, rim: Indices) -> float:
 
 
 def _is_a_step(facets: Facets, region: Region, ends: Indices, heights: Floats, arc: float) -> bool:
-    """Whether it is a step of a surface that curves along the axis too: a torus's equator, or some slices of it.
+    """Whether it is a step of a surface that curves along the axis too: a torus's equator, or a slice.
 
     The facets beyond its ends tell. It is a step if they are as long as itself at both ends; or if at one end
     they are like its own, and bend so gently that the same bend within it would not have shown.
     """
     if not len(ends):
         return False
-    shape, length = region.shape, np.ptp(heights) * region.shape.radius
+    shape, length = region.shape, float(np.ptp(heights)) * region.shape.radius
     inside, beyond = facets.borders.owners[ends], facets.borders.others[ends]
     own, steps = facets.spans(inside, shape.axis), facets.spans(beyond, shape.axis)
     tilts = np.abs(facets.normals[beyond] @ shape.axis)
@@ -147,7 +147,7 @@ def _is_a_step(facets: Facets, region: Region, ends: Indices, heights: Floats, a
 
 
 def are_in_bends(facets: Facets, groups: Indices, rounds: Rounds) -> Mask:
-    """The test for a slice of a bend, made on (s, j) facets of seeds: a torus has hundreds, too many to grow."""
+    """The test for a slice of a bend, on the (s, j) facets of seeds: a torus has too many to grow."""
     ridges, rows = facets.ridges.of(groups.ravel())
     homes, beyond = rows // groups.shape[1], facets.borders.others[ridges]
     axes = rounds.axes[homes]
@@ -168,10 +168,10 @@ def are_in_bends(facets: Facets, groups: Indices, rounds: Rounds) -> Mask:
     np.minimum.at(least, homes[is_bent], tilts[is_bent])
     np.maximum.at(most, homes[is_bent], tilts[is_bent])
     is_taper = _is_taper(least, most) & ~is_short
-    return (np.bincount(homes, is_bent, len(groups)) > groups.shape[1] / 4) & ~is_taper
+    return np.asarray((np.bincount(homes, is_bent, len(groups)) > groups.shape[1] / 4) & ~is_taper)
 
 
-def _is_like(one: Floats, other: Floats, ratio: float) -> Mask:
+def _is_like(one: Floats, other: Floats | float, ratio: float) -> Mask:
     return (one < ratio * other) & (other < ratio * one)
 
 

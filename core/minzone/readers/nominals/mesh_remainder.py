@@ -10,7 +10,7 @@ import numpy as np
 
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.axes import plane_axes, principal_axes
-from minzone.geometry.components import components
+from minzone.geometry.components import components, members
 from minzone.geometry.directions import lengths, unit
 from minzone.geometry.sampling import spread_indices
 from minzone.model.nominal import SurfaceKind
@@ -25,14 +25,35 @@ class _Remainder:
     sample: int = 200  # vertices that tell a cone or a torus
     least_vertices: int = 12
     steps: int = 6  # of Gauss-Newton
-    looseness: float = 4.0  # tolerances
+    looseness: float = 2.0  # tolerances
 
 
 _REMAINDER = _Remainder()
 
 
-def planes_and_patches(facets: Facets, is_left: Mask) -> tuple[Mask, Indices]:
-    """Which of the facets that are left are planes, and a label that each smooth region of the others shares."""
+@dataclass(frozen=True, eq=False)
+class Remainder:
+    """Which facets are planes; a label that the others share in each smooth region; and its kind."""
+
+    is_plane: Mask
+    patches: Indices
+    kinds: dict[int, SurfaceKind]
+
+    def is_freeform(self) -> Mask:
+        freeform = [patch for patch, kind in self.kinds.items() if kind == "freeform"]
+        return np.isin(self.patches, freeform)
+
+
+def remainder_of(facets: Facets, is_left: Mask) -> Remainder:
+    is_plane, patches = _planes_and_patches(facets, is_left)
+    curved = np.flatnonzero(is_left & ~is_plane)
+    labels, groups = np.unique(patches[curved], return_inverse=True)
+    rows = members(groups) if len(curved) else []
+    kinds = {int(label): _kind_of(facets, curved[each]) for label, each in zip(labels, rows, strict=True)}
+    return Remainder(is_plane, patches, kinds)
+
+
+def _planes_and_patches(facets: Facets, is_left: Mask) -> tuple[Mask, Indices]:
     borders, areas, count = facets.borders, facets.areas, len(facets.areas)
     is_link = borders.is_smooth & is_left[borders.owners] & is_left[borders.others]
     one, other = borders.owners[is_link], borders.others[is_link]
@@ -62,7 +83,7 @@ def planes_and_patches(facets: Facets, is_left: Mask) -> tuple[Mask, Indices]:
     return is_plane, patches
 
 
-def kind_of(facets: Facets, patch: Indices) -> SurfaceKind:
+def _kind_of(facets: Facets, patch: Indices) -> SurfaceKind:
     """A cone or a torus has an axis about which its vertices have a line or a circle as their profile."""
     patch = patch[spread_indices(len(patch), _REMAINDER.sample)]
     vertices = np.unique(facets.borders.ends[facets.ridges.of(patch)[0]])
@@ -102,9 +123,9 @@ def _is_revolved(points: Floats, center: Floats, axis: Floats, tolerance: float,
         by_r, by_z, residuals = a + 2 * c * r, b + 2 * c * z, design @ forms[:, 0]
         miss = np.abs(residuals).max() / np.hypot(by_r, by_z).mean()
         if miss <= tolerance:
-            # Any two points of a profile are on a line, and any three on a circle. A cylinder is no cone.
+            # Any two points of a profile are on a line, and any three on a circle. A cylinder is neither.
             places = 1 + np.count_nonzero(np.diff(np.sort(np.hypot(r - r[0], z - z[0]))) > tolerance)
-            return bool(np.ptp(r) > tolerance if terms == 2 else places > 3)
+            return bool(np.ptp(r) > 2 * tolerance and (terms == 2 or places > 3))
         if miss > 0.7 * before:
             return False
         tilts = (by_z * radii - by_r * heights)[:, None] * outward

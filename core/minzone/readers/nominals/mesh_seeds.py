@@ -1,8 +1,8 @@
 """Seeds for region growing: a few facets whose borders end on one sphere or cylinder, to the tolerance.
 
 A cylinder's seed is a strip, which leaves each facet by the border most nearly parallel to the one it came in
-by, and so goes round the axis. A sphere's seed is a facet with two rings of neighbours. The ends of borders are used,
-not all vertices, because those that a boolean operation adds on chords are inside the surface.
+by, and so goes round the axis. A sphere's seed is a facet with two rings of neighbours. The ends of borders
+are used, not all vertices, because those that a boolean operation adds on chords are inside the surface.
 """
 
 from collections.abc import Iterator
@@ -24,6 +24,7 @@ class _Seeding:
     strips: tuple[tuple[int, int], ...] = ((8, 37), (8, 7), (8, 2), (8, 1), (5, 1))
     overlap: int = 4  # one in so many patches is tried, and one strip in so many strides
     exits: int = 6  # a facet's longest borders, by which a strip may leave it
+    in_line: float = 1 - 1e-6  # the cosine between two parts of one straight side
     least_turn: float = np.radians(8.0)  # of a strip; less of any smooth curve is an arc
     least_vertices: int = 8  # a cylinder can be put through any five
     steps: int = 5  # of Gauss-Newton
@@ -76,11 +77,11 @@ def _exits(facets: Facets) -> Indices:
         rows = np.minimum(firsts + rank, lasts)
         cosines = np.abs(np.einsum("bd,bd->b", borders.directions, borders.directions[rows]))
         # A border in line with this one is on the same side of the facet.
-        is_same_side = (cosines > 1 - 1e-6) & (borders.ends[rows, :, None] == borders.ends[:, None]).any(
-            axis=(1, 2)
-        )
-        is_better = (cosines > best) & ~is_same_side
-        exits[is_better], best[is_better] = borders.twins[rows[is_better]], cosines[is_better]
+        better = np.flatnonzero((cosines > best) & (rows != np.arange(end)))
+        rows, cosines = rows[better], cosines[better]
+        touches = (borders.ends[rows, :, None] == borders.ends[better, None]).any(axis=(1, 2))
+        is_exit = ~(touches & (cosines > _SEEDING.in_line))
+        exits[better[is_exit]], best[better[is_exit]] = borders.twins[rows[is_exit]], cosines[is_exit]
     return np.append(exits, end)
 
 
@@ -106,7 +107,8 @@ def _strip_seeds(
     finishes = last[_repeated(strides, count - 2)[starts]]
     starts, finishes = starts[finishes < end], finishes[finishes < end]
     starts = starts[starts <= borders.twins[finishes]]  # each strip from one end only
-    for batch in _batches(starts, 1 if count < _SEEDING.least_vertices else _SEEDING.overlap * stride):
+    # The shortest strips are the last chance of a narrow face, so none is passed over.
+    for batch in _batches(starts, 1 if count < _SEEDING.strips[0][0] else _SEEDING.overlap * stride):
         strips = [batch[(is_free & ~is_tried)[borders.owners[batch]]]]
         if not len(strips[0]):
             continue
@@ -128,7 +130,7 @@ def _patch_seeds(facets: Facets, is_free: Mask, is_tried: Mask, *, is_sphere: bo
 
     def longest_ridges(owners: Indices, count: int) -> Indices:
         places = ridges.starts[owners][..., None] + np.arange(count) % counts[owners][..., None]
-        return ridges.values[places].reshape(len(owners), -1)
+        return np.reshape(ridges.values[places], (len(owners), -1))
 
     for batch in _batches(np.flatnonzero(is_free & ~is_tried & (counts >= 3)), _SEEDING.overlap):
         middles = batch[(is_free & ~is_tried)[batch], None]
