@@ -20,7 +20,7 @@ from minzone.errors import (
 
 if TYPE_CHECKING:
     from minzone import plots, slp, testing
-    from minzone.api import circularity, cylindricity, flatness, roundness, sphericity
+    from minzone.api import circularity, compare, cylindricity, flatness, roundness, sphericity
     from minzone.batch.plan import Plan, load_plan
     from minzone.batch.planning import make_plan
     from minzone.fit import Fit, fit_circle, fit_cylinder, fit_plane, fit_sphere
@@ -46,6 +46,7 @@ __all__ = [
     "UncertifiedWarning",
     "WriteError",
     "circularity",
+    "compare",
     "cylindricity",
     "fit_circle",
     "fit_cylinder",
@@ -65,7 +66,7 @@ __all__ = [
 
 _SUBMODULES = ("plots", "slp", "testing")
 _HOMES = {
-    "api": ("circularity", "cylindricity", "flatness", "roundness", "sphericity"),
+    "api": ("circularity", "compare", "cylindricity", "flatness", "roundness", "sphericity"),
     "batch.plan": ("Plan", "load_plan"),
     "batch.planning": ("make_plan",),
     "fit": ("Fit", "fit_circle", "fit_cylinder", "fit_plane", "fit_sphere"),

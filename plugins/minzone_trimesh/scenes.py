@@ -23,11 +23,15 @@ def to_scene(drawing: Drawing) -> trimesh.Scene:
 
 def write_glb(drawing: Drawing, stream: BinaryIO) -> None:
     """Vertices are float32, so they are stored about the feature's centre. Their node puts them back."""
-    center = drawing.inspections[0].measurement.center
+    center = (
+        drawing.inspections[0].measurement.center
+        if drawing.inspections
+        else drawing.contacts[0].points.mean(axis=0)
+    )
     to_metres = convert(1.0, drawing.units or "m", "m")
     placement = np.diag([to_metres] * 3 + [1.0])
     placement[:3, 3] = center * to_metres
-    results = [in_one_line(inspection) for inspection in drawing.inspections]
+    results = [in_one_line(inspection) for inspection in drawing.measured]
     scene = trimesh.Scene(
         metadata={"minzone": {"results": results, "magnify": drawing.magnify, "labels": _labels(drawing)}}
     )

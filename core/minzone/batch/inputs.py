@@ -97,13 +97,17 @@ def _with_outputs(checks: Sequence[Check], label: str | None) -> tuple[Check, ..
     """out.ply becomes out-PART.ply in a batch, and out-PART-CHECK.ply if several checks name it."""
     renamed = []
     for check in checks:
-        paths = {}
+        paths, whole = {}, None
         for option in _OUTPUTS:
             if given := getattr(check.options, option):
                 is_shared = sum(getattr(other.options, option) == given for other in checks) > 1
                 words = [Path(given).stem, label, _safe(check.name or "") if is_shared else None]
                 paths[option] = str(Path(given).absolute().with_stem("-".join(filter(None, words))))
-        renamed.append(replace(check, options=replace(check.options, **paths)) if paths else check)  # type: ignore[arg-type]
+                if is_shared and option == "annotate" and check.setup and check.setup.path:
+                    whole = str(Path(given).absolute().with_stem("-".join(filter(None, words[:2]))))
+        renamed.append(
+            replace(check, options=replace(check.options, **paths), part_annotation=whole) if paths else check
+        )  # type: ignore[arg-type]
     return tuple(renamed)
 
 

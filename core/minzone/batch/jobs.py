@@ -1,16 +1,17 @@
 """One part's share of a batch. A job holds all that a worker needs, and never raises."""
 
 import os
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from minzone.batch.identity import identity
 from minzone.batch.threads import one_blas_thread
 from minzone.errors import CountError, MinzoneError
 from minzone.evaluation.checks import Check, CheckedPart
-from minzone.model.results import Outcome, of_one_part
+from minzone.model.results import Outcome, Result, of_one_part
 from minzone.output.inspecting import deliver
 from minzone.output.outcomes import listed
+from minzone.output.saving import save
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,8 @@ class Job:
     @property
     def outputs(self) -> list[str]:
         paths = (path for check in self.checks for path in (check.options.annotate, check.options.report))
-        return [os.fspath(path) for path in paths if path]
+        wholes = dict.fromkeys(check.part_annotation for check in self.checks)
+        return [os.fspath(path) for path in (*paths, *wholes) if path]
 
     def failure(self, cause: str) -> list[Outcome]:
         return of_one_part(check.failure(self.name, f"{self.name}: {cause}") for check in self.checks)
@@ -40,7 +42,33 @@ def outcomes(job: Job) -> list[Outcome]:
         return job.failure(job.problem)
     with one_blas_thread():
         part = CheckedPart(job.path, job.checks, job.name)
-        return of_one_part(outcome for check in job.checks for outcome in _checked(job, check, part))
+        found = [list(_checked(job, check, part)) for check in job.checks]
+        try:
+            annotate_the_part(job.checks, found)
+        except MinzoneError as error:
+            found.append([job.checks[0].failure(job.name, str(error))])
+        return of_one_part(outcome for each in found for outcome in each)
+
+
+def delivered(part: CheckedPart, check: Check) -> list[Outcome]:
+    """Its outcomes, once the files that it asks for are written. A file of its own shows its own form."""
+    found = part.results(check)
+    deliver(
+        [replace(one, deviation_map=None) for one in found] if check.part_annotation else found, check.options
+    )
+    return found
+
+
+def annotate_the_part(checks: Sequence[Check], found: Sequence[list[Outcome]]) -> None:
+    for path in dict.fromkeys(filter(None, (check.part_annotation for check in checks))):
+        own = [
+            one
+            for check, each in zip(checks, found, strict=True)
+            if check.part_annotation == path
+            for one in each
+        ]
+        if any(isinstance(one, Result) for one in own):
+            save(own, path)
 
 
 def light_outcomes(job: Job) -> list[Outcome]:
@@ -54,8 +82,7 @@ def signed_outcomes(job: Job) -> tuple[str, list[Outcome]]:
 
 def _checked(job: Job, check: Check, part: CheckedPart) -> Iterator[Outcome]:
     try:
-        deliver(found := part.results(check), check.options)
-        yield from found
+        yield from delivered(part, check)
     except MinzoneError as error:
         yield from listed(error.found) if isinstance(error, CountError) else ()
         yield check.failure(job.name, str(error).replace(job.path, job.name))

@@ -88,5 +88,7 @@ class Journal:
 
 
 def _key(job: Job) -> str:
-    checks = plain([check.key() for check in job.checks])
+    checks = plain(
+        [[check.key() for check in job.checks], setup.key() if (setup := job.checks[0].setup) else None]
+    )
     return hashlib.sha256(json.dumps([identity(), job.name, job.path, checks]).encode()).hexdigest()

@@ -9,12 +9,12 @@ from itertools import islice
 from typing import Any
 
 from minzone.batch.inputs import make_jobs
+from minzone.batch.jobs import annotate_the_part, delivered
 from minzone.batch.plan_file import read_checks
 from minzone.batch.run import Batch
 from minzone.errors import OptionError, naming
 from minzone.evaluation.checks import Check, CheckedPart
 from minzone.model.options import values
-from minzone.output.inspecting import deliver
 from minzone.output.inspection import ByCheck, Inspection, Inspections, as_record
 
 
@@ -40,8 +40,8 @@ class Plan:
         part, found = CheckedPart(source, checks), {}
         for name, check in zip(self.names, checks, strict=True):
             with naming(f"check {name!r}"):
-                found[name] = part.results(check)
-                deliver(found[name], check.options)
+                found[name] = delivered(part, check)
+        annotate_the_part(checks, list(found.values()))
         whole = iter(Inspections.of_one_part(one for each in found.values() for one in each))
         return ByCheck({name: Inspections(islice(whole, len(each))) for name, each in found.items()})
 

@@ -3,15 +3,17 @@
 import os
 import re
 import tomllib
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from minzone.batch.plan_mistakes import refuse_mistakes
 from minzone.errors import OptionError, ReadError, naming
 from minzone.evaluation.checks import Check, Setup
 from minzone.model.criteria import ALIASES, MEASURED_BY, RELATIONS, SHAPES, CharacteristicKind
-from minzone.model.options import OPTIONS, applicable, options_from, values
+from minzone.model.options import OPTIONS, Options, applicable, options_from, values
 from minzone.output.saving import check_annotation
 from minzone.readers.scan import file_hash
 from minzone.readers.text import decode
@@ -30,6 +32,7 @@ _CHARACTERISTICS: dict[str, CharacteristicKind] = {
 }
 _CHARACTERISTICS |= {"runout": "circular_runout", **ALIASES}
 _NOT_ABOUT_A_DATUM = ("criterion", "size", "surface", "axis")
+_MOST_MEMBERS = 10_000
 _NOT_WITH_A_NOMINAL = ("box", "polar", "pitch")
 _CHOICE = ("near", "nominal_diameter", "all", "box")
 
@@ -67,9 +70,13 @@ def read_checks(path: str | os.PathLike[str], given: Mapping[str, Any]) -> tuple
         setup = Setup(features, _names(document.get("datums", []), "datums", 3))
         if "nominal" in document:
             setup = _with_its_nominal(setup, Path(path).parent, document["nominal"], given.get("units"))
+            setup = replace(setup, pose=Options(pose={**given, **own}.get("pose", "search")).pose)
+        elif "pose" in {**given, **own}:
+            raise OptionError("pose needs a nominal")
         _check_names(setup)
         if setup.path:
-            setup.nominal()  # a feature that it lacks is a fault of the plan
+            has_units = "units" in own or any("units" in table for table in tables)
+            refuse_mistakes(setup, checks[0].options.units if has_units else None)
         return tuple(replace(check, setup=setup) for check in checks)
 
 
@@ -81,24 +88,19 @@ def _with_its_nominal(setup: Setup, folder: Path, name: object, scan_units: str 
         raise OptionError(f"{key} has no meaning in a plan with a nominal")
     if len({(one.units, one.columns) for one in options}) > 1:
         raise OptionError("with a nominal, units and columns go under [defaults]")
-    return replace(
-        setup,
-        path=str(path),
-        sha256=sha256,
-        units=options[0].units,
-        scan_units=scan_units and values.unit(scan_units),
-    )
+    units = scan_units and values.unit(scan_units)
+    return replace(setup, path=str(path), sha256=sha256, units=options[0].units, scan_units=units)
 
 
 def _check_names(setup: Setup) -> None:
     names = [one.name or "" for one in setup.features]
-    for name in (name for name in names if names.count(name) > 1):
+    for name in (name for name, count in Counter(names).items() if count > 1):
         raise OptionError(f"two checks are named {name!r}")
     if setup.datums and not setup.path:
         raise OptionError("datums need a nominal")
     for name in (
         *setup.datums,
-        *(name for one in setup.features for name in filter(None, (one.feature, *one.datum))),
+        *(name for one in setup.features for name in filter(None, (one.feature, *one.datum, *one.members))),
     ):
         if name not in names:
             raise OptionError(f"nothing is named {name!r}; did you mean {values.nearest(name, names)!r}?")
@@ -106,7 +108,20 @@ def _check_names(setup: Setup) -> None:
             raise OptionError(f"{name!r} is referred to, so it must choose one feature itself")
     for check in setup.features:
         with naming(f"check {check.name!r}"):
+            _check_members(check, setup)
+    for check in setup.features:
+        with naming(f"check {check.name!r}"):
             _check_references(check, setup)
+
+
+def _check_members(check: Check, setup: Setup) -> None:
+    members = list(map(setup.named, check.members))
+    if members and not setup.path:
+        raise OptionError("members need a nominal")
+    if any(one.members for one in members):
+        raise OptionError("a member cannot have members of its own")
+    if len(set(map(setup.noun, members))) > 1:
+        raise OptionError("its members must be all balls, all walls or all faces")
 
 
 def _check_references(check: Check, setup: Setup) -> None:
@@ -114,6 +129,8 @@ def _check_references(check: Check, setup: Setup) -> None:
         [setup.noun(setup.named(name)) for name in check.datum],
         setup.noun(replace(check, feature=None)),
     )
+    if setup.of_feature(check).name in check.datum:
+        raise OptionError(f"{check.characteristic} is from {setup.of_feature(check).name!r} to itself")
     if check.characteristic == "distance":
         if len(nouns) != 1:
             raise OptionError('a distance is to one other feature, such as: datum = "ball 1"')
@@ -151,6 +168,8 @@ def _check(table: Any, number: int, defaults: Mapping[str, Any]) -> Check:
             *(_NOT_ABOUT_A_DATUM if is_relation else ["datum"]),
             *(_CHOICE if "feature" in given else ()),
         }
+        if "pose" in given:
+            raise OptionError("pose is the whole part's, and goes under [defaults]")
         for key in sorted((refused | {"nominal_distance"} - {f"nominal_{characteristic}"}) & given.keys()):
             raise OptionError(
                 f"{key} has no meaning for {characteristic}{' of a named feature' * (key in _CHOICE)}"
@@ -182,17 +201,16 @@ def _check(table: Any, number: int, defaults: Mapping[str, Any]) -> Check:
 
 
 def _feature(table: Any, number: int, defaults: Mapping[str, Any]) -> Check:
-    """One that has a name, to be a datum, but is not checked."""
+    """One that has a name, to be a datum or the feature of a check, but is not checked itself."""
     with naming(f"feature {number}"):
-        given = _known_keys(table, ["name", "shape", "near", "nominal_diameter", "outliers"])
-        if (characteristic := MEASURED_BY.get(str(given.pop("shape", None)))) is None:
+        given = _known_keys(table, ["name", "shape", "near", "nominal_diameter", "outliers", "members"])
+        members = _names(given.pop("members", []), "members", _MOST_MEMBERS)
+        if members and given.keys() & {"near", "nominal_diameter"}:
+            raise OptionError("it has members, so it takes no near or nominal_diameter")
+        if (characteristic := MEASURED_BY.get(str(given.pop("shape", "face" if members else None)))) is None:
             raise OptionError(f"its shape must be {values.listing(map(repr, MEASURED_BY), 'or')}")
-    kept = ("units", "columns", "outliers", "probe_radius")
-    return _check(
-        given | {"characteristic": characteristic},
-        number,
-        {key: defaults[key] for key in kept if key in defaults},
-    )
+    kept = {key: defaults[key] for key in ("units", "columns", "outliers", "probe_radius") if key in defaults}
+    return replace(_check(given | {"characteristic": characteristic}, number, kept), members=members)
 
 
 def _names(value: object, key: str, most: int) -> tuple[str, ...]:

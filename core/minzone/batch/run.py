@@ -105,6 +105,7 @@ class Batch:
 
 def _without_outputs(job: Job) -> Job:
     checks = (
-        replace(check, options=replace(check.options, annotate=None, report=None)) for check in job.checks
+        replace(check, options=replace(check.options, annotate=None, report=None), part_annotation=None)
+        for check in job.checks
     )
     return replace(job, checks=tuple(checks))

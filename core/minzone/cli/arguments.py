@@ -80,6 +80,12 @@ def build_parser() -> ArgumentParser:
     for characteristic, shape in SHAPES.items():
         command = add_command(characteristic, f"measure how far a part is from a {shape}", "FILE...")
         _add_batch(command, applicable(characteristic, OPTIONS))
+    compare = add_command(
+        "compare", "align each scan with a nominal, and map its deviations", "NOMINAL SCAN..."
+    )
+    compare.add_argument("nominal", metavar="NOMINAL", help="a STEP file, a CAD mesh or one good scan")
+    _add_batch(compare, applicable("compare", OPTIONS))
+
     plan = add_command("plan", "write a plan for the features of a nominal part", "NOMINAL --output PLAN")
     plan.add_argument("nominal", metavar="NOMINAL", help="a STEP file, a CAD mesh or one good scan")
     plan.add_argument(
@@ -88,13 +94,13 @@ def build_parser() -> ArgumentParser:
     _add_options(plan, ["units", "tolerance"])
     check = add_command("check", "run a plan's checks on each part", "PLAN FILE...")
     check.add_argument("plan", metavar="PLAN", help="a TOML file of named checks")
-    _add_batch(check, ["units", "annotate", "magnify", "report", "report_units", "fields"])
+    _add_batch(check, ["pose", "units", "annotate", "magnify", "report", "report_units", "fields"])
     view = add_command("view", "open a window on a part", "FILE")
     view.add_argument("file", metavar="FILE", help="a mesh, point cloud or table")
     view.add_argument(
         "--characteristic", choices=[*SHAPES, *ALIASES], help="what to show (default: what suits)"
     )
-    _add_options(view, [name for name in OPTIONS if name not in ("annotate", "report")])
+    _add_options(view, [name for name in OPTIONS if name not in ("annotate", "report", "pose")])
     demo = add_command("demo", "measure the sample parts, and leave a report and pictures", "[FOLDER]")
     demo.add_argument(
         "folder", nargs="?", default="minzone-demo", metavar="FOLDER", help="default: minzone-demo"

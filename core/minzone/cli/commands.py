@@ -1,5 +1,6 @@
 """What each command does. What only some runs need is imported where it is used, to start quickly."""
 
+import os
 import sys
 from argparse import Namespace
 from contextlib import AbstractContextManager, closing, nullcontext
@@ -10,16 +11,17 @@ from typing import Any
 from minzone.batch.inputs import make_jobs, passed_over
 from minzone.batch.run import Batch
 from minzone.cli.progress_bar import progress_bar
-from minzone.errors import ClusterError
-from minzone.evaluation.checks import Check
+from minzone.errors import ClusterError, ReadError
+from minzone.evaluation.checks import Check, Setup
 from minzone.model import plugins
-from minzone.model.options import OPTIONS, options_from, values
+from minzone.model.options import OPTIONS, Options, options_from, values
 from minzone.model.results import Unmeasured
 from minzone.model.verdicts import worst
 from minzone.output.exchange.spreadsheet import write_csv
 from minzone.output.files import check_outputs
 from minzone.output.saving import json_pieces, write_report
 from minzone.output.text import console, wording
+from minzone.readers.scan import file_hash
 
 VIEWERS = "minzone.viewers"
 _STATUSES = {None: 0, "pass": 0, "fail": 1, "error": 2, "undecided": 3}
@@ -32,18 +34,7 @@ def run(arguments: Namespace) -> int:
 
         demo(Path(arguments.folder))
     elif arguments.command == "plan":
-        from minzone.batch.planning import make_plan
-
-        names, picture = (
-            make_plan(arguments.nominal, arguments.output, **given).names,
-            Path(arguments.output).with_suffix(".png"),
-        )
-        checks = wording.counted(len(names), "check")
-        print(
-            console.wrapped(
-                "", f"Wrote {arguments.output} with {checks}, and {picture}, which shows their names"
-            )
-        )
+        _plan(arguments, given)
     elif arguments.command == "view":
         show = plugins.installed(VIEWERS)["open3d"].load()
         show(arguments.file, characteristic=arguments.characteristic, **given)
@@ -52,18 +43,47 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
+def _plan(arguments: Namespace, given: dict[str, Any]) -> None:
+    from minzone.batch.planning import write_plan
+
+    with progress_bar():
+        written = write_plan(arguments.nominal, arguments.output, Options(**given))
+    checks = wording.counted(len(written.plan.names), "check")
+    print(
+        console.wrapped(
+            "", f"Wrote {arguments.output} with {checks}, and {written.picture}, which shows their names"
+        )
+    )
+    for remark in written.remarks:
+        print(console.wrapped("  note: ", remark))
+
+
+def _checks(arguments: Namespace, given: dict[str, Any]) -> tuple[Check, ...]:
+    """With any nominal read, so that a fault in it is found before the scans are."""
+    if arguments.command == "check":
+        from minzone.batch.plan_file import read_checks
+
+        return read_checks(arguments.plan, given)
+    options = options_from(arguments.command, given)
+    if arguments.command != "compare":
+        return (Check(None, arguments.command, options),)
+    setup = Setup(
+        (), path=os.path.abspath(arguments.nominal), sha256=file_hash(arguments.nominal), units=options.units
+    )  # noqa: PTH100
+    if setup.sha256 is None:
+        raise ReadError(f"{arguments.nominal}: the nominal cannot be read; it comes before the scans")
+    setup.drawing()
+    return (Check(None, "compare", options, setup=setup),)
+
+
 def _measure(arguments: Namespace, given: dict[str, Any]) -> int:
     # On the command line the report is of the whole run, not of each part.
     report = (
         values.named("report", OPTIONS["report"].parse, given.pop("report")) if "report" in given else None
     )
     processes = values.named("jobs", values.count, arguments.jobs or 1)
-    if arguments.command == "check":
-        from minzone.batch.plan_file import read_checks
-
-        checks = read_checks(arguments.plan, given)
-    else:
-        checks = (Check(None, arguments.command, options_from(arguments.command, given)),)
+    with progress_bar():
+        checks = _checks(arguments, given)
     jobs = make_jobs(arguments.files, checks)
     outputs = [
         *filter(None, (report, arguments.csv, arguments.junit)),

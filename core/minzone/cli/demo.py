@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from minzone.api import roundness, sphericity
+from minzone.api import compare, roundness, sphericity
 from minzone.batch.planning import make_plan
 from minzone.errors import WriteError
 from minzone.output.outcomes import Inspected, listed
@@ -39,12 +39,17 @@ def demo(folder: Path) -> None:
     save([ball, *others], folder / "report.html")
     save(ball, folder / "ball.png", magnify="auto")
     save(ball, folder / "ball-annotated.ply")
-    _from_a_nominal(parts, folder)
-    written = "bracket.toml, bracket.png, bracket.html, report.html, ball.png and ball-annotated.ply"
+    _against_a_nominal(parts, folder)
+    written = (
+        "compare.png, bracket.toml, bracket.png, bracket.html, report.html, ball.png and ball-annotated.ply"
+    )
     print("\n" + console.wrapped("", f"Wrote {written} to {folder}") + f"\nThe samples are in {parts}")
 
 
-def _from_a_nominal(parts: Path, folder: Path) -> None:
+def _against_a_nominal(parts: Path, folder: Path) -> None:
+    print("\nA scan of the bracket against its nominal; one bore is made to be out of place:\n", flush=True)
+    moved = parts / "bracket_scans" / "moved.ply"
+    print(compare(parts / "bracket.stl", moved, units="mm", tolerance=0.1, annotate=folder / "compare.png"))
     print("\nA plan from the bracket's nominal, on three scans; two are made to fail:\n", flush=True)
     plan = make_plan(parts / "bracket.stl", folder / "bracket.toml", units="mm", tolerance="20um")
     scans = sorted((parts / "bracket_scans").iterdir())

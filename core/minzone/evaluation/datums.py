@@ -11,7 +11,6 @@ from minzone.fit.robust import cylinder_through
 from minzone.geometry import motions
 from minzone.geometry.arrays import Floats
 from minzone.geometry.axes import plane_axes
-from minzone.geometry.deferred import scipy
 from minzone.geometry.directions import lengths, unit
 from minzone.geometry.sampling import spread_indices
 from minzone.model.criteria import MEASURED_BY
@@ -60,7 +59,7 @@ def datum_frame(
                     step -= (
                         free @ np.linalg.pinv(rates @ free, _NO_HOLD / strongest) @ (errors + rates @ step)
                     )
-                    free = free @ scipy.linalg.null_space(rates @ free, _NO_HOLD / strongest)
+                    free = free @ _null_space(rates @ free)
         motion = motions.stepped(step[None], pivot, lever)[0] @ motion
     return motion
 
@@ -79,3 +78,10 @@ def _conditions(
     across = plane_axes(drawn.direction)
     turning = np.hstack([np.cross(drawn.direction, across), np.zeros((2, 3))])
     return [(turning, lever * across @ found.direction * np.sign(found.direction @ drawn.direction)), place]
+
+
+def _null_space(rates: Floats) -> Floats:
+    """SciPy has this too, but takes longer to load than a whole check."""
+    _, holds, ways = np.linalg.svd(rates)
+    free: Floats = ways[(holds > _NO_HOLD).sum() :].T
+    return free

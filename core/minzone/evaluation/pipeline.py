@@ -81,7 +81,7 @@ def evaluate_feature(
         normal=shape.normal(worst.trace.fit),
         point_data=PointData(
             part,
-            _deviations(scan, every),
+            *_deviations(scan, every),
             scan.in_source(feature.inliers),
             scan.copies_of(doubtful),
             [one.trace for one in listed],
@@ -214,9 +214,9 @@ def _region(
     return Region(feature.taken_as, center, radius, ends, list(feature.openings), doubt, left_out)
 
 
-def _deviations(scan: Scan, every: list[FittedPatch]) -> Floats:
+def _deviations(scan: Scan, every: list[FittedPatch]) -> tuple[Indices | None, Floats]:
     """Of the points as they were fitted. A cut through facets stands for the vertices nearest to it."""
-    return scan.spread(
+    return scan.in_the_part(
         (patch.indices, fit.deviations(points if patch.facets is None else scan.points[patch.indices]))
         for patch, fit, points in ((one.measured, one.trace.fit, one.points) for one in every)
     )

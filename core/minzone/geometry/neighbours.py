@@ -10,6 +10,7 @@ from minzone.geometry.deferred import scipy
 from minzone.geometry.sampling import spread_indices
 
 _STRIDES = np.array([1, 2053, 1_299_709])  # primes, so that few voxels share a slot
+_SURROUNDING = 32  # neighbours that show whether a point has others all round it
 _WORTH_A_THREAD, _MOST_THREADS = 10_000, 4  # neighbours; and few, since a batch has other workers
 
 
@@ -80,3 +81,11 @@ def joined_by(count: int, starts: Indices, ends: Indices) -> Indices:
 def _labels(links: Any) -> Indices:
     labels: Indices = scipy.sparse.csgraph.connected_components(links, directed=False)[1].astype(np.intp)
     return labels
+
+
+def by_the_edge(members: Floats, projections: Floats) -> Mask:
+    """Which projections have their neighbours on one side."""
+    away, near = nearest_in(tree_of(members), projections, min(_SURROUNDING, len(members)))
+    away, near = away.reshape(len(projections), -1), near.reshape(len(projections), -1)
+    is_lopsided: Mask = np.linalg.norm(members[near].mean(axis=1) - projections, axis=1) > away[:, -1] / 3
+    return is_lopsided

@@ -21,6 +21,7 @@ CharacteristicKind: TypeAlias = Literal[
     "total_runout",
     "coaxiality",
     "distance",
+    "compare",
 ]
 SHAPES: dict[CharacteristicKind, str] = {
     "sphericity": "sphere",

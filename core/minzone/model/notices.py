@@ -18,6 +18,8 @@ Code: TypeAlias = Literal[
     "free_to_move",
     "symmetric",
     "no_position",
+    "unchecked_deviation",
+    "not_the_part",
     # The choice of points
     "search_incomplete",
     "off_the_wall",

@@ -5,7 +5,10 @@ from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import Self
 
+import numpy as np
+
 from minzone.geometry.arrays import Floats, Indices
+from minzone.model.comparison import Comparison, DeviationMap
 from minzone.model.criteria import CharacteristicKind
 from minzone.model.fit import Fit
 from minzone.model.measurement import Cut, FeatureKind, Measurement, Region
@@ -58,13 +61,26 @@ class Trace:
 
 @dataclass(frozen=True, eq=False)
 class PointData:
-    """What pictures are made from. The indices and `deviations` go by the points of `part`."""
+    """What pictures are made from. The indices go by the points of `part`.
+
+    Only the `used` points have their `offsets` kept, since a part may have hundreds of features. None is all.
+    """
 
     part: Part
-    deviations: Floats
+    used: Indices | None
+    offsets: Floats
     inliers: Indices
     doubtful: Indices
     traces: list[Trace]
+
+    @property
+    def deviations(self) -> Floats:
+        """For each point of the part; NaN if it was not used."""
+        if self.used is None:
+            return self.offsets
+        deviations = np.full(len(self.part.points), np.nan)
+        deviations[self.used] = self.offsets
+        return deviations
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -73,6 +89,7 @@ class Outcome:
 
     Attributes:
         check, number: its name in a plan, and which of its features this is, from 1.
+        deviation_map: of the whole part, where there is a nominal.
         depends_on_pose: whether a symmetric part has another pose, which changes this and the part's verdict.
     """
 
@@ -86,6 +103,7 @@ class Outcome:
     notices: tuple[Notice, ...] = ()
     depends_on_pose: bool = False
     part_verdict: Status = None
+    deviation_map: DeviationMap | None = None
 
     @property
     def verdict(self) -> Status:
@@ -102,7 +120,7 @@ class Outcome:
 
     def light(self) -> Self:
         """Without what grows with the number of points."""
-        return self
+        return replace(self, deviation_map=None)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -118,15 +136,55 @@ class Unmeasured(Outcome):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Result(Outcome):
+class Measured(Outcome):
+    """`main` is the characteristic itself: a form, a run-out, a distance, or the zone about a nominal."""
+
+    main: Quantity
+
+    @property
+    def form(self) -> float:
+        """The width of the zone that holds the inliers."""
+        raise NotImplementedError
+
+    @property
+    def span(self) -> float:
+        """How far it is across what was measured."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Compared(Measured):
+    """A whole scan against its nominal, of which it shows the share `seen`."""
+
+    comparison: Comparison
+    form_at_most: float
+    center: Floats
+    size: float
+    points_used: int
+    points_doubtful: int
+    seen: float
+
+    @property
+    def verdict(self) -> Status:
+        return self.main.verdict
+
+    @property
+    def form(self) -> float:
+        return 2 * max(-self.comparison.least.deviation, self.comparison.most.deviation)
+
+    @property
+    def span(self) -> float:
+        return self.size
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result(Measured):
     """A measured feature.
 
     Attributes:
-        main: the characteristic itself: the form, the run-out or the distance.
         measured_as: the characteristic that gave `measurement`; for a distance, its feature's form.
     """
 
-    main: Quantity
     position: Quantity | None = None
     measured_as: CharacteristicKind
     measurement: Measurement
@@ -153,6 +211,10 @@ class Result(Outcome):
         return self.measurement.zone.form
 
     @property
+    def span(self) -> float:
+        return self.measurement.diameter or 2 * self.region.radius
+
+    @property
     def worst_section(self) -> int:
         """Its number among `sections`, of a wall that is judged by those."""
         return [cut.measurement.zone.form for cut in self.sections].index(self.form)
@@ -164,7 +226,7 @@ class Result(Outcome):
         return self.point_data
 
     def light(self) -> Self:
-        return replace(self, point_data=None)
+        return replace(self, deviation_map=None, point_data=None)
 
 
 def of_one_part(outcomes: Iterable[Outcome]) -> list[Outcome]:

@@ -8,18 +8,22 @@ from minzone.errors import CountError, naming
 from minzone.evaluation.pipeline import evaluate
 from minzone.model.criteria import CharacteristicKind
 from minzone.model.options import Options
-from minzone.model.results import Outcome, Result
+from minzone.model.results import Measured, Outcome, Result
 from minzone.output.files import check_outputs
 from minzone.output.inspection import Inspections
 from minzone.output.saving import check_annotation, save
 from minzone.readers.scan import Scan, load
 
 
-def inspect_source(source: Any, kind: CharacteristicKind, options: Options) -> list[Result]:
+def check_writable(options: Options, *sources: Any) -> None:
     if options.annotate:
         check_annotation(options.annotate, options.magnify)
-    inputs = [os.fspath(source)] if isinstance(source, str | os.PathLike) else []
+    inputs = [os.fspath(one) for one in sources if isinstance(one, str | os.PathLike)]
     check_outputs(filter(None, (options.annotate, options.report)), inputs)
+
+
+def inspect_source(source: Any, kind: CharacteristicKind, options: Options) -> list[Result]:
+    check_writable(options, source)
     return inspect_scan(load(source, options), kind, options)
 
 
@@ -32,7 +36,7 @@ def inspect_scan(scan: Scan, kind: CharacteristicKind, options: Options) -> list
 
 def deliver(outcomes: Sequence[Outcome], options: Options) -> None:
     """Write the files that the options ask for, and hold the features to their `count`."""
-    if options.annotate and any(isinstance(one, Result) for one in outcomes):
+    if options.annotate and any(isinstance(one, Measured) for one in outcomes):
         save(outcomes, options.annotate, magnify=options.magnify)
     if options.report:
         save(outcomes, options.report)

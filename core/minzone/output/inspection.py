@@ -2,16 +2,27 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
+from functools import cached_property
 from math import inf
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from minzone import __version__
 from minzone.geometry.arrays import Floats
+from minzone.model.comparison import Comparison
 from minzone.model.criteria import CRITERIA, CharacteristicKind, Criterion
 from minzone.model.fit import Fit
 from minzone.model.measurement import FeatureKind, Measurement, Outliers, Region
 from minzone.model.notices import Notice
-from minzone.model.results import Alignment, AsDrawn, Outcome, Result, Unmeasured, of_one_part
+from minzone.model.results import (
+    Alignment,
+    AsDrawn,
+    Compared,
+    Measured,
+    Outcome,
+    Result,
+    Unmeasured,
+    of_one_part,
+)
 from minzone.model.verdicts import Verdict
 from minzone.output.records import Record, record
 from minzone.output.text import console, wording
@@ -63,7 +74,8 @@ class Inspection(_Measured):
 
     With several sections, `form` and `fits` are those of the worst, and `diameter` and `center` the mean.
     `deviations` has one value for each point of the source, in its order: the distance from the fit
-    chosen by `criterion`, positive outwards, and NaN where the point was not used.
+    chosen by `criterion`, positive outwards, and NaN where the point was not used. From `compare`, it is
+    every point's distance from the nominal, positive where there is too much material.
 
     A plan's feature that is absent or was not scanned has an `error` text, and None for its numbers.
     """
@@ -98,6 +110,8 @@ class Inspection(_Measured):
     datum: list[str] | None = field(default=None, repr=False)
     nominal: AsDrawn | None = field(default=None, repr=False)
     alignment: Alignment | None = field(default=None, repr=False)
+    seen: float | None = field(default=None, repr=False)
+    comparison: Comparison | None = field(default=None, repr=False)
     absent: bool = field(default=False, repr=False)
     error: str | None = field(default=None, repr=False, metadata=_UNPUBLISHED)
     warnings: list[str]
@@ -105,8 +119,20 @@ class Inspection(_Measured):
     settings: Mapping[str, Any] = field(repr=False)
     region: Region = field(repr=False)
     sections: list[Section] = field(repr=False)
-    deviations: Floats = field(repr=False, metadata=_UNPUBLISHED)
     _outcome: Outcome = field(repr=False, metadata=_UNPUBLISHED)
+
+    @cached_property
+    def deviations(self) -> Floats:
+        """Made when they are first asked for."""
+        outcome = self._outcome
+        found = (
+            outcome.point_data
+            if isinstance(outcome, Result)
+            else outcome.deviation_map
+            if outcome.kind == "compare"
+            else None
+        )
+        return cast(Floats, found and found.deviations)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `--json` prints it."""
@@ -188,8 +214,10 @@ def view(outcome: Outcome) -> Inspection:
     }
     if isinstance(outcome, Unmeasured):
         keys |= {"error": outcome.error, "absent": outcome.absent}
+    elif isinstance(outcome, Compared):
+        keys |= _of_a_quantity(outcome) | _of_a_comparison(outcome)
     elif isinstance(outcome, Result):
-        keys |= _of_a_measurement(outcome.measurement) | _of_a_result(outcome)
+        keys |= _of_a_measurement(outcome.measurement) | _of_a_quantity(outcome) | _of_a_result(outcome)
     keys["verdict"] = outcome.verdict
     return Inspection(**keys)
 
@@ -212,10 +240,9 @@ def _of_a_measurement(found: Measurement) -> dict[str, Any]:
     }
 
 
-def _of_a_result(result: Result) -> dict[str, Any]:
-    main, found, position = result.main, result.measurement, result.position
-    sizes = found.size and found.size.characteristic.limits
-    keys: dict[str, Any] = {
+def _of_a_quantity(result: Measured) -> dict[str, Any]:
+    main = result.main
+    return {
         "value": main.value,
         "value_range": tuple(main.value_range),
         "form": result.form,
@@ -223,6 +250,29 @@ def _of_a_result(result: Result) -> dict[str, Any]:
         "tolerance": main.characteristic.tolerance,
         "uncertainty": main.characteristic.uncertainty,
         "datum": list(main.characteristic.datums) or None,
+    }
+
+
+def _of_a_comparison(result: Compared) -> dict[str, Any]:
+    found = result.comparison
+    return {
+        "comparison": found,
+        "criterion": "ls",
+        "form_at_most": result.form_at_most,
+        "center": result.center,
+        "points_used": result.points_used,
+        "points_doubtful": result.points_doubtful,
+        "peak": found.most.deviation,
+        "valley": -found.least.deviation,
+        "rms": found.rms,
+        "seen": result.seen,
+    }
+
+
+def _of_a_result(result: Result) -> dict[str, Any]:
+    main, found, position = result.main, result.measurement, result.position
+    sizes = found.size and found.size.characteristic.limits
+    keys: dict[str, Any] = {
         "diameter_limits": sizes and (sizes.low, sizes.high),
         "true_position": position and position.value,
         "position_tolerance": position and position.characteristic.tolerance,
@@ -237,7 +287,6 @@ def _of_a_result(result: Result) -> dict[str, Any]:
             Section(**_of_a_measurement(cut.measurement), position=cut.position, thickness=cut.thickness)
             for cut in result.sections
         ],
-        "deviations": result.point_data and result.point_data.deviations,
     }
     if result.kind == "distance":
         at_most = None if found.form_at_most is None else result.form

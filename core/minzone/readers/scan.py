@@ -115,6 +115,17 @@ class Scan:
     def in_source(self, indices: Indices) -> Indices:
         return indices if self.origins is None else self.origins[indices]
 
+    def in_the_part(self, pieces: Iterable[tuple[Indices, Floats]]) -> tuple[Indices | None, Floats]:
+        """Some of `points` and their values, as the part's points and theirs. None stands for all, in order."""
+        given = list(pieces)
+        rows, values = given[0] if len(given) == 1 else map(np.concatenate, zip(*given, strict=True))
+        if self.copies is None:
+            return None if len(rows) == len(self.points) and (rows[1:] > rows[:-1]).all() else rows, values
+        spread = np.full(len(self.points) + 1, np.nan)
+        spread[rows] = values
+        used = np.flatnonzero(~np.isnan(spread[self.copies]))
+        return used, spread[self.copies[used]]
+
     def copies_of(self, indices: Indices) -> Indices:
         """The part's points that are these ones, a mesh's repeats among them."""
         return (
@@ -122,21 +133,6 @@ class Scan:
             if self.copies is None or not len(indices)
             else np.flatnonzero(np.isin(self.copies, indices))
         )
-
-    def spread(self, pieces: Iterable[tuple[Indices, Floats]]) -> Floats:
-        """A value for each point of the part, from some of `points` and theirs; NaN for the rest."""
-        spread = None
-        for indices, values in pieces:
-            if (
-                len(indices) == len(self.points)
-                and self.copies is None
-                and (indices[1:] > indices[:-1]).all()
-            ):
-                return values
-            spread = np.full(len(self.points) + 1, np.nan) if spread is None else spread
-            spread[indices] = values
-        assert spread is not None
-        return spread[:-1] if self.copies is None else spread[self.copies]
 
 
 def load(source: Any, options: Options) -> Scan:

@@ -1,19 +1,17 @@
 """What a plan asks for. It is plain data, which goes to a worker with each job."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from minzone.errors import OptionError, naming
 from minzone.evaluation.characteristics import EVALUATORS
 from minzone.model.criteria import CharacteristicKind
 from minzone.model.options import Options
-from minzone.model.options.declared import LengthLike
+from minzone.model.options.declared import LengthLike, PoseMode
 from minzone.model.results import Source, Unmeasured
-from minzone.readers.scan import load
 
 if TYPE_CHECKING:
-    from minzone.segmentation.nominal.model import Nominal
+    from minzone.evaluation.checks.drawing import Drawing
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +19,8 @@ class Check:
     """`name` is None for the one check of a command line.
 
     `feature` names another check whose feature this one is of, and `datum` one or two that it is about.
+    A feature with `members` is made of those that they name. Checks that share one annotated file
+    each get their own, and with a nominal the whole part is drawn in the `part_annotation`.
     """
 
     name: str | None
@@ -30,10 +30,12 @@ class Check:
     datum: tuple[str, ...] = ()
     position_tolerance: LengthLike | None = None
     nominal_distance: LengthLike | None = None
+    members: tuple[str, ...] = ()
     setup: "Setup | None" = None
+    part_annotation: str | None = None
 
     def key(self) -> list[Any]:
-        """All that its results depend on, besides the part."""
+        """All that its results depend on, besides the part and the setup."""
         own = [self.name, self.characteristic, self.options.given()]
         return [
             *own,
@@ -41,7 +43,7 @@ class Check:
             self.datum,
             self.position_tolerance,
             self.nominal_distance,
-            self.setup and self.setup.key(),
+            self.members,
         ]
 
     def failure(self, source: str | None, message: str) -> Unmeasured:
@@ -68,12 +70,18 @@ class Setup:
     sha256: str | None = None
     units: str | None = None
     scan_units: str | None = None
+    pose: PoseMode = "search"
 
     def key(self) -> list[Any]:
-        return [[one.key() for one in self.features], self.datums, self.sha256, self.units, self.scan_units]
+        shared = [self.datums, self.sha256, self.units, self.scan_units, self.pose]
+        return [[one.key() for one in self.features], *shared]
 
     def named(self, name: str) -> Check:
-        return next(one for one in self.features if one.name == name)
+        return self._by_name[name]
+
+    @cached_property
+    def _by_name(self) -> dict[str | None, Check]:
+        return {one.name: one for one in self.features}
 
     def of_feature(self, check: Check) -> Check:
         """The check that says which feature this one is of."""
@@ -81,28 +89,24 @@ class Setup:
 
     def noun(self, check: Check) -> str:
         """A distance is of a ball unless it names another feature."""
+        if members := self.of_feature(check).members:
+            return self.noun(self.named(members[0]))
         return EVALUATORS.get(self.of_feature(check).characteristic, EVALUATORS["sphericity"]).target
 
-    def nominal(self) -> "Nominal":
+    def drawing(self) -> "Drawing":
+        from minzone.evaluation.checks.drawing import Choice, drawing_of  # most runs have no nominal
+
         assert self.path is not None
-        choices: tuple[Any, ...] = tuple(
-            (one.name, self.noun(one), one.options.near, one.options.nominal_diameter, one.options.all)
+        choices = tuple(
+            Choice(
+                one.name or "",
+                self.noun(one),
+                one.options.near,
+                one.options.nominal_diameter,
+                one.options.all,
+                one.members,
+            )
             for one in self.features
             if not one.feature
         )
-        return _prepared(self.path, self.sha256, self.units, choices)
-
-
-@lru_cache(maxsize=2)
-def _prepared(path: str, sha256: str | None, units: str | None, choices: tuple[Any, ...]) -> "Nominal":
-    """Once in each process, since finding its features takes seconds."""
-    from minzone.segmentation.nominal.model import Nominal  # most runs have none, and need not load it
-
-    scan = load(path, Options())
-    if scan.sha256 != sha256:
-        raise OptionError(f"the nominal {path} has changed since the plan was read")
-    nominal = Nominal.of(scan.with_units(scan.part.units or units))
-    for name, noun, near, diameter, takes_all in choices:
-        with naming(f"check {name!r}"):
-            nominal.name(name, noun, Options(near=near, nominal_diameter=diameter, all=takes_all))
-    return nominal
+        return drawing_of(self.path, self.sha256, self.units, choices)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -19,7 +20,7 @@ from minzone.evaluation.pipeline import cropped, evaluate_feature
 from minzone.geometry import motions
 from minzone.geometry.arrays import Floats
 from minzone.model.criteria import MEASURED_BY, RELATIONS, CharacteristicKind
-from minzone.model.features import MeasuredFeature
+from minzone.model.features import FeatureSpec, MeasuredFeature
 from minzone.model.notices import Notice
 from minzone.model.options import Options
 from minzone.model.options.sizes import Size
@@ -29,18 +30,43 @@ from minzone.model.verdicts import UNKNOWN, Characteristic, Limits, Quantity, Ra
 from minzone.readers.scan import Scan
 
 if TYPE_CHECKING:
-    from minzone.segmentation.nominal.regions import Placed
-    from minzone.segmentation.nominal.targets import Target
+    from minzone.alignment.search import Pose
+    from minzone.evaluation.checks.drawing import Drawing
+    from minzone.segmentation.nominal.regions import Placement
 
 _LENGTHS = ("tolerance", "diameter", "uncertainty", "probe_radius", "fixed_diameter")
+
+_OF_THE_CHOICE = ("near", "nominal_diameter", "all", "count")
+
+
+@dataclass(frozen=True)
+class Posed:
+    """One of so many `poses` of a scan on its drawing."""
+
+    placement: Placement
+    drawing: Drawing
+    poses: int
+
+    @property
+    def pose(self) -> Pose:
+        return self.placement.pose
+
+
+@dataclass(frozen=True)
+class Shared:
+    """What the poses of a symmetric part have in common: they only give its features other names."""
+
+    results: dict[Hashable, Result] = field(default_factory=dict)
+    associated: dict[Hashable, AssociatedFeature] = field(default_factory=dict)
 
 
 class Scene:
     """Without a nominal, `placed` is None, and features are found as any inspection finds them."""
 
-    def __init__(self, scan: Scan, setup: Setup, placed: Placed | None = None, poses: int = 1) -> None:
-        self._scan, self._setup, self._placed, self._poses = scan, setup, placed, poses
-        self._features: dict[Target, MeasuredFeature | FeatureError] = {}
+    def __init__(
+        self, scan: Scan, setup: Setup, placed: Posed | None = None, shared: Shared | None = None
+    ) -> None:
+        self._scan, self._setup, self._placed, self._shared = scan, setup, placed, shared or Shared()
         self._datums: dict[str, AssociatedFeature] = {}
 
     def results(self, check: Check) -> list[Outcome]:
@@ -50,42 +76,53 @@ class Scene:
             scan, features = self._searched(self._setup.of_feature(check), self._measured_as(check))
             found = [self._result(check, scan, feature, None) for feature in features]
         else:
-            found = [self._against(check, target) for target in self._targets(check)]
+            found = [self._against(check, spec) for spec in self._specs(check)]
         return [replace(one, number=number) for number, one in enumerate(found, start=1)]
 
-    def _against(self, check: Check, target: Target) -> Outcome:
+    def _specs(self, check: Check) -> list[FeatureSpec]:
+        assert self._placed is not None
+        return self._placed.drawing.by_name[self._setup.of_feature(check).name or ""]
+
+    def _against(self, check: Check, spec: FeatureSpec) -> Outcome:
+        assert self._placed is not None
         try:
-            feature = EVALUATORS[self._measured_as(check)].adopted(
-                self._scan, self._feature(target), check.options
-            )
-            return self._result(check, self._scan, feature, target)
+            return self._result(check, self._scan, self._placed.placement.feature(spec), spec)
         except (FeatureError, FitError) as error:
             part, is_absent = self._scan.part, isinstance(error, AbsentError)
             return replace(
                 check.failure(part.name, f"{part.name}: {error}" if part.name else str(error)),
                 source=Source(part.name, self._scan.sha256 if is_absent else None, part.units),
                 absent=is_absent,
-                **self._as_drawn(target),
+                **self._as_drawn(spec),
             )
 
-    def _targets(self, check: Check) -> list[Target]:
-        assert self._placed is not None
-        return self._placed.nominal.by_name[self._setup.of_feature(check).name or ""]
+    def _result(self, check: Check, scan: Scan, feature: MeasuredFeature, spec: FeatureSpec | None) -> Result:
+        options, kind = self._options(check), self._measured_as(check)
+        given = [pair for pair in options.given().items() if pair[0] not in _OF_THE_CHOICE]
+        key = feature, kind, repr(given)
+        if kind in RELATIONS or (result := self._shared.results.get(key)) is None:
+            axis = datum_axis(*map(self._datum, check.datum)) if kind in RELATIONS else None
+            adopted = EVALUATORS[kind].adopted(scan, feature, options) if spec else feature
+            result = self._shared.results[key] = evaluate_feature(scan, adopted, kind, options, axis)
+        asked = replace(result.main.characteristic, datums=check.datum)
+        result = replace(
+            result, check=check.name, options=options, main=replace(result.main, characteristic=asked)
+        )
+        if spec:  # the nominal says on which side the material is
+            result = replace(
+                result, notices=tuple(one for one in result.notices if one.code != "probe_side_from_normals")
+            )
+        if spec or check.position_tolerance is not None or check.characteristic == "distance":
+            if key not in self._shared.associated:
+                self._shared.associated[key] = associated(scan, feature, self._setup.noun(check), options)
+            result = self._with_position(result, check, self._shared.associated[key], spec)
+            if check.characteristic == "distance":
+                result = self._as_a_distance(result, check, self._shared.associated[key], spec)
+        return result
 
     def _measured_as(self, check: Check) -> CharacteristicKind:
         is_distance = check.characteristic == "distance"
         return MEASURED_BY[self._setup.noun(check)] if is_distance else check.characteristic
-
-    def _feature(self, target: Target) -> MeasuredFeature:
-        assert self._placed is not None
-        if target not in self._features:
-            try:
-                self._features[target] = self._placed.feature(target)
-            except FeatureError as error:
-                self._features[target] = error
-        if isinstance(feature := self._features[target], FeatureError):
-            raise feature
-        return feature
 
     def _searched(
         self, check: Check, characteristic: CharacteristicKind
@@ -108,19 +145,6 @@ class Scene:
             changes["axis"] = tuple(np.array(check.options.axis) @ self._placed.pose.motion[:3, :3])
         return replace(check.options, **changes)
 
-    def _result(self, check: Check, scan: Scan, feature: MeasuredFeature, target: Target | None) -> Result:
-        options, kind = self._options(check), self._measured_as(check)
-        axis = datum_axis(*map(self._datum, check.datum)) if kind in RELATIONS else None
-        result = evaluate_feature(scan, feature, kind, options, axis)
-        asked = replace(result.main.characteristic, datums=check.datum)
-        result = replace(result, check=check.name, main=replace(result.main, characteristic=asked))
-        if target or check.position_tolerance is not None or check.characteristic == "distance":
-            found = associated(scan, feature, self._setup.noun(check), options)
-            result = self._with_position(result, check, found, target)
-            if check.characteristic == "distance":
-                result = self._as_a_distance(result, check, found, target)
-        return result
-
     def _datum(self, name: str) -> AssociatedFeature:
         if name not in self._datums:
             check = self._setup.named(name)
@@ -130,7 +154,7 @@ class Scene:
                         self._setup.of_feature(check), self._measured_as(check)
                     )
                 else:
-                    scan, feature = self._scan, self._feature(self._targets(check)[0])
+                    scan, feature = self._scan, self._placed.placement.feature(self._specs(check)[0])
                 self._datums[name] = associated(scan, feature, self._setup.noun(check), self._options(check))
             except (FeatureError, FitError) as error:
                 raise FeatureError(f"the datum {name!r} was not measured: {error}") from None
@@ -139,42 +163,42 @@ class Scene:
     @cached_property
     def _frame(self) -> Floats | FeatureError:
         assert self._placed is not None
-        surface, names = self._placed.nominal.surface, self._setup.datums
+        surface, names = self._placed.drawing.catalogue.surface, self._setup.datums
         try:
             datums = [
-                (self._datum(name), AssociatedFeature.drawn(self._targets(self._setup.named(name))[0].spec))
+                (self._datum(name), AssociatedFeature.drawn(self._specs(self._setup.named(name))[0]))
                 for name in names
             ]
         except FeatureError as error:
             return error
-        return datum_frame(self._placed.pose.motion, datums, surface.frame[0], surface.size / 2)
+        return datum_frame(self._placed.pose.motion, datums, surface.bounds.mean(axis=0), surface.size / 2)
 
-    def _as_drawn(self, target: Target) -> dict[str, Any]:
+    def _as_drawn(self, spec: FeatureSpec) -> dict[str, Any]:
         assert self._placed is not None
         pose, frame = self._placed.pose, self._frame
         motion, datums = (
             (pose.motion, []) if isinstance(frame, FeatureError) else (frame, list(self._setup.datums))
         )
-        method = "datums" if datums else "best fit"
-        center = motions.moved(np.linalg.inv(motion), target.shape.center[None])[0]
+        method = "datums" if datums else "fixed" if self._setup.pose == "fixed" else "best fit"
+        center = motions.moved(np.linalg.inv(motion), spec.primitive.center[None])[0]
         return {
             "alignment": Alignment(
-                motion, method, datums, pose.residual / pose.scale, pose.scale, pose.seen, self._poses
+                motion, method, datums, pose.residual / pose.scale, pose.scale, pose.seen, self._placed.poses
             ),
-            "nominal": AsDrawn(center, target.diameter and target.diameter / pose.scale),
+            "nominal": AsDrawn(center, spec.diameter and spec.diameter / pose.scale),
         }
 
     def _with_position(
-        self, result: Result, check: Check, found: AssociatedFeature, target: Target | None
+        self, result: Result, check: Check, found: AssociatedFeature, spec: FeatureSpec | None
     ) -> Result:
         units, typed = result.source.units, check.position_tolerance
-        if target and self._placed:
-            result = replace(result, **self._as_drawn(target)).noting(*self._placed.pose.notices)
+        if spec and self._placed:
+            result = replace(result, **self._as_drawn(spec)).noting(*self._placed.pose.notices)
             if isinstance(self._frame, FeatureError):
                 if typed is not None:
                     raise self._frame
                 return result.noting(Notice("no_position", details={"error": str(self._frame)}))
-            value = position.from_the_nominal(found.moved(self._frame), target.spec) / self._placed.pose.scale
+            value = position.from_the_nominal(found.moved(self._frame), spec) / self._placed.pose.scale
         elif typed is not None:
             place = np.array([in_units(x, units) for x in self._setup.of_feature(check).options.near or ()])
             value = position.from_a_place(found, place)
@@ -186,13 +210,13 @@ class Scene:
         return replace(result, position=_placed_by(result, asked, value))
 
     def _as_a_distance(
-        self, result: Result, check: Check, found: AssociatedFeature, target: Target | None
+        self, result: Result, check: Check, found: AssociatedFeature, spec: FeatureSpec | None
     ) -> Result:
         if check.nominal_distance is not None:
             drawn = in_units(self._length(check.nominal_distance), result.source.units)
-        elif target and self._placed:
-            ends = target, self._targets(self._setup.named(check.datum[0]))[0]
-            drawn = distance(*(AssociatedFeature.drawn(one.spec) for one in ends)) / self._placed.pose.scale
+        elif spec and self._placed:
+            ends = spec, self._specs(self._setup.named(check.datum[0]))[0]
+            drawn = distance(*(AssociatedFeature.drawn(one) for one in ends)) / self._placed.pose.scale
         else:
             raise OptionError("a distance needs a nominal, or a nominal_distance")
         tolerance = result.main.characteristic.tolerance

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 LengthLike: TypeAlias = float | str  # in the part's units, or with a suffix: "20um"
 Doubtful: TypeAlias = Literal["undecided", "ignore", "count"]
+PoseMode: TypeAlias = Literal["search", "refine", "fixed"]
 Vector: TypeAlias = "Sequence[LengthLike] | NDArray[Any]"
 
 
@@ -48,6 +49,7 @@ _CRITERION = "|".join(CRITERIA)
 _DOUBTFUL = get_args(Doubtful)
 _WALLS = ("roundness", "cylindricity")
 _ROUND = ("sphericity", *_WALLS)
+_ANY = (*SHAPES, "compare")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -65,15 +67,20 @@ class Options:
     surface: bool = field(default=False, metadata=_option(
         _FIT, values.switch, "", "judge the facets of a mesh, not only its vertices"))
     tolerance: LengthLike | None = field(default=None, metadata=_option(
-        _LIMITS, values.length, "T", "the largest form that passes"))
+        _LIMITS, values.length, "T", "the width of the widest zone that passes", only_for=_ANY))
     diameter: "Vector | None" = field(default=None, metadata=_option(
         _LIMITS, sizes.size, "MIN MAX",
         "the smallest and largest diameter that pass; or as drawn, such as 20+-0.02", only_for=_ROUND))
     uncertainty: LengthLike | None = field(default=None, metadata=_option(
-        _LIMITS, values.length, "U", "leave a result undecided if it is within U of a limit"))
+        _LIMITS, values.length, "U", "leave a result undecided if it is within U of a limit", only_for=_ANY))
     doubtful: Doubtful = field(default="undecided", metadata=_option(
         _LIMITS, values.one_of(_DOUBTFUL), "|".join(_DOUBTFUL),
-        "what doubtful points do to the verdict: leave it undecided (default), nothing, or count in full"))
+        "what doubtful points do to the verdict: leave it undecided (default), nothing, or count in full",
+        only_for=_ANY))
+    pose: PoseMode = field(default="search", metadata=_option(
+        _FEATURE, values.one_of(get_args(PoseMode)), "|".join(get_args(PoseMode)),
+        "find the scan's pose on the nominal (default), refine it from where it lies, or take it as aligned",
+        only_for=("compare",)))
     near: "Vector | None" = field(default=None, metadata=_option(
         _FEATURE, values.several(3, values.coordinate), "X Y Z", "take the feature at this point"))
     all: bool = field(default=False, metadata=_option(
@@ -86,10 +93,10 @@ class Options:
         only_for=_ROUND))
     box: "Vector | BoundingBox | None" = field(default=None, metadata=_option(
         _FEATURE, values.box, "XMIN YMIN ZMIN XMAX YMAX ZMAX",
-        "use only the points in this box"))
+        "use only the points in this box", only_for=_ANY))
     mask: "ArrayLike | None" = field(default=None, metadata=_option(
         _FEATURE, values.selection, "", "use only these points: True or False for each, or their indices",
-        has_flag=False))
+        has_flag=False, only_for=_ANY))
     axis: "Vector | None" = field(default=None, metadata=_option(
         _FEATURE, values.direction, "X Y Z", "the axis's direction (default: found from the points)",
         only_for=_WALLS))
@@ -107,32 +114,37 @@ class Options:
         "the Gaussian filter's cut-off in undulations per revolution, or a band such as 15-150",
         only_for=_ROUND))
     probe_radius: LengthLike | None = field(default=None, metadata=_option(
-        _CONDITIONING, values.length, "R", "the points are the centres of a touch probe of this radius"))
+        _CONDITIONING, values.length, "R", "the points are the centres of a touch probe of this radius",
+        only_for=_ANY))
     internal: bool = field(default=False, metadata=_option(
         _CONDITIONING, values.switch, "",
         "the feature is a bore or socket, not a shaft or ball; or a face whose material is above it"))
     external: bool = field(default=False, metadata=_option(
         _CONDITIONING, values.switch, "", "the feature is a shaft or ball, whatever its normals say"))
     units: str | None = field(default=None, metadata=_option(
-        _INPUT, values.unit, "mm|um|m|in", "what the file's numbers are, where it does not say"))
+        _INPUT, values.unit, "mm|um|m|in", "what the file's numbers are, where it does not say",
+        only_for=_ANY))
     columns: str | Sequence[int | str] | None = field(default=None, metadata=_option(
-        _INPUT, values.columns, "A,B,C", "the columns of a table that hold x, y and z, by number or name"))
+        _INPUT, values.columns, "A,B,C", "the columns of a table that hold x, y and z, by number or name",
+        only_for=_ANY))
     polar: bool = field(default=False, metadata=_option(
         _INPUT, values.switch, "", "the table holds angle in degrees and radius", only_for=("roundness",)))
     pitch: LengthLike | Sequence[LengthLike] | None = field(default=None, metadata=_option(
         _INPUT, values.pitch, "P", "the source is a grid of heights, this far apart; or X,Y if they differ"))
     annotate: str | os.PathLike[str] | None = field(default=None, metadata=_option(
-        _OUTPUT, values.file(), "FILE", "write the part coloured by deviation: .ply, .glb or .png"))
+        _OUTPUT, values.file(), "FILE", "write the part coloured by deviation: .ply, .glb or .png",
+        only_for=_ANY))
     magnify: float | str = field(default=1.0, metadata=_option(
         _OUTPUT, values.magnification, "M|auto", "draw the annotation's deviations M times as large"))
     report: str | os.PathLike[str] | None = field(default=None, metadata=_option(
-        _OUTPUT, values.file(".html", ".htm"), "FILE", "write a report as one HTML page"))
+        _OUTPUT, values.file(".html", ".htm"), "FILE", "write a report as one HTML page", only_for=_ANY))
     report_units: str | None = field(default=None, metadata=_option(
         _OUTPUT, values.unit, "mm|um|in|uin",
-        "the unit that people are shown (default: mm, or in for inches)"))
+        "the unit that people are shown (default: mm, or in for inches)", only_for=_ANY))
     fields: Mapping[str, object] | None = field(default=None, metadata=_option(
         _OUTPUT, values.fields, "NAME=TEXT",
-        "a field of the part's sheet, such as operator=Kim or serial={stem}; give any number", repeats=True))
+        "a field of the part's sheet, such as operator=Kim or serial={stem}; give any number", repeats=True,
+        only_for=_ANY))
     # fmt: on
 
     def __post_init__(self) -> None:

@@ -38,11 +38,18 @@ RAMP: Colors = np.column_stack(
 class ColorScale:
     """Blue at `-limit`, inside the reference, to red at `limit`, outside it.
 
-    If it `is_clipped`, a few points lie beyond it, and the reference is the least-squares fit to the rest.
+    If it `is_clipped`, a few points lie beyond it, and a feature's reference is the fit to the rest.
     """
 
     limit: float
     is_clipped: bool = False
+    is_from_nominal: bool = False  # and then red is too much material
+
+    @property
+    def name(self) -> str:
+        return "deviation" + (
+            " from the nominal" if self.is_from_nominal else " from least squares" * self.is_clipped
+        )
 
     def __call__(self, deviations: Floats) -> Colors:
         levels = np.clip((deviations / self.limit + 1) * (_LEVELS / 2), 0, _LEVELS - 1)

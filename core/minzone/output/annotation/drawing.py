@@ -1,7 +1,7 @@
 """From inspections to a coloured part, its zones, its contacts and its centre or axis."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,14 +11,15 @@ from minzone.fit import Fit
 from minzone.geometry import curves
 from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.sampling import spread_indices
+from minzone.model.comparison import DeviationMap
 from minzone.model.options import values
 from minzone.model.part import Part
-from minzone.model.results import Outcome, Result, Trace
+from minzone.model.results import Compared, Measured, Outcome, Result, Trace
 from minzone.model.verdicts import URGENCY
 from minzone.output.annotation import colors, figures
-from minzone.output.annotation.colors import ColorScale
+from minzone.output.annotation.colors import Colors, ColorScale
 from minzone.output.annotation.figures import Lines, Surface
-from minzone.output.annotation.shading import scale_of, shading
+from minzone.output.annotation.shading import scale_of, shading, whole_scale
 from minzone.output.annotation.styles import style_of
 from minzone.output.outcomes import Inspected, listed
 from minzone.readers.scan import as_part
@@ -30,9 +31,12 @@ _AUTO_HEIGHT = 0.15  # of the radius: how large "auto" makes the greatest deviat
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
-    """`part` has the source's points in their order, moved only if `magnify` is not 1.
+    """`part` has the `source`'s points in their order, moved only if `magnify` is not 1.
 
-    `inspections` are those that were measured, and `listed` all of them, in the order of their numbers.
+    Attributes:
+        deviations: of the features' points from their fits; of a comparison, from the nominal.
+        listed: all the outcomes, in the order of their numbers.
+        whole: the map of the whole part against its nominal, if that is what the colours show.
     """
 
     part: Surface
@@ -41,8 +45,18 @@ class Drawing:
     lines: list[Lines]
     scale: ColorScale
     magnify: float
-    inspections: list[Result]
     listed: list[Outcome]
+    source: Part
+    whole: DeviationMap | None = None
+
+    @property
+    def measured(self) -> list[Measured]:
+        return [one for one in self.listed if isinstance(one, Measured)]
+
+    @property
+    def inspections(self) -> list[Result]:
+        """The features that were measured."""
+        return [one for one in self.listed if isinstance(one, Result)]
 
     @property
     def marks(self) -> list[Surface | Lines]:
@@ -51,26 +65,70 @@ class Drawing:
 
     @property
     def units(self) -> str | None:
-        return self.inspections[0].source.units
+        return self.measured[0].source.units
 
 
 def draw(inspections: Inspected, *, geometry: Any = None, magnify: float | str = 1.0) -> Drawing:
-    """The drawing for one part's inspections. `geometry`, if given, must be what was inspected."""
-    found = [one for one in listed(inspections) if isinstance(one, Result)]
-    if not found:
+    """The drawing for one part's inspections. `geometry`, if given, must be what was inspected.
+
+    A list of a plan's results shows the whole part against its nominal, unless it is magnified to show form.
+    """
+    every, factor = listed(inspections), values.named("magnify", values.magnification, magnify)
+    given = None if geometry is None else as_part(geometry)
+    if any(isinstance(one, Compared) for one in every):
+        return _of_a_comparison(every, given, factor)
+    drawing = _of_features(every, given, factor)
+    whole = every[0].deviation_map if isinstance(inspections, Sequence | Mapping) and factor == 1 else None
+    if whole is None:
+        return drawing
+    scale = whole_scale(whole, None)
+    return replace(
+        drawing, part=replace(drawing.part, colors=_painted(whole, scale)), scale=scale, whole=whole
+    )
+
+
+def _painted(whole: DeviationMap, scale: ColorScale) -> Colors:
+    return scale(np.where(whole.is_judged, whole.deviations, np.nan))
+
+
+def _of_a_comparison(every: list[Outcome], given: Part | None, factor: float | str) -> Drawing:
+    result, *others = every
+    if others or not isinstance(result, Compared) or result.deviation_map is None:
+        raise OptionError("a comparison is drawn alone; to see checks with the map, draw a plan's results")
+    if factor != 1:
+        raise OptionError("magnify applies to the form of features, and not to a comparison")
+    whole, found = result.deviation_map, result.comparison
+    _require_same_points(part := given or whole.part, whole.part)
+    scale = whole_scale(whole, result.main.characteristic.tolerance)
+    surface = Surface(
+        "part", part.points.copy(), None if part.faces is None else part.faces.copy(), _painted(whole, scale)
+    )
+    size = np.array([_MARKER_SIZE * result.size / 4])
+    contacts = [
+        figures.markers(f"{side} contacts", extreme.place[None], size, color)
+        for side, extreme, color in (
+            ("inner", found.least, colors.INNER),
+            ("outer", found.most, colors.OUTER),
+        )
+    ]
+    return Drawing(surface, whole.deviations, contacts, [], scale, 1.0, every, whole.part, whole)
+
+
+def _of_features(every: list[Outcome], given: Part | None, factor: Any) -> Drawing:
+    if not (found := [one for one in every if isinstance(one, Result)]):
         raise OptionError("there is nothing to draw: no feature was measured")
-    part = found[0].points.part if geometry is None else as_part(geometry)
+    part = given or found[0].points.part
     deviations, shades, scales = np.full(len(part.points), np.nan), np.full(len(part.points), np.nan), []
     # Where several are of the same points, the worst is painted last.
     for inspection in sorted(found, key=lambda one: (-URGENCY.index(one.verdict), one.form)):
         _require_same_points(part, inspection.points.part)
-        used = np.flatnonzero(~np.isnan(inspection.points.deviations))
-        deviations[used] = inspection.points.deviations[used]
-        shades[used], own = shading(inspection, part.points[used], deviations[used])
-        scales.append(own)
+        own = inspection.points.deviations
+        used = np.flatnonzero(~np.isnan(own))
+        deviations[used] = own[used]
+        shades[used], scale = shading(inspection, part.points[used], deviations[used])
+        scales.append(scale)
     traces = [trace for inspection in found for trace in inspection.points.traces]
     scale = ColorScale(max(one.limit for one in scales), any(one.is_clipped for one in scales))
-    factor = values.named("magnify", values.magnification, magnify)
     if factor == "auto":
         factor = _round_down(
             max(_AUTO_HEIGHT * min(trace.fit._size for trace in traces) / scale_of(traces).limit, 1.0)
@@ -83,18 +141,11 @@ def draw(inspections: Inspected, *, geometry: Any = None, magnify: float | str =
             (inspection.points.doubtful, colors.DOUBTFUL),
         ):
             surface.colors[rows[np.isnan(deviations[rows])]] = color
-    deciding = [max(one.points.traces, key=lambda trace: trace.fit.form) for one in found]
-    lines = [*_zones(found, factor), _middles(found), *_openings(found)]
-    return Drawing(
-        surface,
-        deviations,
-        list(_contacts(deciding, factor)),
-        lines,
-        scale,
-        factor,
-        found,
-        listed(inspections),
+    contacts = list(
+        _contacts([max(one.points.traces, key=lambda trace: trace.fit.form) for one in found], factor)
     )
+    lines = [*_zones(found, factor), _middles(found), *_openings(found)]
+    return Drawing(surface, deviations, contacts, lines, scale, factor, every, found[0].points.part)
 
 
 def shown_contacts(fit: Fit, side: str) -> Indices:

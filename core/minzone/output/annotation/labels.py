@@ -7,7 +7,8 @@ import numpy as np
 from minzone.geometry.arrays import Floats
 from minzone.geometry.directions import lengths
 from minzone.geometry.sampling import SAMPLE_SIZE, spread_indices
-from minzone.model.results import Result, Unmeasured
+from minzone.model.results import Compared, Result, Unmeasured
+from minzone.model.units import with_unit
 from minzone.output.annotation import Drawing, Lines, colors
 from minzone.output.annotation.colors import Color
 from minzone.output.annotation.viewpoint import outline, overviews
@@ -38,7 +39,7 @@ class Label:
 
 
 def results_of(drawing: Drawing) -> list[Shown]:
-    return [Shown.of(one, drawing.inspections[0].options.report_units) for one in drawing.listed]
+    return [Shown.of(one, drawing.measured[0].options.report_units) for one in drawing.listed]
 
 
 def worst_of(drawing: Drawing) -> tuple[int, Result]:
@@ -53,6 +54,13 @@ def labels(drawing: Drawing) -> list[Label]:
         if isinstance(one := shown.outcome, Result):
             line = wording.deciding(shown)[0]
             points, value = _points_of(drawing, one), f"{line.name} {line.digits.length(line.actual)}"
+        elif isinstance(one, Compared):
+            extremes = one.comparison.most, one.comparison.least
+            texts = (with_unit(shown.forms.signed(each.deviation), shown.units) for each in extremes)
+            return [
+                Label(1, text, one.verdict, each.place[None])
+                for text, each in zip(texts, extremes, strict=True)
+            ]
         elif isinstance(one, Unmeasured) and one.nominal and one.nominal.center is not None:
             points, value = np.array([one.nominal.center]), "absent" * one.absent
         else:

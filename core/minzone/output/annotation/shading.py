@@ -11,6 +11,7 @@ import numpy as np
 from minzone.evaluation.characteristics import EVALUATORS
 from minzone.geometry.arrays import Floats
 from minzone.geometry.sampling import spread_indices
+from minzone.model.comparison import DeviationMap
 from minzone.model.results import Result, Trace
 from minzone.output.annotation.colors import ColorScale
 
@@ -48,3 +49,18 @@ def shading(inspection: Result, points: Floats, deviations: Floats) -> tuple[Flo
         if _FAR * reach < whole.limit
         else (deviations, whole)
     )
+
+
+def whole_scale(whole: DeviationMap, tolerance: float | None) -> ColorScale:
+    """For a part against its nominal. It shows the whole of any tolerance, and is not taken up by a few points."""
+    some = spread_indices(len(whole.deviations), 5 * _SAMPLE)
+    largest = float(np.abs(whole.deviations[whole.is_judged]).max(initial=0.0))
+    sizes = np.abs(whole.deviations[some][whole.is_judged[some]])
+    reach = max(
+        float(np.quantile(sizes, 1 - _OUTLIERS)) if len(sizes) else 0.0,
+        largest / 1000,
+        (tolerance or 0.0) / 2,
+    )
+    is_clipped = _FAR * reach < largest
+    limit = _ROOM * reach if is_clipped else max(largest, reach) or 1.0
+    return ColorScale(limit, is_clipped, is_from_nominal=True)

@@ -31,7 +31,7 @@ class Viewpoint:
 def is_the_whole_part(inspections: Sequence[Outcome]) -> bool:
     """Whether there is one feature, and next to nothing else."""
     first, *others = inspections
-    if others or not isinstance(first, Result):
+    if others or not isinstance(first, Result) or first.deviation_map:
         return False
     return len(first.points.inliers) + len(first.points.doubtful) > _NEARLY_ALL * len(
         first.points.part.points
@@ -63,7 +63,11 @@ def first_view(drawing: Drawing) -> Viewpoint:
 
 def outline(drawing: Drawing) -> Floats:
     """Points that show how far the part reaches: no outlier, and every feature."""
-    points = drawing.part.measured().points
+    points = (
+        drawing.part.measured().points
+        if drawing.whole is None
+        else drawing.part.points[drawing.whole.is_judged]
+    )
     own = [one.points.inliers[spread_indices(len(one.points.inliers), 200)] for one in drawing.inspections]
     return np.vstack(
         [
@@ -75,7 +79,7 @@ def outline(drawing: Drawing) -> Floats:
 
 def overviews(drawing: Drawing) -> tuple[Floats, Floats]:
     """The axes of two views of the whole part. With a nominal they are the same for every scan of it."""
-    points, alignment = outline(drawing), drawing.inspections[0].alignment
+    points, alignment = outline(drawing), drawing.measured[0].alignment
     axes = principal_axes(points[spread_indices(len(points), SAMPLE_SIZE)])
     frame = unit(alignment.transform[:3, :3]) if alignment else np.eye(3)
     if alignment or np.ptp(points, axis=0).prod() < 1.1 * np.ptp(points @ axes.T, axis=0).prod():

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
-from minzone.model.results import Outcome, Result
+from minzone.model.results import Measured, Outcome
 from minzone.output.files import writing
 from minzone.output.text import wording
 from minzone.output.text.lengths import Shown
@@ -31,7 +31,7 @@ def write_junit(path: str | os.PathLike[str], results: Iterable[Outcome]) -> Non
         )
         as_stored = Shown(result, result.source.units)
         message = wording.printable(
-            wording.in_one_line(result) if isinstance(result, Result) else wording.headline(as_stored)
+            wording.in_one_line(result) if isinstance(result, Measured) else wording.headline(as_stored)
         )
         outcomes[outcome := _OUTCOMES.get(result.verdict or "")] += 1
         if outcome:

@@ -14,16 +14,18 @@ _PLY_TYPES = {"<f8": "double", "u1": "uchar"}
 
 def write_ply(drawing: Drawing, stream: BinaryIO) -> None:
     part, comments = drawing.part, ["annotated by minzone"]
-    for inspection in drawing.inspections:
+    for inspection in drawing.measured:
         line = wording.printable(wording.in_one_line(inspection, inspection.options.report_units))
         comments.append(line.replace("µ", "u").replace("σ", "sigma").replace("°", " deg"))
     # CloudCompare loads a property as a scalar field only if its name starts with "scalar_".
     more = [("scalar_deviation", "<f8", drawing.deviations)]
+    if drawing.whole and drawing.inspections:
+        more.append(("scalar_from_nominal", "<f8", drawing.whole.deviations))
     more += [
         (name, "u1", values) for name, values in zip(("red", "green", "blue"), part.colors.T, strict=True)
     ]
     write_part(
-        Part(part.points, part.faces, drawing.units, drawing.inspections[0].points.part.normals),
+        Part(part.points, part.faces, drawing.units, drawing.source.normals),
         stream,
         more,
         comments,

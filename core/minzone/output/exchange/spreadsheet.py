@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from math import inf
 from typing import Any
 
-from minzone.model.results import Outcome, Result
+from minzone.model.results import Measured, Outcome, Result
 from minzone.output.files import writing
 from minzone.output.inspection import view
 from minzone.output.records import plain
@@ -37,7 +37,7 @@ def write_csv(path: str | os.PathLike[str], results: Iterable[Outcome]) -> None:
 
 
 def _cells(outcome: Outcome) -> list[object]:
-    one, is_measured = view(outcome), isinstance(outcome, Result)
+    one, is_measured = view(outcome), isinstance(outcome, Measured)
     size = outcome.measurement.size if isinstance(outcome, Result) else None
     made = {
         **_spread("diameter", ("min", "max"), one.diameter_limits),

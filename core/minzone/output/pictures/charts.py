@@ -81,7 +81,7 @@ def histogram(inspection: Result) -> Figure:
     counts, edges = np.histogram(deviations, bins, (-reach, reach))
     middles = (edges[:-1] + edges[1:]) / 2
     figure, axes = _plain_chart(
-        unit.label(plotting.scale_name(scale)) + " (the ends hold all beyond)" * scale.is_clipped, "points"
+        unit.label(scale.name) + " (the ends hold all beyond)" * scale.is_clipped, "points"
     )
     width = 2 * reach / bins * unit.factor
     axes.bar(

@@ -48,29 +48,55 @@ def part_picture(drawing: Drawing) -> Figure:
 
 
 def _panels(figure: Figure, drawing: Drawing, bottom: float, height: float) -> None:
+    def panel(left: float, width: float, inset: float = 0.0) -> Axes:
+        return figure.add_axes((left, bottom + inset, width, height - 2 * inset))
+
+    if not drawing.inspections:
+        _show_both_sides(panel(0.005, 0.432), panel(0.44, 0.432), drawing)
+        plotting.color_bar(panel(0.885, 0.015, 0.1 * height), drawing.scale, drawing.measured[0])
+        keys = [
+            Line2D(
+                [], [], label="not the part's", linestyle="", marker="s", color=plotting.rgb(colors.UNUSED)
+            )
+        ]
+        if drawing.whole and not drawing.whole.is_judged.all():
+            figure.legend(handles=keys, loc="lower center", frameon=False, fontsize=8)
+        return
     number, worst = worst_of(drawing)
     if is_the_whole_part(drawing.listed):
         for left, viewpoint in zip((0.005, 0.44), viewpoints(drawing, worst), strict=True):
-            _show_feature(figure.add_axes((left, bottom, 0.432, height)), drawing, drawing.part, viewpoint)
+            _show_feature(panel(left, 0.432), drawing, drawing.part, viewpoint)
+        close_up = drawing
     else:
-        _show_part(figure.add_axes((0.005, bottom, 0.56, height)), drawing)
+        _show_part(panel(0.005, 0.48 if drawing.whole else 0.56), drawing)
         name = " ".join(
             filter(None, [f"no. {number}", worst.check and f"({textwrap.shorten(worst.check, 30)})"])
         )
         rank = ", the worst" + " of those measured" * (len(drawing.listed) > len(drawing.inspections))
         viewpoint = replace(viewpoints(drawing, worst)[0], name=name + rank * (len(drawing.inspections) > 1))
         alone = draw(worst, magnify=drawing.magnify)
+        close_up = alone if drawing.whole else drawing  # whose colours it has
         _show_feature(
-            figure.add_axes((0.575, bottom + 0.03, 0.3, height - 0.06)),
+            panel(0.6, 0.275, 0.03) if drawing.whole else panel(0.575, 0.3, 0.03),
             alone,
-            _only(drawing.part, worst),
+            _only(close_up.part, worst),
             viewpoint,
         )
-    plotting.color_bar(
-        figure.add_axes((0.885, bottom + 0.1 * height, 0.015, 0.8 * height)), drawing.scale, worst
-    )
+    if drawing.whole:
+        plotting.color_bar(panel(0.495, 0.015, 0.1 * height), drawing.scale, worst)
+    plotting.color_bar(panel(0.885, 0.015, 0.1 * height), close_up.scale, worst)
     keys = [*plotting.contact_keys(), *_region_keys(drawing)]
     figure.legend(handles=keys, loc="lower center", ncols=len(keys), frameon=False, fontsize=8)
+
+
+def _show_both_sides(left: Axes, right: Axes, drawing: Drawing) -> None:
+    """The extremes are pointed at in the view that shows them."""
+    views = [_painted(View.holding(outline(drawing), each), drawing.part) for each in overviews(drawing)]
+    callouts = [Callout(one.text, one.points, {"size": 8, "weight": "bold"}) for one in labels(drawing)]
+    sides = [int(len(views[1].visible(one.points)) > len(views[0].visible(one.points))) for one in callouts]
+    for number, (axes, view) in enumerate(zip((left, right), views, strict=True)):
+        view.label(axes, [one for one, side in zip(callouts, sides, strict=True) if side == number])
+        view.show(axes, view.canvas.image(is_all_colored=True), margin=0.14)
 
 
 def _region_keys(drawing: Drawing) -> Iterator[Line2D]:
@@ -112,7 +138,7 @@ def _show_part(axes: Axes, drawing: Drawing) -> None:
     ) > 1.5 * seen:
         view = below
     view.label(axes, callouts)
-    view.show(axes, view.canvas.image(), margin=0.08)
+    view.show(axes, view.canvas.image(drawing.whole is not None), margin=0.08)
 
 
 def _share_seen(view: View, callouts: list[Callout]) -> float:

@@ -7,7 +7,7 @@ from matplotlib.colorbar import Colorbar
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.lines import Line2D
 
-from minzone.model.results import Result
+from minzone.model.results import Measured
 from minzone.output.annotation import ColorScale, colors
 from minzone.output.text.lengths import DeviationUnit
 
@@ -18,7 +18,7 @@ def rgb(color: colors.Color) -> tuple[float, float, float]:
     return color[0] / 255, color[1] / 255, color[2] / 255
 
 
-def deviation_unit(inspection: Result, largest: float) -> DeviationUnit:
+def deviation_unit(inspection: Measured, largest: float) -> DeviationUnit:
     return DeviationUnit.of(inspection.source.units, largest, inspection.options.report_units)
 
 
@@ -28,13 +28,9 @@ def plain_axes(axes: Axes) -> None:
     axes.spines[["top", "right"]].set_visible(False)
 
 
-def scale_name(scale: ColorScale) -> str:
-    return "deviation from least squares" if scale.is_clipped else "deviation"
-
-
-def color_bar(axes: Axes, scale: ColorScale, inspection: Result) -> None:
+def color_bar(axes: Axes, scale: ColorScale, inspection: Measured) -> None:
     unit = deviation_unit(inspection, scale.limit)
-    limit, label = scale.limit * unit.factor, unit.label(scale_name(scale))
+    limit, label = scale.limit * unit.factor, unit.label(scale.name)
     bar = Colorbar(
         axes, cmap=COLORMAP, norm=Normalize(-limit, limit), extend="both" if scale.is_clipped else "neither"
     )

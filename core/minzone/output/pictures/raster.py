@@ -56,8 +56,11 @@ class Canvas:
         visible: Mask = positions[:, 2] <= self.depth[rows * self.size + columns] + slack
         return visible
 
-    def image(self) -> Colors:
-        """Grey pixels are shaded, to show the shape. Coloured ones are not: they must match the scale."""
+    def image(self, is_all_colored: bool = False) -> Colors:
+        """Grey pixels are shaded, to show the shape. Coloured ones must match the scale.
+
+        Where there is no grey to show it, they are darkened only where they slope steeply away.
+        """
         drawn = np.isfinite(self.depth)
         depth = np.where(drawn, self.depth, self.depth[drawn].max(initial=0.0) + self.size).reshape(
             self.size, -1
@@ -67,6 +70,10 @@ class Canvas:
         )
         is_grey = drawn & (np.ptp(self.colors, axis=1) < 1)
         shade = np.where(is_grey, 0.55 + 0.65 * np.exp(-np.ravel(behind) / 7), 1.0)
+        if is_all_colored:
+            shade = np.where(
+                drawn & ~is_grey, np.minimum(0.6 + 0.5 * np.exp(-np.ravel(behind) / 12), 1.0), shade
+            )
         shaded = np.minimum(self.colors * shade[:, None], 255)
         return shaded.round().astype(np.uint8).reshape(self.size, self.size, 3)
 

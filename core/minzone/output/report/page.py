@@ -16,7 +16,7 @@ from minzone import __version__
 from minzone.errors import OptionError
 from minzone.evaluation.characteristics import EVALUATORS
 from minzone.model.options import flag
-from minzone.model.results import Outcome, Result
+from minzone.model.results import Compared, Outcome, Result
 from minzone.model.units import rounded, symbol
 from minzone.output.annotation import draw
 from minzone.output.annotation.styles import style_of
@@ -116,12 +116,19 @@ def _sheet(run: Run, part: PartRow, inspections: Mapping[int, Outcome], details:
         "part": part,
         "title": cells[0][1].why if len(cells) == 1 else run.tally(part),
         "picture": _picture(list(own.values())) if own else None,
+        "comparison": _comparison(run, only) if isinstance(only := own.get(1), Compared) else None,
         "details": [
             _detail(run, number, run.heading(cells[number - 1][0]), one)
             for number, one in own.items()
             if cells[number - 1][1].position in details and isinstance(one, Result) and one.kind != "distance"
         ],
     }
+
+
+def _comparison(run: Run, result: Compared) -> dict[str, Any]:
+    shown = Shown.of(result, run.unit)
+    facts = [row for row in tables.comparison(shown, result) if row[0] != "aligned"]
+    return {"facts": facts, "faces": tables.worst_faces(shown, result), "unit": symbol(shown.units)}
 
 
 def _picture(inspections: list[Outcome]) -> str | None:

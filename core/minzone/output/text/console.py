@@ -4,7 +4,7 @@ import shutil
 import textwrap
 from collections.abc import Iterable, Iterator
 
-from minzone.model.results import Outcome, Result
+from minzone.model.results import Compared, Measured, Outcome
 from minzone.output.text import tables, wording
 from minzone.output.text.lengths import Shown
 from minzone.output.text.lines import lines_of
@@ -27,7 +27,7 @@ def describe(outcome: Outcome, unit: str | None = None) -> str:
     """One result in full."""
     shown = Shown.of(outcome, unit)
     head = wrapped(f"{outcome.verdict.upper()}  " if outcome.verdict else "", wording.headline(shown))
-    if not isinstance(outcome, Result):
+    if not isinstance(outcome, Measured):
         return head
     facts = [
         [label, name] for label, name in (("source", outcome.source.name), ("check", outcome.check)) if name
@@ -39,14 +39,16 @@ def describe(outcome: Outcome, unit: str | None = None) -> str:
         for one in lines_of(shown)
         if one not in said and (one.verdict or one.kind != "size")
     ]
-    profile = ", ".join(" ".join(row) for row in tables.parameters(shown))
-    facts += tables.facts(shown) + ([["profile", profile]] if profile else [])
-    fits = tables.fits(shown)
+    if isinstance(outcome, Compared):
+        facts, numbers = facts + tables.comparison(shown, outcome), [tables.worst_faces(shown, outcome)]
+    else:
+        profile, fits = ", ".join(" ".join(row) for row in tables.parameters(shown)), tables.fits(shown)
+        facts += tables.facts(shown) + ([["profile", profile]] if profile else [])
+        numbers = [fits if _fits(fits) else [[*row[:-4], row[-1]] for row in fits], tables.sections(shown)]
     blocks = [
         head,
         "\n".join(wrapped(f"  {label[:30]:<9} ", value) for label, value in facts),
-        _aligned(fits if _fits(fits) else [[*row[:-4], row[-1]] for row in fits]),
-        _aligned(tables.sections(shown)),
+        *map(_aligned, numbers),
         "\n".join(wrapped("  warning: ", warning) for warning in shown.warnings),
     ]
     return "\n\n".join(filter(None, blocks))
@@ -98,7 +100,7 @@ def _listed(named: list[tuple[str, Cell]], noun: str) -> str:
             columns[heading] = [one.number + _MARKS.get(one.verdict, " ") if one else "" for one in ones]
         if kind == "form" and any(one and one.limits for one in ones):
             columns["tolerance"] = [one.limits if one else "" for one in ones]
-    columns |= {"centre": [cell.center for _, cell in named]} if any(values) else {}
+    columns |= {"centre": [cell.center for _, cell in named]} if any(cell.center for _, cell in named) else {}
     for spare in ("centre", "tolerance"):
         if not _fits(_shortened(_rows(columns), _SHORTEST_NAME)):
             columns.pop(spare, None)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
-from minzone.model.results import Outcome, Result
+from minzone.model.results import Measured, Outcome, Result
 from minzone.model.units import convert, rounded, symbol, with_unit
 from minzone.output.text.notices import sentence
 
@@ -30,8 +30,14 @@ class Shown:
 
     @property
     def result(self) -> Result:
-        """Of an outcome that was measured."""
+        """Of a feature that was measured."""
         assert isinstance(self.outcome, Result)
+        return self.outcome
+
+    @property
+    def measured(self) -> Measured:
+        """The same, or a comparison."""
+        assert isinstance(self.outcome, Measured)
         return self.outcome
 
     @property
@@ -46,7 +52,7 @@ class Shown:
 
     @cached_property
     def forms(self) -> "Lengths":
-        return self.small(self.result.form, self.result.main.characteristic.tolerance)
+        return self.small(self.measured.form, self.measured.main.characteristic.tolerance)
 
     @cached_property
     def sizes(self) -> "Lengths":
@@ -72,8 +78,7 @@ class Shown:
 
     @property
     def _size(self) -> float:
-        """The diameter, or how far it is across a feature that has none."""
-        return self.factor * (self.result.measurement.diameter or 2 * self.result.region.radius)
+        return self.factor * self.measured.span
 
     def _lengths(self, decimals: int) -> "Lengths":
         return Lengths(self.units, decimals, self.factor)
@@ -127,6 +132,9 @@ class Lengths:
 
     def length(self, value: float) -> str:
         return with_unit(self.number(value), self.units)
+
+    def signed(self, value: float) -> str:
+        return "+" * (float(self.number(value)) > 0) + self.number(value)
 
     def limit(self, value: float) -> str:
         """A length that the user chose, without padding."""

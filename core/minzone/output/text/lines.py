@@ -5,7 +5,7 @@ from math import inf
 from typing import Literal
 
 from minzone.evaluation.characteristics import EVALUATORS
-from minzone.model.results import Result
+from minzone.model.results import Compared, Result
 from minzone.model.verdicts import Quantity, Verdict
 from minzone.output.text.lengths import Lengths, Shown, as_chosen
 
@@ -86,11 +86,13 @@ def is_judged_by_sections(result: Result) -> bool:
 
 
 def spelt(characteristic: str) -> str:
-    return characteristic.replace("_runout", " run-out")
+    return "zone" if characteristic == "compare" else characteristic.replace("_runout", " run-out")
 
 
 def lines_of(shown: Shown) -> list[Line]:
     """The characteristic first. There are none for what could not be measured."""
+    if isinstance(shown.outcome, Compared):
+        return [_zone(shown, shown.outcome)]
     if not isinstance(result := shown.outcome, Result):
         return []
     size, position, has_a_datum = (
@@ -139,6 +141,14 @@ def _form(shown: Shown) -> Line:
     if at_most is not None and lengths.number(at_most) != lengths.number(result.form):
         remark = f"at most {lengths.length(at_most)}"
     return _line("form", spelt(result.kind), replace(result.main, value=result.form), lengths, remark=remark)
+
+
+def _zone(shown: Shown, result: Compared) -> Line:
+    found, lengths = result.comparison, shown.forms
+    remark = f"from deviations of {lengths.signed(found.least.deviation)} to {lengths.signed(found.most.deviation)}"
+    if lengths.number(result.form_at_most) != lengths.number(result.form):
+        remark += f", at most {lengths.length(result.form_at_most)}"
+    return _line("form", "zone", replace(result.main, value=result.form), lengths, remark=remark)
 
 
 def _size(shown: Shown, size: Quantity) -> Line:

@@ -30,6 +30,9 @@ _SENTENCES: dict[Code, str] = {
     "symmetric": "the part is symmetric: {poses} poses fit equally well, so features that are alike may have "
     "each other's names{effect}",
     "no_position": "there is no position, since {error}",
+    "unchecked_deviation": "no check covers a place that is {deviation:3} off the nominal, with too {way} "
+    "material: on {face}, at {place:at}",
+    "not_the_part": "{points:,} points that stand off the nominal were left out, as a fixture's or flying pixels",
     "search_incomplete": "the search left likely places untried, so there may be more features; try --box or "
     "--near",
     "off_the_wall": "{points:,} point{s} off the wall, such as those of end faces, were left out",
@@ -87,6 +90,7 @@ _PHRASES: dict[str, dict[str, str]] = {
         "same_verdict": "; the part's verdict is the same in all",
         "decides_verdict": ", and the part's verdict depends on which",
     },
+    "way": {"out": "much", "in": "little"},
     "envelopes": {"no_gauge": "are not gauge sizes", "left_out": "are left out"},
     "side": {"outside": "outside a shaft or ball", "along_normal": "on the side that the normal points to"},
     "advice": {

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeAlias
 
-from minzone.model.results import Outcome, Result, Unmeasured
+from minzone.model.results import Measured, Outcome, Result, Unmeasured
 from minzone.model.units import symbol
 from minzone.model.verdicts import Status, worst
 from minzone.output.text import wording
@@ -116,7 +116,7 @@ class Run:
         source, column = outcome.source.name or "", (outcome.check or spelt(outcome.kind), outcome.number)
         if not self.parts or self.parts[-1].source != source or column in self.parts[-1].cells:
             self.parts.append(PartRow(len(self.parts) + 1, source))
-        part, is_measured = self.parts[-1], isinstance(outcome, Result)
+        part, is_measured = self.parts[-1], isinstance(outcome, Measured)
         part.cells[column] = Cell(
             self.count,
             outcome.verdict,
@@ -124,7 +124,9 @@ class Run:
             wording.headline(shown).removeprefix(f"{source}: "),
             isinstance(outcome, Unmeasured) and outcome.absent,
             outcome.depends_on_pose,
-            " ".join(map(shown.places.number, shown.result.measurement.center)) if is_measured else "",
+            " ".join(map(shown.places.number, outcome.measurement.center))
+            if isinstance(outcome, Result)
+            else "",
             wording.urgency(outcome),
         )
         part.fields |= outcome.fields

@@ -7,17 +7,23 @@ from typing import TypeAlias
 
 from minzone.evaluation.characteristics import EVALUATORS
 from minzone.model.criteria import CRITERIA
+from minzone.model.results import Compared
+from minzone.model.units import with_unit
 from minzone.output.text import wording
 from minzone.output.text.lengths import Shown
 from minzone.output.text.lines import is_judged_by_sections
 
 Rows: TypeAlias = list[list[str]]
 
+_MOST_UNSEEN = 8
 _LEFT_OUT = {
     "beyond_ends": "past its ends",
     "second_skin": "of a second skin",
     "other_surfaces": "of other surfaces",
     "margins": "in the margins of those",
+    "not_joined": "not joined to the surface",
+    "fixture": "of a table or fixture",
+    "rounded_edges": "on rounded edges",
     "outside_cap": "outside the cap",
 }
 
@@ -51,6 +57,62 @@ def facts(shown: Shown) -> Rows:
         ["units", "" if shown.units else "those of the source, which does not name them"],
     ]
     return [row for row in rows if row[1]]
+
+
+def comparison(shown: Shown, result: Compared) -> Rows:
+    """A label and a value in each row. Places are in the nominal's coordinates."""
+    found, lengths, unseen = result.comparison, shown.forms, result.comparison.unseen_faces
+    extremes = (
+        [
+            label,
+            f"{with_unit(lengths.signed(one.deviation), shown.units)} on {one.face}, at {shown.places.point(one.nominal_place)}",
+        ]
+        for label, one in (("highest", found.most), ("lowest", found.least))
+    )
+    half = (result.main.characteristic.tolerance or 0.0) / 2
+    doubt = f", {result.points_doubtful:,} more in doubt" * bool(result.points_doubtful)
+    more = len(unseen) - _MOST_UNSEEN
+    rows = [
+        *extremes,
+        ["RMS", lengths.length(found.rms)],
+        [
+            "within",
+            ""
+            if found.within is None
+            else f"{_share(found.within)} of the points, in ±{lengths.limit(half)}",
+        ],
+        ["aligned", wording.alignment(shown)],
+        ["not seen", ", ".join(unseen[:_MOST_UNSEEN]) + f" and {more:,} smaller faces" * (more > 0)],
+        ["columns", wording.columns(result)],
+        ["points", f"{result.points_used:,} used of {result.source.points_read:,}{doubt}"],
+        ["left out", ", ".join(f"{count:,} {_LEFT_OUT[reason]}" for reason, count in found.left_out.items())],
+        ["applied", "; ".join(wording.applied(shown))],
+        ["units", "" if shown.units else "those of the source, which does not name them"],
+    ]
+    return [row for row in rows if row[1]]
+
+
+def _share(share: float) -> str:
+    """Never rounded up to all."""
+    return "100 %" if share == 1 else f"{min(100 * share, 99.99):.2f} %"
+
+
+def worst_faces(shown: Shown, result: Compared) -> Rows:
+    lengths = shown.forms
+    return [
+        ["worst faces", "lowest", "highest", "RMS", "points", ""],
+        *(
+            [
+                one.name,
+                lengths.signed(one.least),
+                lengths.signed(one.most),
+                lengths.number(one.rms),
+                f"{one.points:,}",
+                "",
+            ]
+            for one in result.comparison.worst_faces
+        ),
+    ]
 
 
 def _diameter(shown: Shown) -> str:

@@ -5,7 +5,7 @@ from pathlib import PurePath
 
 from minzone.model.criteria import CRITERIA, Criterion
 from minzone.model.fit import Fit
-from minzone.model.results import Outcome, Result, Unmeasured
+from minzone.model.results import Compared, Measured, Outcome, Result, Unmeasured
 from minzone.model.units import Length, convert, roughly, rounded, with_unit
 from minzone.model.verdicts import URGENCY
 from minzone.output.text.lengths import Shown, as_chosen
@@ -44,6 +44,8 @@ def proof(fit: Fit, shown: Shown) -> str:
 
 def method(shown: Shown) -> str:
     """How the form was obtained: "minimum zone, proved"."""
+    if isinstance(shown.outcome, Compared):
+        return "centred on the nominal"
     result, zone = shown.result, shown.result.measurement.zone
     if datums := result.main.characteristic.datums:
         how = "between least-squares fits, to" if result.kind == "distance" else "about the axis of"
@@ -64,7 +66,7 @@ def headline(shown: Shown) -> str:
         return shown.outcome.error
     phrases, uncertainty = (
         [one.phrase() for one in deciding(shown)],
-        shown.result.main.characteristic.uncertainty,
+        shown.measured.main.characteristic.uncertainty,
     )
     if shown.outcome.depends_on_pose:
         phrases.append("but that depends on the part's pose")
@@ -76,7 +78,13 @@ def headline(shown: Shown) -> str:
 def alignment(shown: Shown) -> str:
     if not (found := shown.outcome.alignment):
         return ""
-    how = f"by the datums {', '.join(found.datums)}" if found.datums else "by best fit"
+    how = (
+        f"by the datums {', '.join(found.datums)}"
+        if found.datums
+        else "as it was given"
+        if found.method == "fixed"
+        else "by best fit"
+    )
     residual = roughly(found.residual * shown.factor, shown.units)
     return f"{how}; residual {residual}; {100 * found.seen:.0f} % of the nominal was seen"
 
@@ -117,10 +125,10 @@ def _about_what_is_fitted(shown: Shown) -> list[str]:
 
 
 def _about_conditioning(shown: Shown) -> list[str]:
-    result, options, phrases = shown.result, shown.outcome.options, []
+    result, options, phrases = shown.measured, shown.outcome.options, []
     if options.doubtful != "undecided":
         phrases.append(f"doubtful points {'ignored' if options.doubtful == 'ignore' else 'counted'}")
-    if outliers := result.measurement.outliers:
+    if isinstance(result, Result) and (outliers := result.measurement.outliers):
         with_them = outliers.count and outliers.form_with
         phrases.append(
             f"outliers beyond {options.outliers:g} σ: {outliers.count:,} dropped"
@@ -128,7 +136,9 @@ def _about_conditioning(shown: Shown) -> list[str]:
         )
     if options.filter is not None:
         phrases.append(f"Gaussian filter, {band([one for one in options.band if one is not None])} UPR")
-    if options.probe_radius is not None:
+    if options.probe_radius is not None and isinstance(result, Compared):
+        phrases.append(f"probe radius {_as_typed(options.probe_radius, shown)}")
+    elif options.probe_radius is not None and isinstance(result, Result):
         side = "internal" if result.feature_kind in ("bore", "socket") or options.internal else "external"
         assumed = "" if result.feature_kind else " (assumed)"
         phrases.append(f"probe radius {_as_typed(options.probe_radius, shown)}, {side}{assumed}")
@@ -140,7 +150,9 @@ def _about_conditioning(shown: Shown) -> list[str]:
 def urgency(outcome: Outcome) -> tuple[int, float]:
     """Sorts the results that most need a look to the front."""
     used = (
-        outcome.form / (outcome.main.characteristic.tolerance or 1.0) if isinstance(outcome, Result) else 0.0
+        outcome.form / (outcome.main.characteristic.tolerance or 1.0)
+        if isinstance(outcome, Measured)
+        else 0.0
     )
     return URGENCY.index(outcome.verdict), -used
 
@@ -150,7 +162,7 @@ def judged(shown: Shown) -> str:
     return (f"{verdict.upper()}  " if (verdict := shown.outcome.verdict) else "") + headline(shown)
 
 
-def in_one_line(result: Result, unit: str | None = None) -> str:
+def in_one_line(result: Measured, unit: str | None = None) -> str:
     """The verdict, what was judged, and how."""
     shown = Shown.of(result, unit)
     return "; ".join([judged(shown), method(shown), *_about_points(shown)])
@@ -167,5 +179,7 @@ def caption(every: Sequence[Shown]) -> tuple[str, list[str]]:
     if isinstance(shown.outcome, Result):
         size = shown.outcome.measurement.size if shown.outcome.kind != "distance" else None
         notes += [method(shown), f"Ø {shown.sizes.length(size.value)}" if size else "", *_about_points(shown)]
+    elif isinstance(shown.outcome, Compared):
+        notes += [f"{100 * shown.outcome.seen:.0f} % of the nominal was seen", *_about_points(shown)]
     title = judged(shown).replace(f"{source}: ", "")
     return title, list(filter(None, [*notes, counted(warnings, "warning") * bool(warnings)]))

@@ -67,9 +67,8 @@ class Session:
         if inspection is not None and (characteristic or options):
             raise OptionError("pass either an inspection or options, not both")
         given = first_look(source, characteristic, options) if inspection is None else listed(inspection)
-        first = draw(
-            given, geometry=None if isinstance(source, str | Path) else source, magnify=magnify
-        ).inspections[0]
+        drawing = draw(given, geometry=None if isinstance(source, str | Path) else source, magnify=magnify)
+        first = drawing.measured[0]
         shared = {name: value for name, value in first.options.given().items() if name not in _OUTPUTS}
         spent = (*_OF_THE_FILE, "nominal_diameter") if first.options.polar else _OF_THE_FILE
         of_the_file = {name: shared.pop(name) for name in spent if name in shared}
@@ -80,7 +79,7 @@ class Session:
         shared = {name: value for name, value in shared.items() if name not in _CHOICE_OF_POINTS}
         listing = [one for choice in choices.values() for one in choice.found]
         worst = min(range(len(listing)), key=lambda number: urgency(listing[number]))
-        return cls(first.points.part, list(choices.values()), shared, of_the_file, magnify, worst)
+        return cls(drawing.source, list(choices.values()), shared, of_the_file, magnify, worst)
 
     @property
     def outcomes(self) -> list[Outcome]:
@@ -141,6 +140,8 @@ class Session:
     def _chosen(
         self, characteristic: CharacteristicKind, how: dict[str, Any], options: dict[str, Any] | None = None
     ) -> Choice:
+        if any(one.kind == "compare" for one in self.outcomes):
+            raise OptionError("this is a comparison with a nominal, which cannot be changed here")
         given = applicable(characteristic, (self.options if options is None else options) | how)
         return Choice(
             characteristic,

@@ -31,8 +31,8 @@ class Summary:
         headline, details = wording.caption([shown])
         if isinstance(result, Result):
             details.append(f"{result.measurement.points_used:,} of {result.source.points_read:,} points")
-        unit = DeviationUnit.of(drawing.units, scale.limit, drawing.inspections[0].options.report_units)
-        legend = unit.label("Deviation from least squares" if scale.is_clipped else "Deviation")
+        unit = DeviationUnit.of(drawing.units, scale.limit, drawing.measured[0].options.report_units)
+        legend = unit.label(scale.name.capitalize())
         reach = rounded(scale.limit * unit.factor, 3)
         return cls(
             [texts.get(number, f"{number}: ERROR") for number in range(1, len(results) + 1)],

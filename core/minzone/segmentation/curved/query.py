@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from minzone.errors import FeatureError
-from minzone.geometry.arrays import Floats, Indices
+from minzone.geometry.arrays import Floats
 from minzone.geometry.directions import unit
 from minzone.model.features import MeasuredFeature
 from minzone.model.notices import Notice
@@ -18,9 +18,8 @@ from minzone.segmentation.curved import whole
 from minzone.segmentation.curved.rings import rings_of
 from minzone.segmentation.curved.search import Search, described
 from minzone.segmentation.curved.traces import loops
+from minzone.segmentation.order import SIZE_RANGE, in_order
 from minzone.segmentation.samples import MIN_FEATURE_POINTS
-
-SIZE_RANGE = 0.05  # the share by which a diameter may differ from --nominal-diameter
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,6 @@ class _Parameters:
     hit_distance: float = 0.02  # in radii: with a feature this close to --near, no closer one is looked for
     max_probed: int = 4800  # points from which a search follows rings as it does a surface
     plain_deviation: float = 0.2  # in radii: a cloud with a point farther off is not plainly one feature
-    in_line: float = 1 / 3  # of the least radius: features whose coordinates differ by less are in one row
 
 
 _QUERY = _Parameters()
@@ -175,14 +173,3 @@ class Wanted:
             else "is of another size" + " or direction" * bool(options.axis)
         )
         return f"; the nearest, {described(nearest)}, {why}. To take it, give only --near with that centre"
-
-
-def in_order(places: list[tuple[float, ...]]) -> Indices:
-    """By x, y, z and size. Coordinates that nearly agree count as equal, so that noise reorders nothing."""
-    (*coordinates, radii), ranks = np.reshape(places, (-1, 4)).T, []
-    for values in coordinates:
-        ordered = np.sort(values)
-        steps = ordered[1:][np.diff(ordered) > min(radii, default=0.0) * _QUERY.in_line]
-        ranks.append(np.searchsorted(steps, values, side="right"))
-    order: Indices = np.lexsort(np.array([radii, *ranks[::-1]]))
-    return order

@@ -11,7 +11,7 @@ from minzone.geometry.axes import plane_axes
 from minzone.geometry.deferred import scipy
 from minzone.geometry.directions import lengths
 from minzone.geometry.mesh import fair_sample
-from minzone.geometry.neighbours import distances_to, nearest_in, tree_of
+from minzone.geometry.neighbours import by_the_edge, distances_to, nearest_in, tree_of
 from minzone.geometry.robust import robust_sigma, robust_solution
 from minzone.geometry.surfels import Surfels
 from minzone.model.features import MeasuredFeature, Opening
@@ -275,10 +275,3 @@ class Face:
             )
             last, last_bends = rows, bends
         return touched, toward
-
-
-def by_the_edge(members: Floats, projections: Floats) -> Mask:
-    """Which projections have their neighbours on one side."""
-    away, near = nearest_in(tree_of(members), projections, _BOUNDING.surrounding)
-    is_lopsided: Mask = lengths(members[near].mean(axis=1) - projections) > away[:, -1] / 3
-    return is_lopsided

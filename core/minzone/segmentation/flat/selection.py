@@ -18,10 +18,10 @@ from minzone.model.notices import not_measurable
 from minzone.model.options import Options
 from minzone.model.units import in_units
 from minzone.readers.scan import Scan
-from minzone.segmentation.curved.query import in_order
 from minzone.segmentation.curved.whole import as_one_feature
 from minzone.segmentation.flat.growing import GROWING, Region, grow_regions
 from minzone.segmentation.flat.regions import Face
+from minzone.segmentation.order import in_order
 
 _CHOOSE = "choose one with --near X Y Z, or take --all"
 

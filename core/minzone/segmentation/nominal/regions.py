@@ -1,11 +1,10 @@
-"""A feature's points in an aligned scan. The nominal says where the region is, and which openings it has.
+"""A feature's points in an aligned scan.
 
-1. The points that are nearer to the feature than to the nominal's other surfaces show where it really is.
-2. A point is in the region if its foot on that shape answers to a place within the nominal's rim, less a
-   margin.
-3. It counts however far it strays, unless it is nearer to another of the nominal's surfaces, or is a
-   fixture's.
-4. Where such other surfaces reach in all along a stretch of the rim, as a chamfer does, the margin is wider.
+1. The points that are nearest to its faces show where it really is.
+2. It then takes, from those that no face explains, the ones that it explains better where it is, and the ones
+   that run on from it with its normals and not their own face's, as in a flare.
+3. Each point's place on the drawn feature says whether it is within its edges, or in their margins.
+4. The one rule of `labelling` does the rest. No point is given up for being far off.
 """
 
 from dataclasses import dataclass, replace
@@ -15,228 +14,360 @@ import numpy as np
 
 from minzone.alignment.search import Pose
 from minzone.errors import AbsentError, FeatureError
+from minzone.fit.robust import cylinder_through, least_median_residuals, refit, sphere_through
 from minzone.geometry import motions
 from minzone.geometry.arrays import Floats, Indices, Mask
-from minzone.geometry.directions import unit
-from minzone.geometry.neighbours import distances_to, groups, tree_of
-from minzone.geometry.robust import robust_sigma
-from minzone.geometry.sampling import spread_indices
-from minzone.model.features import MeasuredFeature
+from minzone.geometry.axes import plane_axes
+from minzone.geometry.components import components
+from minzone.geometry.directions import lengths, unit
+from minzone.geometry.mesh import fair_sample, is_coarse
+from minzone.geometry.neighbours import by_the_edge, in_voxels_about, nearest_in, patch_axes, tree_of
+from minzone.geometry.robust import robust_sigma, robust_solution
+from minzone.model.features import FeatureSpec, MeasuredFeature
 from minzone.model.notices import Notice
-from minzone.model.primitives import Round
-from minzone.segmentation.flat.regions import by_the_edge
-from minzone.segmentation.labelling import Evidence, afloat, label
-from minzone.segmentation.nominal.model import Nominal
-from minzone.segmentation.nominal.targets import Target
-from minzone.segmentation.numbers import AWAY, CELL, FEWEST, NEIGHBOURS, RIM, ROUGHEST, SAMPLE, SIGMAS, THIN
-from minzone.segmentation.samples import Samples
+from minzone.model.primitives import Plane, Primitive, Round
+from minzone.readers.scan import Scan
+from minzone.segmentation.curved.ends import SHORT_WALL
+from minzone.segmentation.labelling import Evidence, afloat, label, stands_off
+from minzone.segmentation.nominal.absence import is_absent
+from minzone.segmentation.nominal.assignment import Assignment
+from minzone.segmentation.nominal.catalogue import Catalogue, half_length
+from minzone.segmentation.nominal.foreign import Belonging
+from minzone.segmentation.nominal.margins import margins, rounding_width
+from minzone.segmentation.samples import MAX_SCATTER, MIN_CIRCLE_POINTS, ROUGH_FIT_SAMPLE, Samples
 
-_STRETCHES = 96  # of the rim
+
+@dataclass(frozen=True)
+class _Parameters:
+    fewest_hits: int = 4  # of a probe, that measure a feature
+    odd: float = 3.5  # standard deviations, from which a point is not on the feature as it really is
+    facing: float = 0.8  # the cosine between normals that agree
+    neighbours: int = 12  # that give a point its normal
+    sizes: tuple[float, float] = (0.4, 2.0)  # over the drawn one, between which a feature is the same
+    ring: float = 0.02  # in radii: points that span less along the axis are one section
+    twin: float = 0.005  # of the part's size, by which features that a symmetry swaps may differ
 
 
-@dataclass(frozen=True, eq=False)
-class Placed:
-    """A scan in one pose. Lengths are the nominal's."""
+_REGIONS = _Parameters()
 
-    samples: Samples
-    nominal: Nominal
-    pose: Pose
+
+class Placement:
+    """A scan in one pose. `first` is the same scan in another, whose features are borrowed where they coincide."""
+
+    def __init__(
+        self, scan: Scan, catalogue: Catalogue, pose: Pose, offset: float, first: "Placement | None" = None
+    ) -> None:
+        self.scan, self.catalogue, self.pose, self._offset, self._first = scan, catalogue, pose, offset, first
+        self._features: dict[tuple[int, ...], MeasuredFeature | FeatureError] = {}
 
     @cached_property
-    def _points(self) -> Floats:
-        return motions.moved(self.pose.motion, self.samples.points)
+    def of_the_points(self) -> Assignment:
+        return Assignment(
+            self.scan.points, self.catalogue.surface, self.pose, self._offset, self._samples is None
+        )
 
-    def feature(self, target: Target) -> MeasuredFeature:
+    def feature(self, spec: FeatureSpec) -> MeasuredFeature:
         """In the scan's own points and coordinates."""
-        rows = np.flatnonzero(target.is_about(self._points))
-        points, others = self._points[rows], _Others(self.nominal, target)
-        actual = self._actual(target, points[: 8 * SAMPLE], others)
-        projections, deviations = target.onto(actual, points), actual.radius * actual.deviations(points)
-        to_own = tree_of(target.own).query(projections, distance_upper_bound=target.gap)[0]
-        clearances = distances_to(target.rim, projections, 2 * target.shape.radius)
-        inside = np.flatnonzero((to_own < clearances) & np.isfinite(to_own))
-        rows = rows[inside]
-        points, projections, deviations, clearances = (
-            each[inside] for each in (points, projections, deviations, clearances)
-        )
-        margin = self._least_margin(target)
-        close = np.flatnonzero((np.abs(deviations) < RIM * target.shape.radius) & (clearances > margin))[
-            :SAMPLE
-        ]
-        close = close[np.abs(deviations[close]) < others.distances(points[close])]
-        if len(close) < FEWEST:
-            raise self._why_not(target)
-        scatter = robust_sigma(deviations[close]) + 1e-9 * target.shape.radius
-        strays = np.abs(deviations) > (SIGMAS - 0.5) * scatter
-        is_other = strays.copy()
-        is_other[strays] = others.distances(points[strays]) < np.abs(deviations[strays])
-        is_fixture = self._fixture(target, points, deviations, strays & ~is_other)
-        margins = margin + self._intrusions(
-            target,
-            projections,
-            clearances,
-            is_other
-            & (clearances > margin / 2)
-            & (np.abs(deviations) < 2 * clearances + RIM * target.shape.radius + 2 * target.gap),
-        )
-        is_kept = ~is_other & ~is_fixture & (clearances > margins)
-        is_kept &= np.isinf(
-            distances_to(
-                projections[is_fixture & (np.abs(deviations) < RIM * target.shape.radius)],
-                projections,
-                RIM * target.shape.radius,
-            )
-        )
-        if is_kept.sum() < FEWEST:
-            raise self._why_not(target)
-        left_out = {
-            "other_surfaces": int(
-                ((is_other | is_fixture) & (np.abs(deviations) < RIM * actual.radius)).sum()
-            ),
-            "margins": int((~is_kept & ~is_other & ~is_fixture).sum()),
-        }
-        inliers, doubtful = self._sorted(
-            rows[is_kept], projections[is_kept], deviations[is_kept], strays[is_kept]
-        )
-        notes = (Notice("fixture"),) * bool(is_fixture.any())
-        return self._in_the_scan(
-            target,
-            actual,
-            inliers,
-            doubtful,
-            MeasuredFeature(rows[:0], taken_as="region", outliers=left_out, notices=notes),
-        )
+        if spec.faces not in self._features:
+            try:
+                twin = self._twin(spec)
+                self._features[spec.faces] = (
+                    self._first.feature(twin) if self._first and twin else self._measured(spec)
+                )
+            except FeatureError as error:
+                self._features[spec.faces] = error
+        if isinstance(feature := self._features[spec.faces], FeatureError):
+            raise feature
+        return feature
 
-    def _least_margin(self, target: Target) -> float:
-        """Noise blurs an edge. A short wall keeps at least its middle half."""
-        widest = float(distances_to(target.rim, target.own[:_STRETCHES], np.inf).max())
-        return min(1.5 * SIGMAS * self.pose.residual + target.slack + CELL * target.shape.radius, widest / 2)
+    def measured_rows(self) -> list[Indices]:
+        """The points of the features that were asked for so far."""
+        return [one.inliers for one in self._features.values() if isinstance(one, MeasuredFeature)]
 
-    def _actual(self, target: Target, points: Floats, others: "_Others") -> Round:
-        away, reach = others.distances(points), SIGMAS * self.pose.residual + CELL * target.shape.radius
-        projections = target.onto(target.shape, points)
-        is_over = tree_of(target.own).query(projections)[0] < np.minimum(
-            distances_to(target.rim, projections, np.inf), target.gap
-        )
-        for is_own in (
-            away > np.maximum(target.shape.radius * np.abs(target.shape.deviations(points)), reach),
-            away > reach,
-        ):
-            if len(own := points[is_own & is_over][:SAMPLE]) >= FEWEST:
-                actual: Round = target.actual(own)
-                if robust_sigma(actual.deviations(own)) < ROUGHEST:
-                    return actual
-        raise self._why_not(target)
-
-    def _why_not(self, target: Target) -> FeatureError:
-        samples, within = self.nominal.surface.places, SIGMAS * self.pose.residual
-        if target.is_absent(
-            self._points[target.is_about(self._points)], samples[target.is_about(samples)], within
-        ):
-            return AbsentError(f"the {target.noun} is absent: the scan shows a surface where it should be")
-        return FeatureError(f"the {target.noun} was not scanned: fewer than {FEWEST} points lie on it")
-
-    def _fixture(self, target: Target, points: Floats, deviations: Floats, is_odd: Mask) -> Mask:
-        """Linked points that lead far out into the air. In a hole nothing has room to."""
-        is_fixture = np.zeros(len(points), dtype=bool)
-        is_odd = is_odd & (deviations > 0)
-        if not target.is_internal and is_odd.sum() > 2 * NEIGHBOURS:
-            away, near = tree_of(points[is_odd]).query(points[is_odd], NEIGHBOURS // 2)
-            labels = groups(near, away < 2 * np.median(away[:, -1]))
-            is_far = np.bincount(labels, deviations[is_odd] > AWAY * target.shape.radius) > 2
-            is_fixture[is_odd] = (is_far & (np.bincount(labels) > 2 * NEIGHBOURS))[labels]
-        return is_fixture
-
-    def _intrusions(self, target: Target, projections: Floats, clearances: Floats, intrudes: Mask) -> Floats:
-        """For each foot, three times as far as other surfaces reach in all along the rim there.
-
-        Half of a chamfer is nearer to them, and a few points seldom show all of that half.
-        """
-        intrudes = intrudes & (clearances < 2 * RIM * target.shape.radius)
-        if len(target.rim) < _STRETCHES or intrudes.sum() < FEWEST:
-            return np.zeros(len(projections))
-        count = int(np.clip(intrudes.sum() / 4, FEWEST, _STRETCHES))
-        tree = tree_of(posts := target.rim[spread_indices(len(target.rim), count)])
-        stretches, depths = tree.query(projections)[1], np.zeros(count)
-        np.maximum.at(depths, stretches[intrudes], clearances[intrudes])
-        intrusions: Floats = (
-            3 * np.median(depths[tree.query(posts, max(count // 4, 3))[1]], axis=1)[stretches]
-        )
-        return intrusions
-
-    def _sorted(
-        self, rows: Indices, projections: Floats, deviations: Floats, strays: Mask
-    ) -> tuple[Indices, dict[str, Indices]]:
-        odd = np.flatnonzero(strays & self.samples.is_scan)
-        if not len(odd) or len(rows) < 2 * NEIGHBOURS:
-            return rows, {}
-        nowhere, is_fringe = np.zeros((2, len(rows)), dtype=bool)
-        is_fringe[odd] = by_the_edge(projections[: 8 * SAMPLE], projections[odd])
-        # On a ball or a wall, the outward direction is linear in the projection.
-        arms = projections - projections.mean(axis=0)
-        rates = np.column_stack([arms / (np.abs(arms).max() or 1.0), np.ones(len(rows))])
-        suspicions = {
-            "afloat": afloat(projections, deviations, 0.0, robust_sigma(deviations)),
-            "edge": is_fringe,
-        }
-        labels = label(Evidence(deviations, rates, nowhere, nowhere, nowhere, nowhere, suspicions))
-        return rows[labels.inliers], {reason: rows[chosen] for reason, chosen in labels.doubtful.items()}
-
-    def _in_the_scan(
-        self,
-        target: Target,
-        actual: Round,
-        inliers: Indices,
-        doubtful: dict[str, Indices],
-        feature: MeasuredFeature,
-    ) -> MeasuredFeature:
-        back = np.linalg.inv(self.pose.motion)
+    def _twin(self, spec: FeatureSpec) -> FeatureSpec | None:
+        """The feature that the first pose puts where this one puts `spec`."""
+        if self._first is None:
+            return None
+        symmetry, catalogue = self._first.pose.motion @ np.linalg.inv(self.pose.motion), self.catalogue
         center, axis = (
-            motions.moved(back, actual.center[None])[0],
-            unit(motions.turned(back, actual.axis[None])[0]),
+            motions.moved(symmetry, spec.primitive.center[None])[0],
+            motions.turned(symmetry, spec.primitive.axis),
         )
-        doubtful = {reason: self.samples.in_source(rows) for reason, rows in doubtful.items() if len(rows)}
-        if not target.diameter:
-            is_known = target.feature.normal is not None
-            return replace(
-                feature,
-                inliers=self.samples.in_source(inliers),
-                doubtful=doubtful,
-                normal=axis if is_known else None,
-                is_internal=False if is_known else None,
-            )
-        shape = replace(actual, center=center, radius=actual.radius / self.pose.scale, axis=axis)
-        is_ring = bool(axis.any() and np.ptp(shape.heights(self.samples.points[inliers])) < THIN)
-        return replace(
-            feature,
-            inliers=self.samples.in_source(inliers, shape),
-            shape=shape,
-            doubtful=doubtful,
-            is_profile=is_ring,
-            is_internal=target.is_internal,
+        if not len(specs := catalogue.curved if spec.diameter else catalogue.planes):
+            return None
+        away = lengths(np.array([one.primitive.center for one in specs]) - center)
+        for twin in (specs[n] for n in np.flatnonzero(away < _REGIONS.twin * catalogue.surface.size)):
+            areas = [catalogue.areas[list(one.faces)].sum() for one in (twin, spec)]
+            facing = float(twin.primitive.axis @ axis)
+            is_along = not axis.any() or (abs(facing) if spec.diameter else facing) > 0.999
+            sizes = (twin.diameter or 1.0) / (spec.diameter or 1.0), areas[0] / areas[1]
+            if (
+                is_along
+                and twin.is_internal == spec.is_internal
+                and np.allclose(sizes, 1, atol=_REGIONS.twin)
+            ):
+                return twin
+        return None
+
+    @cached_property
+    def _samples(self) -> Samples | None:
+        """A coarse mesh has its vertices on edges, where they are no one face's. Samples of its triangles vote."""
+        points, faces = self.scan.points, self.scan.faces
+        some = None if faces is None else points[faces[:: len(faces) // 200_000 + 1]]
+        return (
+            Samples(points, faces)
+            if some is not None and is_coarse(some) and is_coarse(points[faces])
+            else None
         )
 
+    @cached_property
+    def _assignment(self) -> Assignment:
+        if self._samples is None:
+            return self.of_the_points
+        return Assignment(self._samples.points, self.catalogue.surface, self.pose, 0.0, is_scanned=False)
 
-class _Others:
-    """The nominal's surfaces about a target, but for the target itself."""
+    def _measured(self, spec: FeatureSpec) -> MeasuredFeature:
+        region, back = _Region(self._assignment, self.catalogue, spec), np.linalg.inv(self.pose.motion)
+        feature, actual = region.labelled(), region.actual
+        axis, shape = unit(motions.turned(back, actual.axis)), None
+        if isinstance(actual, Round):
+            center = motions.moved(back, actual.center[None])[0]
+            shape = replace(actual, center=center, radius=actual.radius / self.pose.scale, axis=axis)
+        inliers = (
+            self._samples.in_source(feature.inliers, shape) if self._samples else np.sort(feature.inliers)
+        )
+        if len(inliers) < 3:
+            raise region.why_not()
+        if shape is None:
+            normal = axis if self.catalogue.surface.is_oriented else None
+            return replace(feature, inliers=inliers, normal=normal)
+        is_ring = bool(axis.any() and np.ptp(shape.heights(self.scan.points[inliers])) < _REGIONS.ring)
+        return replace(feature, inliers=inliers, shape=shape, is_profile=is_ring)
 
-    def __init__(self, nominal: Nominal, target: Target) -> None:
-        surface = nominal.surface
-        rows = np.flatnonzero(~nominal.members(target))
-        if surface.triangles is None:  # a scanned nominal leaves a margin of the feature's own points
-            is_own = (
-                np.abs(target.shape.deviations(surface.places[rows])) * target.shape.radius < 2 * target.slack
+
+class _Region:
+    """In the nominal's coordinates."""
+
+    def __init__(self, assignment: Assignment, catalogue: Catalogue, spec: FeatureSpec) -> None:
+        self._assignment, self._spec = assignment, spec
+        self._fewest = MIN_CIRCLE_POINTS if assignment.spacing else _REGIONS.fewest_hits
+        self._own_samples = catalogue.samples_of(spec.faces)
+        self._half_width = float(assignment.surface.samples.clearances[self._own_samples].max())
+        rows = np.concatenate([assignment.by_face[face] for face in spec.faces])
+        rows = rows[assignment.belongings[rows] != Belonging.TABLE]
+        points = assignment.placed(rows)
+        # The first must be a fair sample, whatever order the scan has.
+        first = fair_sample(assignment.points.take(rows, axis=0), 2 * ROUGH_FIT_SAMPLE)
+        order = np.concatenate([first, np.delete(np.arange(len(rows)), first)])
+        self._rows, self._points = rows[order], points.take(order, axis=0)
+        self.actual, self._scatter = self._found()
+
+    def why_not(self) -> FeatureError:
+        noun = self._spec.noun
+        if is_absent(self._assignment, self._spec):
+            return AbsentError(f"the {noun} is absent: the scan shows a surface where it should be")
+        return FeatureError(f"the {noun} was not scanned: fewer than {self._fewest} points lie on it")
+
+    def labelled(self) -> MeasuredFeature:
+        assignment, (more, their_points) = self._assignment, self._claimed()
+        rows, points = np.append(self._rows, more), np.vstack([self._points, their_points])
+        samples, clearances = assignment.samples[rows], assignment.clearances[rows].astype(float)
+        again = np.arange(0 if self._has_moved else len(self._rows), len(rows))
+        samples[again], clearances[again] = self._on_the_drawing(points[again])
+        deviations = self._deviations(points)
+        is_odd = np.abs(deviations) > _REGIONS.odd * self._scatter
+        belongings = assignment.belongings[rows] * is_odd  # what lies on the feature as it is, is its own
+        is_within, is_foreign = clearances >= 0, belongings >= Belonging.FLYING
+        left_out = {
+            "beyond_ends": int((~is_within & ~is_odd).sum()),
+            "not_joined": int((is_within & (belongings == Belonging.FLYING)).sum()),
+        }
+        rows, points, samples, clearances, deviations, belongings, is_foreign = (
+            each[is_within & (belongings != Belonging.FLYING)]
+            for each in (rows, points, samples, clearances, deviations, belongings, is_foreign)
+        )
+        in_margin, unexplained = margins(
+            assignment, samples, clearances, deviations * self._outwards, self._half_width
+        )
+        if (~in_margin & ~is_foreign).sum() < self._fewest:
+            raise self.why_not()
+        suspicions = {
+            "departure": belongings == Belonging.UNCLEAR,
+            **self._suspicions(points, deviations, ~in_margin & ~is_foreign),
+        }
+        none = np.zeros(len(rows), dtype=bool)
+        labels = label(
+            Evidence(
+                deviations,
+                self._rates(points),
+                is_foreign,
+                none,
+                in_margin,
+                unexplained & bool(assignment.spacing),
+                suspicions,
             )
-            rows = rows[~is_own]
-        self._places, self._normals, self._gap = surface.places[rows], surface.normals[rows], surface.gap
-        self._tree, self._limit = tree_of(self._places), 2 * target.shape.radius + surface.gap
+        )
+        return MeasuredFeature(
+            rows[labels.inliers],
+            taken_as="region",
+            doubtful={reason: np.sort(rows[mask]) for reason, mask in labels.doubtful.items() if mask.any()},
+            outliers=left_out | {reason: int(mask.sum()) for reason, mask in labels.outliers.items()},
+            is_internal=self._spec.is_internal,
+            notices=(Notice("fixture"),) * bool((is_foreign & ~in_margin).any()),
+        )
 
-    def distances(self, points: Floats) -> Floats:
-        if not len(self._places):
-            return np.full(len(points), np.inf)
-        away, near = self._tree.query(points, 4, distance_upper_bound=self._limit)
-        near = np.minimum(near, len(self._places) - 1)
-        heights = np.einsum("nkd,nkd->nk", points[:, None] - self._places[near], self._normals[near])
-        aside = np.sqrt(np.maximum(away**2 - heights**2, 0))
-        distances: Floats = np.hypot(heights, np.maximum(aside - self._gap, 0)).min(axis=1)
-        return distances
+    @property
+    def _outwards(self) -> int:
+        """The sign of a deviation that goes out of the material."""
+        return -1 if self._spec.is_internal else 1
+
+    def _deviations(self, points: Floats, shape: Primitive | None = None) -> Floats:
+        shape = shape or self.actual
+        return shape.radius * shape.deviations(points)
+
+    def _found(self) -> tuple[Primitive, float]:
+        """The feature as it really is, and the scatter about that."""
+        assignment, drawn = self._assignment, self._spec.primitive
+        rows = self._rows[: 2 * ROUGH_FIT_SAMPLE]
+        margin = min(rounding_width(assignment) + 3 * assignment.noise, self._half_width / 2)
+        is_clear = (assignment.clearances[rows] > margin) & (assignment.belongings[rows] != Belonging.FLYING)
+        is_own = is_clear & (assignment.belongings[rows] == Belonging.OWN)
+        points = self._points[: len(rows)][
+            is_own if is_own.sum() >= self._fewest or not self._spec.diameter else is_clear
+        ]
+        if len(points) < self._fewest:
+            raise self.why_not()
+        if isinstance(drawn, Round):
+            grown = replace(drawn, radius=drawn.radius + self._outwards * assignment.offset)
+            actual: Primitive = _round_through(grown, points, assignment.noise)
+            if robust_sigma(actual.deviations(points)) > MAX_SCATTER + assignment.noise / drawn.radius:
+                raise self.why_not()
+        else:
+            actual = _plane_through(drawn, points)
+        return actual, robust_sigma(self._deviations(points, actual)) + 1e-9 * assignment.surface.size
+
+    @cached_property
+    def _has_moved(self) -> bool:
+        """Whether a point's place on it may differ from its nearest place on the nominal."""
+        drawn, some = self._spec.primitive, self._points[:200]
+        return bool(
+            self._spec.diameter
+            and lengths(self.actual.outward(some) - drawn.outward(some)).max() * drawn.radius
+            > self._assignment.surface.samples.spacing / 4
+        )
+
+    def _on_the_drawing(self, points: Floats) -> tuple[Indices, Floats]:
+        """The samples and clearances of the places on the nominal that answer to these points' projections."""
+        drawn, surface = self._spec.primitive, self._assignment.surface
+        if not len(points):
+            return np.empty(0, dtype=np.intp), np.empty(0)
+        arms = drawn.projections(points)
+        if isinstance(drawn, Round):
+            arms = self.actual.outward(points) + drawn.heights(points)[:, None] * drawn.axis
+        places = drawn.center + drawn.radius * arms
+        samples = self._own_samples[nearest_in(tree_of(self._spec.extent), places)[1]]
+        return samples, surface.onto(places, samples).clearances
+
+    def _claimed(self) -> tuple[Indices, Floats]:
+        """The points that are nearer to other faces of the nominal, and yet are this feature's."""
+        assignment, spec, (rows, points) = self._assignment, self._spec, self._assignment.off
+        reach = spec.primitive.radius + float(lengths(self.actual.center - spec.primitive.center)) * bool(
+            spec.diameter
+        )
+        is_near = (
+            (points > spec.extent.min(axis=0) - reach) & (points < spec.extent.max(axis=0) + reach)
+        ).all(axis=1)
+        rows, points = rows[is_near], points[is_near]
+        sizes = np.abs(self._deviations(points))
+        is_open = ~np.isin(assignment.faces_of(rows), spec.faces) & (sizes < spec.primitive.radius)
+        if spec.noun == "wall":
+            is_open &= np.abs(spec.primitive.heights(points)) * spec.primitive.radius < half_length(spec)
+        is_open[is_open] = self._on_the_drawing(points[is_open])[1] > 0
+        is_on = is_open & (
+            sizes < np.minimum(np.abs(assignment.deviations[rows]), _REGIONS.odd * self._scatter)
+        )
+        is_open &= ~is_on & (assignment.belongings[rows] < Belonging.FLYING)
+        if assignment.spacing and is_open.sum() >= _REGIONS.neighbours:
+            is_on[is_open] = self._runs_on(points, is_open, is_on, assignment.samples[rows[is_open]])
+        return rows[is_on], points[is_on]
+
+    def _runs_on(self, points: Floats, is_open: Mask, is_on: Mask, samples: Indices) -> Mask:
+        """Which of the open points face as the feature does, and not as their own face, and are joined to it."""
+        places, link = points[is_open], 2.5 * self._assignment.spacing
+        normals = patch_axes(points[nearest_in(tree_of(points), places, _REGIONS.neighbours)[1]])[1]
+        ours, theirs = (
+            np.abs(np.einsum("nd,nd->n", normals, each))
+            for each in (self.actual.outward(places), self._assignment.surface.normals(places, samples))
+        )
+        agrees = (ours > _REGIONS.facing) & (theirs < _REGIONS.facing)
+        own = np.vstack([self._points[self._assignment.clearances[self._rows] > link], points[is_on]])
+        own = own[in_voxels_about(places[agrees], own, link)]
+        every = np.vstack([places[agrees], own])
+        if len(own):
+            groups = components(len(every), *tree_of(every).query_pairs(link, output_type="ndarray").T)
+            agrees[agrees] = np.isin(groups[: agrees.sum()], groups[agrees.sum() :])
+        joined: Mask = agrees & bool(len(own))
+        return joined
+
+    def _suspicions(self, points: Floats, deviations: Floats, is_inner: Mask) -> dict[str, Mask]:
+        """Points that are afloat, and those that deviate where the scan ends."""
+        is_afloat, is_fringe = np.zeros((2, len(points)), dtype=bool)
+        odd = np.flatnonzero(is_inner & (np.abs(deviations) > _REGIONS.odd * self._scatter))
+        if len(odd) and self._assignment.spacing and is_inner.sum() > 2 * _REGIONS.neighbours:
+            projections = self.actual.radius * self.actual.projections(points)
+            high = odd[stands_off(deviations[odd], self._scatter)]
+            rows = np.flatnonzero(
+                is_inner & in_voxels_about(projections[high], projections, 4 * self._assignment.spacing)
+            )
+            is_afloat[rows] = afloat(projections[rows], deviations[rows], 0.0, self._scatter)
+            # The face's own edges have their margins, so only a gap within it is the scan's edge.
+            rows = np.flatnonzero(
+                in_voxels_about(projections[odd], projections, 5 * self._assignment.spacing)
+            )
+            is_fringe[odd] = by_the_edge(projections[rows], projections[odd])
+        return {"afloat": is_afloat, "edge": is_fringe}
+
+    def _rates(self, points: Floats) -> Floats:
+        shape = self.actual
+        across = (
+            (points - shape.center) @ plane_axes(shape.axis).T / shape.radius
+            if isinstance(shape, Plane)
+            else shape.outward(points)
+        )
+        return np.column_stack([across, np.ones(len(points))])
+
+
+def _round_through(drawn: Round, points: Floats, noise: float) -> Round:
+    """From the nominal; or if it has moved far, from the few points that the nearer half agree with."""
+    may_tilt = bool(np.ptp(drawn.heights(points)) > SHORT_WALL)
+    tries = [refit(drawn, points, 6, may_tilt, may_taper=False)]
+    if (
+        tries[0].radius * robust_sigma(tries[0].deviations(points)) > 2 * noise
+        and len(points) >= MIN_CIRCLE_POINTS
+    ):
+        flat = points - drawn.center
+        residuals = np.abs(
+            least_median_residuals(flat @ plane_axes(drawn.axis).T if drawn.axis.any() else flat)
+        )
+        core = points[residuals <= 2 * np.median(residuals)]
+        start = cylinder_through(core, drawn.axis) if drawn.axis.any() else sphere_through(core)
+        tries.append(refit(start, points, 6, may_tilt, may_taper=False))
+    least, most = _REGIONS.sizes
+    fair = [
+        one
+        for one in tries
+        if least < one.radius / drawn.radius < most and lengths(drawn.arms(one.center)) < 2
+    ]
+    return min(
+        fair or [drawn],
+        key=lambda one: one.radius * robust_sigma(one.deviations(points)) * (1 if one is tries[0] else 1.5),
+    )
+
+
+def _plane_through(drawn: Primitive, points: Floats) -> Plane:
+    across = plane_axes(drawn.axis)
+    design = np.column_stack([(points - drawn.center) @ across.T / drawn.radius, np.ones(len(points))])
+    start = float(np.median(drawn.deviations(points)))
+    *slopes, level = robust_solution(design, drawn.deviations(points) - start, rounds=12)
+    center = drawn.center + (start + level) * drawn.radius * drawn.axis
+    return Plane(center, drawn.radius, unit(drawn.axis - np.array(slopes) @ across))

@@ -1,0 +1,198 @@
+"""A whole scan against its nominal: the zone, centred on the nominal, that holds it in its best fit."""
+
+from collections.abc import Collection, Iterator, Sequence
+
+import numpy as np
+
+from minzone.errors import FeatureError
+from minzone.evaluation.notices import about_source
+from minzone.geometry.arrays import Indices, Mask
+from minzone.geometry.neighbours import tree_of
+from minzone.model.comparison import Comparison, DeviationMap, Extreme, FaceDeviations
+from minzone.model.notices import Notice
+from minzone.model.options import Options
+from minzone.model.results import Alignment, Compared, Source
+from minzone.model.units import Length, in_units
+from minzone.model.verdicts import Characteristic, Limits, Quantity, Range
+from minzone.segmentation.nominal.foreign import Belonging
+from minzone.segmentation.nominal.margins import rounding_width
+from minzone.segmentation.nominal.regions import Placement
+from minzone.segmentation.nominal.whole import labels_of
+
+_WORST_FACES = 5
+_UNSEEN = 0.1  # a face of which less was seen is listed
+_PATCH = 8  # points that agree on a deviation that is worth a word
+_NOTABLE = 8.0  # times the residual
+
+
+def compared(placement: Placement, options: Options) -> Compared:
+    """Bare lengths among the options are in the nominal's units."""
+    scan, pose, assignment = placement.scan, placement.pose, placement.of_the_points
+    part, labels = scan.part, labels_of(assignment)
+    if not len(inliers := np.flatnonzero(labels.inliers)):
+        raise FeatureError("none of the points lies on the nominal")
+    tolerance, uncertainty = (
+        None
+        if typed is None
+        else in_units(typed, part.units) / (pose.scale if Length.parse(typed).unit is None else 1)
+        for typed in (options.tolerance, options.uncertainty)
+    )
+    deviations, names = assignment.deviations[inliers] / pose.scale, placement.catalogue.names
+    least, most = (
+        _extreme(placement, int(inliers[row]), names) for row in (deviations.argmin(), deviations.argmax())
+    )
+    form, doubtful = (
+        2 * max(-least.deviation, most.deviation),
+        {why: np.flatnonzero(mask) for why, mask in labels.doubtful.items() if mask.any()},
+    )
+    worst = {why: int(rows[np.abs(assignment.deviations[rows]).argmax()]) for why, rows in doubtful.items()}
+    at_most = max(
+        [form, *(2 * abs(float(assignment.deviations[row])) / pose.scale for row in worst.values())]
+    )
+    ends = {"undecided": (form, at_most), "ignore": (form, form), "count": (at_most, at_most)}[
+        options.doubtful
+    ]
+    asked = Characteristic("compare", None if tolerance is None else Limits(tolerance), uncertainty)
+    main = Quantity(asked, ends[0], Range(*ends), 1e-12 * scan.largest)
+    size, counts = (
+        assignment.surface.size / pose.scale,
+        np.bincount(assignment.belongings, minlength=len(Belonging)),
+    )
+    left_out = {
+        "fixture": int(counts[Belonging.FIXTURE] + counts[Belonging.TABLE]),
+        "not_joined": int(counts[Belonging.FLYING]),
+        "rounded_edges": int(labels.outliers["margins"].sum()),
+    }
+    notices = [*pose.notices, *about_source(scan, form)]
+    if foreign := left_out["fixture"] + left_out["not_joined"]:
+        notices.append(Notice("not_the_part", details={"points": foreign}))
+    if at_most > form and main.verdict != "pass":
+        places = {why: scan.points[row].tolist() for why, row in worst.items()}
+        details = {
+            "points": {why: len(rows) for why, rows in doubtful.items()},
+            "remedies": ["doubtful"] * (options.doubtful == "undecided"),
+        }
+        notices.append(Notice("doubtful_points", {"form": at_most, "radius": size / 2, **places}, details))
+    within = None if tolerance is None else float((np.abs(deviations) <= tolerance / 2).mean())
+    rms, faces = (
+        float(np.sqrt(deviations @ deviations / len(deviations))),
+        _worst_faces(placement, labels.inliers),
+    )
+    back = np.linalg.inv(pose.motion)
+    return Compared(
+        source=Source(part.name, scan.sha256, part.units, part.columns or None, len(part.points)),
+        kind="compare",
+        options=options,
+        number=1,
+        alignment=Alignment(
+            pose.motion,
+            "fixed" if options.pose == "fixed" else "best fit",
+            [],
+            pose.residual / pose.scale,
+            pose.scale,
+            pose.seen,
+            1,
+        ),
+        notices=tuple(notices),
+        deviation_map=deviation_map(placement, ~labels.outliers["other_surfaces"]),
+        main=main,
+        comparison=Comparison(
+            least, most, rms, within, faces, _unseen(placement), {why: n for why, n in left_out.items() if n}
+        ),
+        form_at_most=at_most,
+        center=back[:3, :3] @ assignment.surface.bounds.mean(axis=0) + back[:3, 3],
+        size=size,
+        points_used=len(inliers),
+        points_doubtful=sum(map(len, doubtful.values())),
+        seen=float(assignment.is_seen.mean()),
+    )
+
+
+def deviation_map(placement: Placement, is_own: Mask | None = None) -> DeviationMap:
+    scan, assignment = placement.scan, placement.of_the_points
+    is_own = assignment.belongings < Belonging.FLYING if is_own is None else is_own
+    deviations = (
+        assignment.deviations if placement.pose.scale == 1 else assignment.deviations / placement.pose.scale
+    )
+    if scan.copies is not None:
+        deviations, is_own = np.append(deviations, np.nan)[scan.copies], np.append(is_own, False)[scan.copies]
+    return DeviationMap(scan.part, deviations, is_own)
+
+
+def unchecked(
+    placement: Placement,
+    checked: Collection[int],
+    measured: Sequence[Indices],
+    names: Sequence[str],
+    limit: float,
+) -> Iterator[Notice]:
+    """The worst patch that is off the nominal by more than `limit` and the noise, but is on no `checked` face.
+
+    `measured` are the points of the checked features. What moves with one of those is its check's concern.
+    """
+    assignment, own = placement.of_the_points, placement.catalogue.surface.samples
+    (rows, places), faces = assignment.off, np.array(list(checked), dtype=np.intp)
+    samples, sizes = assignment.samples[rows], np.abs(assignment.deviations[rows])
+    is_beside = np.isin(own.beyond[samples], faces) & (
+        assignment.clearances[rows] < rounding_width(assignment) + 2 * assignment.shifts[own.beyond[samples]]
+    )
+    is_open = (sizes > max(limit, _NOTABLE * assignment.noise, rounding_width(assignment) / 2)) & ~is_beside
+    is_open &= (assignment.belongings[rows] < Belonging.FLYING) & ~np.isin(own.faces[samples], faces)
+    is_open[is_open] = ~np.isin(rows[is_open], np.concatenate([rows[:0], *measured]))
+    rows, places, sizes = rows[is_open], places[is_open], sizes[is_open]
+    if assignment.spacing and len(rows):
+        is_a_patch = np.isfinite(
+            tree_of(places).query(places, [_PATCH], distance_upper_bound=4 * assignment.spacing)[0][:, 0]
+        )
+        rows, sizes = rows[is_a_patch], sizes[is_a_patch]
+    if len(rows):
+        worst = _extreme(placement, int(rows[sizes.argmax()]), names)
+        lengths = {
+            "deviation": abs(worst.deviation),
+            "place": worst.nominal_place.tolist(),
+            "radius": assignment.surface.size / placement.pose.scale / 2,
+        }
+        yield Notice(
+            "unchecked_deviation",
+            lengths,
+            {"face": worst.face, "way": "out" if worst.deviation > 0 else "in"},
+        )
+
+
+def _extreme(placement: Placement, row: int, names: Sequence[str]) -> Extreme:
+    assignment, rows, scale = placement.of_the_points, np.array([row]), placement.pose.scale
+    return Extreme(
+        float(assignment.deviations[row]) / scale,
+        int(placement.scan.in_source(rows)[0]),
+        placement.scan.points[row].copy(),
+        names[assignment.faces_of(rows)[0]],
+        assignment.placed(rows)[0] / scale,
+    )
+
+
+def _worst_faces(placement: Placement, is_inlier: Mask) -> list[FaceDeviations]:
+    assignment, by_name = placement.of_the_points, dict[str, list[Indices]]()
+    for name, rows in zip(placement.catalogue.names, assignment.by_face, strict=True):
+        by_name.setdefault(name, []).append(rows[is_inlier[rows]])
+    found = []
+    for name, pieces in by_name.items():
+        if len(own := assignment.deviations[np.concatenate(pieces)] / placement.pose.scale):
+            found.append(
+                FaceDeviations(
+                    name, float(own.min()), float(own.max()), float(np.sqrt(own @ own / len(own))), len(own)
+                )
+            )
+    return sorted(found, key=lambda one: -max(-one.least, one.most))[:_WORST_FACES]
+
+
+def _unseen(placement: Placement) -> list[str]:
+    """The largest first. A face that is too small for an even sample goes by whether it has any point."""
+    assignment, catalogue = placement.of_the_points, placement.catalogue
+    own, count = catalogue.surface.samples, len(catalogue.faces)
+    seen, every = (
+        np.bincount(own.faces[: own.even], weights, count) for weights in (assignment.is_seen, None)
+    )
+    is_unseen = np.where(every > 0, seen < _UNSEEN * every, [len(rows) == 0 for rows in assignment.by_face])
+    shown = {catalogue.names[face] for face in np.flatnonzero(~is_unseen)}
+    largest = (catalogue.names[face] for face in np.argsort(-catalogue.areas, kind="stable"))
+    return [name for name in dict.fromkeys(largest) if name not in shown]

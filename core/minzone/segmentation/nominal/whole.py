@@ -1,0 +1,41 @@
+"""The points of a whole part, labelled by the same rule as a feature's."""
+
+import numpy as np
+
+from minzone.geometry.arrays import Floats
+from minzone.geometry.neighbours import in_voxels_about
+from minzone.segmentation.labelling import Evidence, Labels, afloat, label, stands_off
+from minzone.segmentation.nominal.assignment import Assignment
+from minzone.segmentation.nominal.foreign import Belonging
+from minzone.segmentation.nominal.margins import bends, rounding_width
+
+
+def labels_of(assignment: Assignment) -> Labels:
+    """A margin holds only what a scanner's rounding explains: here an edge that is out of place is a deviation."""
+    deviations, width, none = (
+        assignment.deviations,
+        rounding_width(assignment),
+        np.zeros(len(assignment.points), dtype=bool),
+    )
+    is_foreign, in_margin = assignment.belongings >= Belonging.FLYING, none.copy()
+    rows = np.flatnonzero(assignment.clearances < width)
+    depths = bends(assignment, assignment.samples[rows]) * deviations[rows]
+    in_margin[rows] = (depths > 0) & (depths < width - np.abs(assignment.clearances[rows]))
+    is_afloat = none.copy()
+    odd = np.flatnonzero(stands_off(deviations, assignment.noise) & ~is_foreign & ~in_margin)
+    if len(odd) and assignment.spacing:
+        reach = (4 * assignment.spacing + float(np.abs(deviations[odd]).max())) / assignment.pose.scale
+        rows = np.flatnonzero(
+            in_voxels_about(assignment.points[odd], assignment.points, reach) & ~is_foreign & ~in_margin
+        )
+        points = assignment.placed(rows)
+        projections: Floats = points - deviations[rows, None] * assignment.surface.normals(
+            points, assignment.samples[rows]
+        )
+        is_afloat[rows] = afloat(projections, deviations[rows], 0.0, assignment.noise) & (
+            assignment.clearances[rows] > width
+        )
+    suspicions = {"departure": assignment.belongings == Belonging.UNCLEAR, "afloat": is_afloat}
+    return label(
+        Evidence(deviations, np.ones((len(deviations), 1)), is_foreign, none, in_margin, none, suspicions)
+    )
