@@ -1,6 +1,10 @@
-"""The pose of a scan on its nominal, from any start.
+"""The pose of a scan on its nominal, from any start, and its points' projections onto the nominal's faces.
 
-1. `surface`: both are seen as samples with normals.
-2. `voting`: pairs of samples vote for rough poses (point-pair features), and `icp` refines the likely ones.
-3. `search` keeps those that explain the scan best, and `acceptance` says why none does.
+1. `scan_samples`, `salience`: a fair sample of the scan, with normals, in which rare directions count more.
+2. `hypotheses`: rough poses, by point-pair `voting` and from principal axes. `icp` refines many at once.
+3. `best_fit`: the least-squares pose, over what belongs to the part.
+4. `rivals`: the poses that the nominal's `symmetries` suggest, compared point by point.
+5. `acceptance`: the rejection tests. `search` runs these stages, with more effort while they leave doubt.
+
+`reference` holds what is prepared once for a nominal, and `projection` finds each point's nearest face.
 """

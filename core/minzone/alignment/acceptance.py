@@ -1,103 +1,160 @@
-"""Whether an aligned scan is the nominal's part, and shows enough of it to fix the pose."""
+"""The rejection tests: whether an aligned scan is of the nominal's part, and shows enough of it.
+
+A poor fit of the right part is a measurement. So a surface within the fit's tolerance is the nominal's, one
+hole may be anywhere near its place, and what stands clear of the material may be a fixture.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from minzone.alignment.best_fit import Fit
 from minzone.alignment.reference import Reference
-from minzone.alignment.surface import Surface
-from minzone.errors import AlignmentError
+from minzone.alignment.salience import salience
+from minzone.alignment.scan_samples import ScanSamples
 from minzone.geometry import motions
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.axes import plane_axes
-from minzone.geometry.directions import angles, unit
-from minzone.geometry.neighbours import distances_to, groups, tree_of
-from minzone.model.notices import Notice
-
-_LEAST_SEEN = 0.1  # of the nominal's surface
-_MOST_AT_ODDS, _NOTABLY_AT_ODDS = 0.15, 0.02  # of the scan's salience within the part
-_OFF_SIZE = 0.01  # of the nominal's size: a surface that is this near is the same one
-_LOOSEST = 0.04  # and a fit that is no tighter than this says nothing
-_FREE, _MOVED = 1e-4, 3e-3  # the stiffness of a motion that changes nothing, and of one that shifts a feature
-_MOST_CARRIED_ON, _SECTORS = 0.04, 16  # of the area that fits
-_SMOOTH = np.cos(np.radians(8))
+from minzone.geometry.directions import angles, lengths
+from minzone.geometry.neighbours import spacing_of, tree_of
+from minzone.model.primitives import Plane, Round
 
 
-def explained(
-    pose: Floats, scan: Surface, rows: Indices, nominal: Reference, within: float, by_normals: bool = True
-) -> Mask:
-    points, normals = motions.moved(pose, scan.places[rows]), motions.turned(pose, scan.normals[rows])
-    offsets, near = nominal.surface.offsets(points, within, normals if by_normals else None)
-    is_on: Mask = np.abs(offsets) < within + nominal.slacks[near]
-    return is_on
+@dataclass(frozen=True)
+class _Parameters:
+    least_seen: float = 0.06  # of the nominal's surface
+    most_at_odds: float = 0.15  # of the scan's salience, in and by the part
+    most_carried_on: float = 0.04  # of the points on the part
+    clear: float = 0.05  # of the nominal's size: a surface that far from the material may be a fixture
+    band: float = 0.08  # of that size, beyond an edge, in which a face is seen to go on
+    faces: int = 12  # the largest, that are so followed
+    sectors: int = 16  # all of which a table fills
+    facing: float = 0.7  # the cosine between normals that agree
 
 
-def freedoms(surface: Surface, rows: Indices | slice) -> tuple[Floats, Floats]:
-    """The stiffness of each of six steps, the least first, and the steps as rows."""
-    stiffness, steps = np.linalg.eigh(_stiffness(surface, rows))
-    return stiffness, steps.T
+_ACCEPTING = _Parameters()
 
 
-def _stiffness(surface: Surface, rows: Indices | slice) -> Floats:
-    rates = motions.rates(surface.places[rows], surface.normals[rows], surface.frame[0], surface.size / 2)
-    weights = (surface.areas * surface.is_smooth)[rows]
-    stiffness: Floats = rates.T * weights @ rates / weights.sum()
-    return stiffness
+class Evidence(NamedTuple):
+    """Shares.
 
+    Attributes:
+        seen: of the nominal's surface, that the scan shows.
+        at_odds: of the scan's shape, that contradicts the nominal.
+        unexcused: the same, without what one misplaced hole would explain.
+        carried_on: the points where a face goes on beyond its edge, over those on the part.
+    """
 
-def require_this_part(
-    pose: Floats, scan: Surface, nominal: Reference, within: float
-) -> tuple[float, tuple[Notice, ...]]:
-    """The share of the nominal that is seen, and what the user should be told. Otherwise an error."""
-    surface, rows = nominal.surface, np.flatnonzero(scan.is_smooth)[:32_000]
-    points, (middle, axes, halves) = motions.moved(pose, scan.places[rows]), surface.frame
-    is_on = explained(pose, scan, rows, nominal, max(within, _OFF_SIZE * surface.size / 2))
-    reach = scan.gap * (len(scan.places) / len(rows)) ** 0.5
-    is_seen = np.isfinite(distances_to(points[is_on], surface.places[:16_000], reach))
-    seen = float(surface.areas[:16_000] @ is_seen / surface.areas[:16_000].sum())
-    if seen < _LEAST_SEEN or within > _LOOSEST * surface.size:
-        raise AlignmentError(
-            f"this is not the nominal's part, or too little of it: at best it shows {100 * seen:.0f} % of "
-            f"the nominal's surface"
-        )
-    # A fixture stands clear of the part. What is within its box, or carries a face on, contradicts it.
-    is_within = (np.abs((points - middle) @ axes.T) < halves - within).all(axis=1)
-    goes_on = _carries_on(points, motions.turned(pose, scan.normals[rows]), is_on)
-    if scan.areas[rows] @ goes_on > _MOST_CARRIED_ON * scan.areas[rows] @ is_on:
-        raise AlignmentError("this is not the nominal's part: its faces go on where the nominal's end")
-    is_odd = goes_on | (~is_on & is_within & ~nominal.could_be_a_fixture(points))
-    share = float(scan.salience[rows] @ is_odd / (scan.salience[rows] @ (is_odd | is_on)))
-    if share > _MOST_AT_ODDS:
-        raise AlignmentError(
-            f"this is not the nominal's part: in the best pose, {100 * share:.0f} % of its shape is at odds "
-            f"with it"
-        )
-    notes = [Notice("shape_not_in_nominal", details={"percent": 100 * share})] * (share > _NOTABLY_AT_ODDS)
-    near = surface.offsets(points[is_on], within, motions.turned(pose, scan.normals[rows[is_on]]))[1]
-    return seen, (*notes, *_require_a_hold(nominal, np.unique(near)))
+    seen: float
+    at_odds: float
+    unexcused: float
+    carried_on: float
 
-
-def _require_a_hold(nominal: Reference, seen: Indices) -> list[Notice]:
-    """A motion that the seen samples leave free must keep each feature on itself, as a shaft's turn does."""
-    stiffness, steps = freedoms(nominal.surface, seen)
-    free = steps[stiffness < _FREE]
-    for is_own in nominal.members if len(free) else ():
-        own = _stiffness(nominal.surface, np.flatnonzero(is_own))
-        if np.linalg.eigvalsh(free @ own @ free.T)[-1] > _MOVED:
-            raise AlignmentError(
-                "the scan shows too little of the part to fix its pose: it could slide or turn; scan a "
-                "side too"
+    @property
+    def objection(self) -> str | None:
+        if self.seen < _ACCEPTING.least_seen:
+            return (
+                f"this is not the nominal's part, or too little of it: at best it shows {100 * self.seen:.0f} % "
+                "of the nominal's surface"
             )
-    return [Notice("free_to_move")] * bool(len(free))
+        if self.carried_on > _ACCEPTING.most_carried_on:
+            return "this is not the nominal's part: its faces go on where the nominal's end"
+        if self.unexcused > _ACCEPTING.most_at_odds:
+            return (
+                f"this is not the nominal's part: in the best pose, {100 * self.at_odds:.0f} % of its shape is "
+                "at odds with it"
+            )
+        return None
 
 
-def _carries_on(points: Floats, normals: Floats, is_on: Mask) -> Mask:
-    """The rest of smooth patches that are much the nominal's, unless it lies all round, as a table does."""
-    near = tree_of(points).query(points, min(8, len(points)))[1]
-    steps = unit(points[near] - points[:, None])
-    is_level = np.abs(np.einsum("nkd,nd->nk", steps, normals)) < 0.3
-    labels = groups(near, is_level & (np.abs(np.einsum("nkd,nd->nk", normals[near], normals)) > _SMOOTH))
-    goes_on = np.zeros(len(points), dtype=bool)
-    for label in np.flatnonzero(np.bincount(labels, is_on) > is_on.sum() / 20):
-        own, rest = (labels == label) & is_on, (labels == label) & ~is_on
-        arms = (points[rest] - points[own].mean(axis=0)) @ plane_axes(normals[own][0]).T
-        goes_on[rest] = len(np.unique(np.floor(angles(arms) * (_SECTORS / (2 * np.pi))))) < _SECTORS
+def seen_share(fit: Fit, scan: ScanSamples, reference: Reference, offset: float) -> float:
+    """Of the nominal's samples, those that have one of the scan's points nearby, on their side of a wall."""
+    surface, own = reference.surface, reference.surface.samples
+    # As many of the scan's first points as put a few thousand by the part.
+    points = motions.moved(fit.motion, scan.places[: int(2500 * len(scan.places) / fit.strata.weights.sum())])
+    near = surface.near_samples(points)
+    near = near[lengths(points - own.places[near]) < fit.tolerance + own.gap + offset]
+    if len(near) < 6:
+        return 0.0
+    count, places = min(own.even, 1000), own.places[near]
+    reach = min(spacing_of(places), surface.size / 10)
+    away, rows = tree_of(places).query(own.places[:count], 4, distance_upper_bound=1.2 * reach)
+    facing = np.einsum("nkd,nd->nk", own.normals[near[np.minimum(rows, len(near) - 1)]], own.normals[:count])
+    return float(
+        (np.isfinite(away) & ((facing if surface.is_oriented else np.abs(facing)) > 0.5)).any(axis=1).mean()
+    )
+
+
+def evidence_for(fit: Fit, scan: ScanSamples, reference: Reference, count: int, offset: float) -> Evidence:
+    """From the scan's first `count` samples. Unless it is sparse, only smooth ones count: the rest may fly."""
+    surface, some = reference.surface, scan.oriented(count)
+    points, normals = motions.moved(fit.motion, some.places), motions.turned(fit.motion, some.normals)
+    weights, margin = salience(normals), _ACCEPTING.band * surface.size + offset
+    is_kept = ((points > surface.bounds[0] - margin) & (points < surface.bounds[1] + margin)).all(axis=1)
+    is_kept &= normals.any(axis=1)
+    is_kept |= scan.is_sparse
+    points, normals, weights = points[is_kept], normals[is_kept], weights[is_kept]
+    samples, deviations, _ = surface.project(points, offset=offset)
+    is_on = np.abs(deviations) < fit.tolerance
+    goes_on = _carries_on(points, normals, samples, np.abs(deviations), fit, reference, offset)
+    # A fixture stands clear of the material, or outside the part's box. A probe touches only the part.
+    frame, inset = reference.symmetries.frame, fit.tolerance - offset
+    box, local = surface.samples.places[::8] @ frame.T, points @ frame.T
+    is_within = ((local > box.min(axis=0) + inset) & (local < box.max(axis=0) - inset)).all(axis=1)
+    is_clear = (
+        deviations if surface.is_oriented else np.abs(deviations) / 2
+    ) > _ACCEPTING.clear * surface.size
+    is_odd = goes_on | (~is_on & ((is_within & ~is_clear) | scan.is_sparse))
+    whole = float(weights @ (is_odd | is_on)) + 1e-300
+    odd = float(weights @ is_odd)
+    return Evidence(
+        seen_share(fit, scan, reference, offset),
+        odd / whole,
+        (odd - _most_by_one_hole(points[is_odd], weights[is_odd], reference)) / whole,
+        float(goes_on.sum() / max(is_on.sum(), 1)),
+    )
+
+
+def _most_by_one_hole(points: Floats, weights: Floats, reference: Reference) -> float:
+    """The greatest weight that lies within a radius of one hole's or boss's wall."""
+    faces = reference.surface.nominal.faces
+    shapes = [faces[row].primitive for row in np.flatnonzero(reference.is_detail)] if len(points) else []
+    small = [one for one in shapes if isinstance(one, Round) and one.radius < reference.surface.size / 8]
+    return max((float(weights @ (np.abs(one.deviations(points)) < 1)) for one in small), default=0.0)
+
+
+def _carries_on(
+    points: Floats,
+    normals: Floats,
+    samples: Indices,
+    away: Floats,
+    fit: Fit,
+    reference: Reference,
+    offset: float,
+) -> Mask:
+    """Points on a seen face's surface, just beyond its edge; unless they lie all round it, as a table does."""
+    surface, faces = reference.surface, reference.surface.samples.faces[samples]
+    counts = np.bincount(faces[away < fit.tolerance], minlength=1)
+    rows = np.flatnonzero((away >= fit.tolerance) & (away < _ACCEPTING.band * surface.size))
+    goes_on, within = (
+        np.zeros(len(points), dtype=bool),
+        min(fit.tolerance, max(4 * fit.residual, fit.tolerance / 4)),
+    )
+    for face in np.argsort(-counts, kind="stable")[: _ACCEPTING.faces] if len(rows) else ():
+        shape = surface.nominal.faces[face].primitive
+        if shape is None or counts[face] < max(counts.sum() / 50, 1):
+            continue
+        sample = np.full(len(rows), samples[np.argmax(faces == face)])
+        heights, theirs = surface.heights(points[rows], sample, with_normals=True)
+        is_level = np.abs(np.einsum("nd,nd->n", normals[rows], theirs)) > _ACCEPTING.facing
+        rest = rows[is_level & (np.abs(heights - offset) < within)]
+        if isinstance(shape, Plane):
+            around = angles((points[rest] - shape.center) @ plane_axes(shape.axis).T)
+            if (
+                len(np.unique(np.floor(around * (_ACCEPTING.sectors / (2 * np.pi)))))
+                >= 0.8 * _ACCEPTING.sectors
+            ):
+                continue
+        goes_on[rest] = True
     return goes_on

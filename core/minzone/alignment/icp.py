@@ -1,96 +1,117 @@
-"""From rough poses to exact ones, by point-to-plane ICP (iterative closest point)."""
+"""Point-to-plane ICP (iterative closest point) for many rough poses at once.
 
+A point's partner comes from a table of voxels, which for hundreds of poses is many times quicker than a tree.
+A coarse table brings hypotheses near; the nominal's own, finer one tells them apart.
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from minzone.alignment.surface import Surface
+from minzone.alignment.projection import NominalSurface
+from minzone.alignment.salience import OrientedPoints
 from minzone.geometry import motions
 from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.directions import lengths
-
-_FACING = 0.8  # normals that agree
-_TUKEY = 4.7  # standard deviations, beyond which a point does not pull
-_MISPLACED = 0.25  # a feature with this share of points off its nominal does not pull at all
-_OWN_PULL = 0.1  # at first: a whole pattern of holes may be out of place in its part
-_DAMPING = 1e-6  # a shaft can turn freely, and should not
+from minzone.geometry.neighbours import tree_of
 
 
-def _steps(
-    points: Floats, normals: Floats, offsets: Floats, weights: Floats, nominal: Surface, damping: float
-) -> Floats:
-    """The motions that lessen (k, n) offsets."""
-    pivot, lever = nominal.frame[0], nominal.size / 2
-    rates = motions.rates(points, normals, pivot, lever)
-    weighted = (rates * weights[:, :, None]).transpose(0, 2, 1)
-    gram = weighted @ rates + (damping * weights.sum(axis=1) + 1e-30)[:, None, None] * np.eye(6)
-    return motions.stepped(-np.linalg.solve(gram, weighted @ offsets[:, :, None])[:, :, 0], pivot, lever)
+@dataclass(frozen=True)
+class _Parameters:
+    samples: int = 4000  # of the nominal, in the coarse table
+    voxel: float = 1 / 45  # of the nominal's size, in that table
+    padding: float = 0.07  # of that size, round it
+    facing: float = 0.8  # the cosine between normals that agree
+    damping: float = 1e-3  # a shaft can turn freely, and should not
+    block: int = 1 << 14  # pairs of a point and a pose, that stay in the cache
 
 
-def coarse_icp(
-    poses: Floats, scan: Surface, rows: Indices, nominal: Surface, reaches: list[float]
-) -> tuple[Floats, Floats]:
-    """Many poses after a step for each reach but the last, and how well each row then matches within that."""
-    for number, reach in enumerate(reaches, start=1):
-        points, own = motions.moved(poses, scan.places[rows]), motions.turned(poses, scan.normals[rows])
-        near = nominal.roughly_nearest(points)
-        arms, normals = points - nominal.places[near], nominal.normals[near]
-        offsets = np.einsum("knd,knd->kn", arms, normals)
-        is_match = (np.abs(np.einsum("knd,knd->kn", own, normals)) > _FACING) & (
-            lengths(arms) < reach + nominal.coarseness
-        )
-        weights = is_match * np.maximum(1 - (offsets / reach) ** 2, 0)
-        if number < len(reaches):
-            poses = _steps(points, normals, offsets, weights, nominal, 1e-3) @ poses
-    return poses, weights
+_ICP = _Parameters()
 
 
 @dataclass(frozen=True, eq=False)
-class Registration:
-    """A pose, and the standard deviation of the scan about the nominal, where it is the part's."""
+class Matcher:
+    """`nearest` gives (..., 3) points a sample of the surface, up to `slack` aside from the nearest place."""
 
-    motion: Floats
-    scatter: float
+    surface: NominalSurface
+    nearest: Callable[[Floats], Indices]
+    slack: float
+
+    @classmethod
+    def fine(cls, surface: NominalSurface) -> "Matcher":
+        return cls(surface, surface.near_samples, surface.samples.gap * 0.7)
+
+    @classmethod
+    def coarse(cls, surface: NominalSurface) -> "Matcher":
+        step, corner = _ICP.voxel * surface.size, surface.bounds[0] - _ICP.padding * surface.size
+        shape = np.ceil((surface.bounds[1] + _ICP.padding * surface.size - corner) / step).astype(int)
+        count = min(_ICP.samples, surface.samples.even)
+        middles = corner + step * (np.indices(tuple(shape)).reshape(3, -1).T + 0.5)
+        # Far from the surface an exact search is slow, and any near sample will do.
+        table = tree_of(surface.samples.places[:count]).query(middles, eps=0.3)[1]
+
+        def nearest(points: Floats) -> Indices:
+            voxels = np.clip((points - corner) * (1 / step), 0, shape - 1).astype(np.intp)
+            samples: Indices = table.take(
+                (voxels[..., 0] * shape[1] + voxels[..., 1]) * shape[2] + voxels[..., 2]
+            )
+            return samples
+
+        return cls(
+            surface, nearest, step + surface.samples.spacing * (surface.samples.even / count) ** 0.5 / 2
+        )
+
+    def icp(
+        self, poses: Floats, scan: OrientedPoints, reaches: Sequence[float], offset: float = 0.0
+    ) -> tuple[Floats, Floats]:
+        """(k, 4, 4) poses after a step for each reach but the last, and their scores, from 0 to 1, within that.
+
+        A reach, the distance beyond which a point does not pull, is a share of the nominal's size.
+        """
+        poses, scores = poses.reshape(-1, 4, 4).copy(), np.empty(poses.size // 16)
+        pivot, size, count = (
+            self.surface.bounds.mean(axis=0),
+            self.surface.size,
+            _ICP.block // len(scan.places) + 1,
+        )
+        for start in range(0, len(poses), count):
+            some = poses[start : start + count]
+            for reach in reaches[:-1]:
+                points, normals, heights, weights = self._matches(some, scan, reach * size, offset)
+                rates = motions.rates(points, normals, pivot, size / 2)
+                weighted = (rates * weights[:, :, None]).transpose(0, 2, 1)
+                gram = weighted @ rates + (_ICP.damping * weights.sum(axis=1) + 1e-30)[
+                    :, None, None
+                ] * np.eye(6)
+                steps = -np.linalg.solve(gram, weighted @ heights[:, :, None])[:, :, 0]
+                some[:] = motions.stepped(steps, pivot, size / 2) @ some
+            scores[start : start + count] = self._matches(some, scan, reaches[-1] * size, offset)[3].mean(
+                axis=1
+            )
+        return poses, scores
+
+    def _matches(
+        self, poses: Floats, scan: OrientedPoints, reach: float, offset: float
+    ) -> tuple[Floats, Floats, Floats, Floats]:
+        """For each pose and point: where it lands, the surface's normal, its height, and its weight."""
+        points, own = motions.moved(poses, scan.places), self.surface.samples
+        near = self.nearest(points)
+        arms, normals = points - own.places.take(near, axis=0), own.normals.take(near, axis=0)
+        heights = np.einsum("knd,knd->kn", arms, normals) - offset
+        is_match = np.einsum("knd,knd->kn", arms, arms) < (reach + self.slack + offset) ** 2
+        if (least := _ICP.facing * scan.normals.any(axis=1)).any():
+            is_match &= (
+                np.abs(np.einsum("knd,knd->kn", motions.turned(poses, scan.normals), normals)) >= least
+            )
+        return points, normals, heights, is_match * np.maximum(1 - (heights / reach) ** 2, 0)
 
 
-def robust_icp(
-    pose: Floats,
-    scan: Surface,
-    rows: Indices,
-    nominal: Surface,
-    slacks: Floats,
-    owners: Indices,
-    patience: int = 0,
-) -> Registration:
-    """The pose that most of the rows agree on, so that a flaw or a fixture does not drag it.
-
-    Each of the nominal's samples may be off by its slack, and `owners` numbers the round features from 1.
-    For `patience` steps the reach shrinks slowly, and the round features pull little.
-    """
-    reach, scatter, floor = nominal.coarseness, np.inf, 1e-9 * nominal.size
-    for number in range(30):
-        points = motions.moved(pose, scan.places[rows])
-        offsets, near = nominal.offsets(points, nominal.coarseness, motions.turned(pose, scan.normals[rows]))
-        is_near = np.abs(offsets) < nominal.coarseness
-        if is_near.sum() < 6:
-            break
-        offsets = np.where(is_near, offsets, 0.0)
-        # Four fifths, not half: both sides of a part that is a little too wide must keep pulling.
-        scatter = float(np.quantile(np.maximum(np.abs(offsets) - slacks[near], 0)[is_near], 0.8)) / 1.28
-        scatter = max(scatter, floor)
-        reach = max(_TUKEY * scatter, reach / (1.3 if number < patience else 3))
-        weights = is_near * np.maximum(1 - (offsets / (reach + 3 * slacks[near])) ** 2, 0) ** 2
-        owner = owners[near] * is_near
-        is_misplaced = np.bincount(owner, weights < 0.4) > _MISPLACED * np.bincount(owner)
-        weights *= ~is_misplaced[owner] | (owner == 0) | (number < 3 + patience)
-        weights[owner > 0] *= _OWN_PULL if number < patience else 1.0
-        step = _steps(
-            points[None], nominal.normals[near][None], offsets[None], weights[None], nominal, _DAMPING
-        )[0]
-        pose = step @ pose
-        if (
-            reach == _TUKEY * scatter
-            and lengths(motions.moved(step, points[is_near]) - points[is_near]).max() < scatter / 4
-        ):
-            break
-    return Registration(pose, scatter)
+def distinct(poses: Floats, scores: Floats, places: Floats, apart: float, count: int) -> Indices:
+    """The best so many poses, of which no two put the first `places` about alike."""
+    landings, kept = motions.moved(poses, places[:12]), list[int]()
+    left = np.argsort(-scores, kind="stable")
+    while len(left) and len(kept) < count:
+        kept.append(left[0])
+        left = left[lengths(landings[left] - landings[left[0]]).max(axis=1) > apart]
+    return np.array(kept, dtype=np.intp)

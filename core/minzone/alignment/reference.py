@@ -1,58 +1,72 @@
-"""What scans are aligned with: a nominal's surface samples, and the features that a plan names."""
+"""What scans are aligned with: a nominal's surface, the features that a plan names, and tables made once."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
-from minzone.alignment.surface import Surface
+from minzone.alignment.icp import Matcher
+from minzone.alignment.projection import NominalSurface
+from minzone.alignment.salience import OrientedPoints, by_salience
+from minzone.alignment.symmetries import Symmetries, symmetries_of
 from minzone.alignment.voting import Voting
-from minzone.geometry.arrays import Floats, Indices, Mask
+from minzone.geometry.arrays import Floats, Mask
 from minzone.model.features import FeatureSpec
+from minzone.model.primitives import Round
+
+_BODY = 0.1  # of the area: a shaft or a ball that is larger is the part's body
 
 
-@dataclass(frozen=True, eq=False)
 class Reference:
-    """For each feature, `members` says which samples are on it, and `sags` how far its facets are off it."""
+    """Without `features`, as in a comparison of the whole part, one pose is as good as any that fits as well.
 
-    surface: Surface
-    features: list[FeatureSpec]
-    members: list[Mask]
-    sags: list[float]
+    Each table is made when it is first needed, and serves every later scan.
+    """
 
-    @cached_property
-    def voting(self) -> Voting:
-        return Voting(self.surface)
-
-    @cached_property
-    def owners(self) -> Indices:
-        """For each sample, the number from 1 of the round feature that it is on, or 0."""
-        owners = np.zeros(len(self.surface.places), dtype=np.intp)
-        for number, (feature, is_own) in enumerate(zip(self.features, self.members, strict=True), start=1):
-            owners[is_own & bool(feature.diameter)] = number
-        return owners
+    def __init__(self, surface: NominalSurface, features: Sequence[FeatureSpec]) -> None:
+        self.surface, self.features = surface, tuple(features)
+        self.pivot: Floats = surface.bounds.mean(axis=0)
+        self.fine = Matcher.fine(surface)
+        self._votings: dict[int, Voting] = {}
 
     @cached_property
-    def slacks(self) -> Floats:
-        """For each sample, how far the true surface may be from it: a facet sags."""
-        slacks: Floats = np.array([0.0, *self.sags])[self.owners] * (self.surface.noise == 0)
-        return slacks
+    def coarse(self) -> Matcher:
+        return Matcher.coarse(self.surface)
 
-    @property
+    @cached_property
+    def areas(self) -> Floats:
+        """Of each face, as a share of the whole."""
+        own = self.surface.samples
+        return (
+            np.bincount(own.faces[: own.even], minlength=len(self.surface.nominal.faces)) + 0.5
+        ) / own.even
+
+    @cached_property
+    def is_detail(self) -> Mask:
+        """For each face, whether it is a hole or a small boss: those are placed in the rest of the part."""
+        faces = self.surface.nominal.faces
+        is_round = np.array([isinstance(face.primitive, Round) for face in faces])
+        is_detail: Mask = is_round & (
+            np.array([bool(face.is_internal) for face in faces]) | (self.areas < _BODY)
+        )
+        return is_detail
+
+    @cached_property
+    def symmetries(self) -> Symmetries:
+        return symmetries_of(self.coarse, self.areas)
+
+    @cached_property
     def landmarks(self) -> Floats:
         """Places that stay where they are if a feature is turned or flipped onto itself."""
-        places = [
-            one.primitive.center if one.diameter else one.extent[:12_000].mean(axis=0)
-            for one in self.features
-        ]
-        return np.reshape(places, (-1, 3))
+        return np.reshape([one.primitive.center for one in self.features], (-1, 3))
 
-    def could_be_a_fixture(self, points: Floats) -> Mask:
-        """Which points are well clear of the material. Only a mesh's triangles say where that is."""
-        surface = self.surface
-        near = surface.roughly_nearest(points)
-        heights = np.einsum("nd,nd->n", points - surface.places[near], surface.normals[near])
-        volume = surface.areas @ np.einsum("nd,nd->n", surface.places - surface.frame[0], surface.normals)
-        clearances = np.abs(heights) / 2 if surface.triangles is None else heights * np.sign(volume)
-        is_clear: Mask = clearances > surface.size / 20
-        return is_clear
+    def voting(self, count: int) -> Voting:
+        """With so many of the nominal's samples."""
+        if count not in self._votings:
+            self._votings[count] = Voting(self._salient, self.surface.size, count)
+        return self._votings[count]
+
+    @cached_property
+    def _salient(self) -> OrientedPoints:
+        own = self.surface.samples
+        return by_salience(*OrientedPoints(own.places, own.normals).first(min(own.even, 16_000)))

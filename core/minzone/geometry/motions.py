@@ -3,7 +3,7 @@
 import numpy as np
 
 from minzone.geometry.arrays import Floats
-from minzone.geometry.deferred import scipy
+from minzone.geometry.directions import lengths
 
 
 def moved(motions: Floats, points: Floats) -> Floats:
@@ -23,9 +23,18 @@ def about(pivot: Floats, matrices: Floats) -> Floats:
     return motions
 
 
+def rotations(turns: Floats) -> Floats:
+    """The matrices of (k, 3) rotation vectors, by Rodrigues' formula."""
+    cross = np.zeros((len(turns), 3, 3))
+    cross[:, [2, 0, 1], [1, 2, 0]], cross[:, [1, 2, 0], [2, 0, 1]] = turns, -turns
+    halves = lengths(turns)[:, None, None] / np.pi
+    matrices: Floats = np.eye(3) + np.sinc(halves) * cross + np.sinc(halves / 2) ** 2 / 2 * cross @ cross
+    return matrices
+
+
 def stepped(steps: Floats, pivot: Floats, lever: float) -> Floats:
     """The motions of (k, 6) steps: a turn about the pivot, as how far a lever moves, and a shift."""
-    motions = about(pivot, scipy.spatial.transform.Rotation.from_rotvec(steps[:, :3] / lever).as_matrix())
+    motions = about(pivot, rotations(steps[:, :3] / lever))
     motions[:, :3, 3] += steps[:, 3:]
     return motions
 
