@@ -135,7 +135,8 @@ def _homes(nominal: Nominal, areas: Floats) -> Indices:
 
     def drawn(weights: Floats, count: int) -> Indices:
         shares = np.cumsum(weights[order])
-        return order[np.searchsorted(shares, shares[-1] * (np.arange(count) + 0.5) / count)]
+        homes: Indices = order[np.searchsorted(shares, shares[-1] * (np.arange(count) + 0.5) / count)]
+        return homes
 
     has_no_primitive = np.array([face.primitive is None for face in nominal.faces])
     is_thinned = np.random.default_rng(1).random(len(labels)) * np.bincount(labels)[labels]

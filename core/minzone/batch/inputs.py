@@ -16,6 +16,7 @@ from minzone.model import plugins
 from minzone.output.files import check_outputs
 from minzone.output.saving import check_annotation
 from minzone.readers.dispatch import READERS, STANDARD_INPUT
+from typing import Any
 
 _TABLES = ("asc", "csv", "dat", "pts", "tsv", "txt", "xyz")
 _OUTPUTS = ("annotate", "report")
@@ -97,7 +98,7 @@ def _with_outputs(checks: Sequence[Check], label: str | None) -> tuple[Check, ..
     """out.ply becomes out-PART.ply in a batch, and out-PART-CHECK.ply if several checks name it."""
     renamed = []
     for check in checks:
-        paths, whole = {}, None
+        paths, whole = dict[str, Any](), None
         for option in _OUTPUTS:
             if given := getattr(check.options, option):
                 is_shared = sum(getattr(other.options, option) == given for other in checks) > 1
@@ -107,7 +108,7 @@ def _with_outputs(checks: Sequence[Check], label: str | None) -> tuple[Check, ..
                     whole = str(Path(given).absolute().with_stem("-".join(filter(None, words[:2]))))
         renamed.append(
             replace(check, options=replace(check.options, **paths), part_annotation=whole) if paths else check
-        )  # type: ignore[arg-type]
+        )
     return tuple(renamed)
 
 

@@ -68,8 +68,8 @@ def _checks(arguments: Namespace, given: dict[str, Any]) -> tuple[Check, ...]:
     if arguments.command != "compare":
         return (Check(None, arguments.command, options),)
     setup = Setup(
-        (), path=os.path.abspath(arguments.nominal), sha256=file_hash(arguments.nominal), units=options.units
-    )  # noqa: PTH100
+        (), path=str(Path(arguments.nominal).absolute()), sha256=file_hash(arguments.nominal), units=options.units
+    )
     if setup.sha256 is None:
         raise ReadError(f"{arguments.nominal}: the nominal cannot be read; it comes before the scans")
     setup.drawing()

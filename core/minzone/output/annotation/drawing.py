@@ -23,6 +23,7 @@ from minzone.output.annotation.shading import scale_of, shading, whole_scale
 from minzone.output.annotation.styles import style_of
 from minzone.output.outcomes import Inspected, listed
 from minzone.readers.scan import as_part
+from collections.abc import Sequence
 
 _MARKER_SIZE = 0.02  # of the radius
 _MOST_MARKERS = 12  # of each kind, for each fit: on a perfect shape every point is a contact

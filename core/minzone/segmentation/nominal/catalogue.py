@@ -52,12 +52,14 @@ class Catalogue:
         nominal, own = self.surface.nominal, self.surface.samples
         if nominal.part.faces is None:
             return np.bincount(own.faces, minlength=len(self.faces)) * own.spacing**2
-        return np.bincount(nominal.labels, lengths(area_normals(nominal.part.points[nominal.part.faces])))
+        triangles = lengths(area_normals(nominal.part.points[nominal.part.faces]))
+        return np.bincount(nominal.labels, triangles).astype(float)
 
     def joined(self, faces: Sequence[int]) -> FeatureSpec:
         """Faces of one surface as one feature."""
         first, extent = self.faces[faces[0]], self.surface.samples.places[self.samples_of(faces)]
-        assert (shape := first.primitive) is not None
+        shape = first.primitive
+        assert shape is not None
         if len(faces) > 1 and shape.axis.any():
             ways = plane_axes(shape.axis) if isinstance(shape, Plane) else shape.axis[None]
             along = (extent - shape.center) @ ways.T

@@ -114,7 +114,8 @@ def _nearest(specs: list[FeatureSpec], distances: Sequence[float]) -> list[Featu
 def _innermost(specs: list[FeatureSpec], place: Floats) -> list[FeatureSpec]:
     """A hole in a flange is meant, and not the flange. But a place on a tube's axis is in both its surfaces."""
     inner = min(specs, key=lambda one: one.primitive.radius)
-    assert isinstance(shape := inner.primitive, Round)
+    shape = inner.primitive
+    assert isinstance(shape, Round)
 
     def is_a_rival(other: FeatureSpec) -> bool:
         is_parallel = lengths(np.cross(shape.axis, other.primitive.axis)) < 0.05

@@ -151,4 +151,4 @@ def _on_a_table(surface: NominalSurface, points: Floats, is_fixture: Mask, noise
     part = (surface.samples.places - middle) @ normal
     is_to_one_side = min(part.max(), -part.min()) < thickness + 0.005 * surface.size
     on_it: Mask = np.abs((points - middle) @ normal) <= thickness
-    return on_it & is_to_one_side & (is_on.mean() > _FOREIGN.table)
+    return on_it & bool(is_to_one_side and is_on.mean() > _FOREIGN.table)
