@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from minzone.batch.jobs import Job
 from minzone.errors import OptionError
@@ -16,7 +17,6 @@ from minzone.model import plugins
 from minzone.output.files import check_outputs
 from minzone.output.saving import check_annotation
 from minzone.readers.dispatch import READERS, STANDARD_INPUT
-from typing import Any
 
 _TABLES = ("asc", "csv", "dat", "pts", "tsv", "txt", "xyz")
 _OUTPUTS = ("annotate", "report")

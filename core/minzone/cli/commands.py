@@ -1,6 +1,5 @@
 """What each command does. What only some runs need is imported where it is used, to start quickly."""
 
-import os
 import sys
 from argparse import Namespace
 from contextlib import AbstractContextManager, closing, nullcontext
@@ -68,7 +67,10 @@ def _checks(arguments: Namespace, given: dict[str, Any]) -> tuple[Check, ...]:
     if arguments.command != "compare":
         return (Check(None, arguments.command, options),)
     setup = Setup(
-        (), path=str(Path(arguments.nominal).absolute()), sha256=file_hash(arguments.nominal), units=options.units
+        (),
+        path=str(Path(arguments.nominal).absolute()),
+        sha256=file_hash(arguments.nominal),
+        units=options.units,
     )
     if setup.sha256 is None:
         raise ReadError(f"{arguments.nominal}: the nominal cannot be read; it comes before the scans")

@@ -78,7 +78,7 @@ def compared(placement: Placement, options: Options) -> Compared:
         float(np.sqrt(deviations @ deviations / len(deviations))),
         _worst_faces(placement, labels.inliers),
     )
-    back = np.linalg.inv(pose.motion)
+    back, seen = np.linalg.inv(pose.motion), float(assignment.is_seen.mean())
     return Compared(
         source=Source(part.name, scan.sha256, part.units, part.columns or None, len(part.points)),
         kind="compare",
@@ -90,7 +90,7 @@ def compared(placement: Placement, options: Options) -> Compared:
             [],
             pose.residual / pose.scale,
             pose.scale,
-            pose.seen,
+            seen,
             1,
         ),
         notices=tuple(notices),
@@ -104,7 +104,7 @@ def compared(placement: Placement, options: Options) -> Compared:
         size=size,
         points_used=len(inliers),
         points_doubtful=sum(map(len, doubtful.values())),
-        seen=float(assignment.is_seen.mean()),
+        seen=seen,
     )
 
 

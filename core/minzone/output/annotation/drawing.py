@@ -1,6 +1,6 @@
 """From inspections to a coloured part, its zones, its contacts and its centre or axis."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -23,7 +23,6 @@ from minzone.output.annotation.shading import scale_of, shading, whole_scale
 from minzone.output.annotation.styles import style_of
 from minzone.output.outcomes import Inspected, listed
 from minzone.readers.scan import as_part
-from collections.abc import Sequence
 
 _MARKER_SIZE = 0.02  # of the radius
 _MOST_MARKERS = 12  # of each kind, for each fit: on a perfect shape every point is a contact

@@ -54,13 +54,9 @@ def _panels(figure: Figure, drawing: Drawing, bottom: float, height: float) -> N
     if not drawing.inspections:
         _show_both_sides(panel(0.005, 0.432), panel(0.44, 0.432), drawing)
         plotting.color_bar(panel(0.885, 0.015, 0.1 * height), drawing.scale, drawing.measured[0])
-        keys = [
-            Line2D(
-                [], [], label="not the part's", linestyle="", marker="s", color=plotting.rgb(colors.UNUSED)
-            )
-        ]
-        if drawing.whole and not drawing.whole.is_judged.all():
-            figure.legend(handles=keys, loc="lower center", frameon=False, fontsize=8)
+        figure.legend(
+            handles=list(_extreme_keys(drawing)), loc="lower center", ncols=3, frameon=False, fontsize=8
+        )
         return
     number, worst = worst_of(drawing)
     if is_the_whole_part(drawing.listed):
@@ -90,13 +86,22 @@ def _panels(figure: Figure, drawing: Drawing, bottom: float, height: float) -> N
 
 
 def _show_both_sides(left: Axes, right: Axes, drawing: Drawing) -> None:
-    """The extremes are pointed at in the view that shows them."""
-    views = [_painted(View.holding(outline(drawing), each), drawing.part) for each in overviews(drawing)]
-    callouts = [Callout(one.text, one.points, {"size": 8, "weight": "bold"}) for one in labels(drawing)]
-    sides = [int(len(views[1].visible(one.points)) > len(views[0].visible(one.points))) for one in callouts]
-    for number, (axes, view) in enumerate(zip((left, right), views, strict=True)):
-        view.label(axes, [one for one, side in zip(callouts, sides, strict=True) if side == number])
-        view.show(axes, view.canvas.image(is_all_colored=True), margin=0.14)
+    """The highest and the lowest point are marked in both views: faintly where the part hides them."""
+    for axes, each in zip((left, right), overviews(drawing), strict=True):
+        view = _painted(View.holding(outline(drawing), each), drawing.part)
+        view.show(axes, view.canvas.image(is_all_colored=True), margin=0.02)
+        for one, side in zip(labels(drawing), ("outer", "inner"), strict=True):
+            opacity = 1.0 if view.shows(one.points, 4)[0] else 2 * _HIDDEN
+            axes.plot(*view.on_screen(one.points)[0, :2], alpha=opacity, **plotting.contact_style(side))
+
+
+def _extreme_keys(drawing: Drawing) -> Iterator[Line2D]:
+    for one, word, side in zip(labels(drawing), ("highest", "lowest"), ("outer", "inner"), strict=True):
+        yield Line2D([], [], label=f"{word}: {one.text}", **plotting.contact_style(side))
+    if drawing.whole and not drawing.whole.is_judged.all():
+        yield Line2D(
+            [], [], label="not the part's", linestyle="", marker="s", color=plotting.rgb(colors.UNUSED)
+        )
 
 
 def _region_keys(drawing: Drawing) -> Iterator[Line2D]:

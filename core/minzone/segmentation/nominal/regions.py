@@ -189,8 +189,6 @@ class _Region:
         in_margin, unexplained = margins(
             assignment, samples, clearances, deviations * self._outwards, self._half_width
         )
-        if (~in_margin & ~is_foreign).sum() < self._fewest:
-            raise self.why_not()
         suspicions = {
             "departure": belongings == Belonging.UNCLEAR,
             **self._suspicions(points, deviations, ~in_margin & ~is_foreign),
@@ -207,6 +205,8 @@ class _Region:
                 suspicions,
             )
         )
+        if labels.inliers.sum() < self._fewest:
+            raise self.why_not()
         return MeasuredFeature(
             rows[labels.inliers],
             taken_as="region",
@@ -232,11 +232,14 @@ class _Region:
         margin = min(rounding_width(assignment) + 3 * assignment.noise, self._half_width / 2)
         is_clear = (assignment.clearances[rows] > margin) & (assignment.belongings[rows] != Belonging.FLYING)
         is_own = is_clear & (assignment.belongings[rows] == Belonging.OWN)
-        points = self._points[: len(rows)][
-            is_own if is_own.sum() >= self._fewest or not self._spec.diameter else is_clear
-        ]
-        if len(points) < self._fewest:
+        is_over = (assignment.clearances[rows] > 3 * assignment.noise) & (
+            assignment.belongings[rows] == Belonging.OWN
+        )
+        # A ball or shaft that is far out of place may look like a fixture, and a small one is mostly margin.
+        tries = is_own, *[is_clear] * bool(self._spec.diameter), is_over
+        if (chosen := next((one for one in tries if one.sum() >= self._fewest), None)) is None:
             raise self.why_not()
+        points = self._points[: len(rows)][chosen]
         if isinstance(drawn, Round):
             grown = replace(drawn, radius=drawn.radius + self._outwards * assignment.offset)
             actual: Primitive = _round_through(grown, points, assignment.noise)
