@@ -43,6 +43,10 @@ class AbsentError(FeatureError):
     """A feature of the nominal is not in the part. That is a fault of the part, not of the scan."""
 
 
+class UnseenError(FeatureError):
+    """A feature of the nominal was not scanned."""
+
+
 class AlignmentError(FeatureError):
     """A scan cannot be brought to its nominal."""
 

@@ -15,7 +15,7 @@ from minzone.model.nominal import Nominal
 @dataclass(frozen=True)
 class _Parameters:
     by_area: int = 30_000  # samples that are spread evenly
-    least_a_face: int = 24  # more for each face, however small
+    least_a_face: int = 40  # more for each face, however small
     most_a_curved_face: int = 20_000  # of a face with no primitive, every triangle has one up to this
     widest_gap: float = 2.5  # in spacings, that chance leaves between samples
     of_a_scan: int = 200_000  # points of a scanned nominal that are kept

@@ -179,6 +179,8 @@ def _check(table: Any, number: int, defaults: Mapping[str, Any]) -> Check:
             key: given.pop(key, inherited.pop(key, None))
             for key in ("datum", "position_tolerance", "nominal_distance", "feature")
         }
+        if given.get("surface"):  # which judges facets, and so no smoothed points
+            inherited.pop("denoise", None)
         options = options_from(
             like, applicable(like, inherited) | given, more["position_tolerance"] is not None
         )
@@ -209,7 +211,11 @@ def _feature(table: Any, number: int, defaults: Mapping[str, Any]) -> Check:
             raise OptionError("it has members, so it takes no near or nominal_diameter")
         if (characteristic := MEASURED_BY.get(str(given.pop("shape", "face" if members else None)))) is None:
             raise OptionError(f"its shape must be {values.listing(map(repr, MEASURED_BY), 'or')}")
-    kept = {key: defaults[key] for key in ("units", "columns", "outliers", "probe_radius") if key in defaults}
+    kept = {
+        key: defaults[key]
+        for key in ("units", "columns", "outliers", "probe_radius", "denoise")
+        if key in defaults
+    }
     return replace(_check(given | {"characteristic": characteristic}, number, kept), members=members)
 
 

@@ -131,7 +131,7 @@ def _remarks(catalogue: Catalogue, checked: dict[str, FeatureSpec]) -> list[str]
 
 
 def _add_defaults(plan: PlanText, units: str | None, options: Options, limit: float | None) -> None:
-    plan.table("[defaults]", {"units": units} if units else {})
+    plan.table("[defaults]", ({"units": units} if units else {}) | {"denoise": True, "min_seen": 0.5})
     if limit is None:
         plan.suggest(tolerance=0.02, position_tolerance=0.1)
     else:

@@ -94,7 +94,10 @@ def build_parser() -> ArgumentParser:
     _add_options(plan, ["units", "tolerance"])
     check = add_command("check", "run a plan's checks on each part", "PLAN FILE...")
     check.add_argument("plan", metavar="PLAN", help="a TOML file of named checks")
-    _add_batch(check, ["pose", "units", "annotate", "magnify", "report", "report_units", "fields"])
+    _add_batch(
+        check,
+        ["pose", "denoise", "min_seen", "units", "annotate", "magnify", "report", "report_units", "fields"],
+    )
     view = add_command("view", "open a window on a part", "FILE")
     view.add_argument("file", metavar="FILE", help="a mesh, point cloud or table")
     view.add_argument(

@@ -169,7 +169,7 @@ def _print(batch: Batch, as_json: bool, unit: str | None) -> None:
         print(console.describe(first[0], unit))
     said = None
     for result in batch.measured():
-        if isinstance(result, Unmeasured) and not result.absent and result.error != said:
+        if isinstance(result, Unmeasured) and result.verdict == "error" and result.error != said:
             said = result.error
             _tell(f"error: {said}" + (f" (check {result.check!r})" if result.check else ""))
 

@@ -1,31 +1,44 @@
-"""The ideal feature that stands for a real one."""
+"""The ideal feature that stands for a real one, and how far a length that rests on such features may be off."""
 
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
 from minzone.geometry import motions
 from minzone.geometry.arrays import Floats
 from minzone.geometry.axes import plane_axes
+from minzone.geometry.directions import lengths, unit
 from minzone.model.features import FeatureSpec
+from minzone.model.verdicts import Range
 
 
-class AssociatedFeature(NamedTuple):
-    """The ideal feature that stands for a real one, by least squares:
+@dataclass(frozen=True, eq=False)
+class AssociatedFeature:
+    """By least squares: a point, any axis or normal, and the feature's points.
 
-    a point, any axis or normal, and some of the feature's points."""
+    Each row of `steps` is a shift and a change of direction by which it may be off, independently of the others.
+    """
 
     noun: str
     center: Floats
     direction: Floats | None
     points: Floats
+    steps: Floats = field(default_factory=lambda: np.zeros((0, 6)))
 
-    def moved(self, motion: Floats) -> "AssociatedFeature":
-        direction = None if self.direction is None else motions.turned(motion, self.direction)
-        return AssociatedFeature(
+    @classmethod
+    def drawn(cls, spec: FeatureSpec) -> Self:
+        shape = spec.primitive
+        return cls(spec.noun, shape.center, shape.axis if shape.axis.any() else None, spec.extent[:0])
+
+    def moved(self, motion: Floats) -> Self:
+        """Without its steps."""
+        direction = None if self.direction is None else unit(motions.turned(motion, self.direction))
+        return type(self)(
             self.noun,
             motions.moved(motion, self.center[None])[0],
-            None if direction is None else direction / np.linalg.norm(direction),
+            direction,
             motions.moved(motion, self.points),
         )
 
@@ -36,7 +49,40 @@ class AssociatedFeature(NamedTuple):
             return np.eye(3)
         return self.direction[None] if self.noun == "face" else plane_axes(self.direction)
 
-    @classmethod
-    def drawn(cls, spec: FeatureSpec) -> "AssociatedFeature":
-        shape = spec.primitive
-        return cls(spec.noun, shape.center, shape.axis if shape.axis.any() else None, spec.extent[:0])
+    def variants(self) -> Iterator[Self]:
+        """Itself after each step. The points of a face go with it."""
+        for shift, turn in self.steps.reshape(-1, 2, 3):
+            direction, points = self.direction, self.points
+            if direction is not None and self.noun == "face":
+                points = points + shift - np.outer((points - self.center) @ turn, direction)
+            yield replace(
+                self,
+                center=self.center + shift,
+                direction=None if direction is None else unit(direction + turn),
+                points=points,
+            )
+
+
+def principal_steps(steps: Floats, lever: float) -> Floats:
+    """The fewest that have the same covariance. A turn counts by how far it moves the end of a `lever`."""
+    weights = np.repeat([1.0, lever], 3)
+    _, sizes, ways = np.linalg.svd(steps * weights, full_matrices=False)
+    principal: Floats = (sizes[:, None] * ways / weights)[sizes > sizes[0] / 50]
+    return principal
+
+
+def spread(value: float, others: Iterator[float] | list[float]) -> float:
+    """How far a value may be off, from what it is after each independent step."""
+    return float(lengths(np.array([other - value for other in others])))
+
+
+def ranged(length: Callable[..., float], *features: AssociatedFeature) -> tuple[float, Range]:
+    """A length that rests on these features, and what it may be."""
+    value = length(*features)
+    others = (
+        length(*features[:n], variant, *features[n + 1 :])
+        for n, one in enumerate(features)
+        for variant in one.variants()
+    )
+    band = spread(value, others)
+    return value, Range(max(value - band, 0.0), value + band)

@@ -1,40 +1,15 @@
 """The frame of a drawing's datums: each takes as many of the six freedoms as those before it have left."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from minzone.errors import FeatureError
 from minzone.evaluation.association import AssociatedFeature
-from minzone.evaluation.pipeline import least_squares_fit
-from minzone.fit.robust import cylinder_through
 from minzone.geometry import motions
 from minzone.geometry.arrays import Floats
 from minzone.geometry.axes import plane_axes
 from minzone.geometry.directions import lengths, unit
-from minzone.geometry.sampling import spread_indices
-from minzone.model.criteria import MEASURED_BY
-from minzone.model.features import MeasuredFeature
-from minzone.model.options import Options
-from minzone.readers.scan import Scan
-from minzone.segmentation.curved.ends import SHORT_WALL
-from minzone.segmentation.curved.traces import plane_normal
 
 _NO_HOLD = 0.02  # a datum that a freedom moves less than this leaves it to the next
-_ROUNDS = 6
-
-
-def associated(scan: Scan, feature: MeasuredFeature, noun: str, options: Options) -> AssociatedFeature:
-    points = scan.points[feature.inliers]
-    if noun == "wall":
-        if feature.shape is None:  # a flat profile that was taken whole
-            axis = plane_normal(points) if options.axis is None else unit(np.array(options.axis))
-            feature = replace(feature, shape=cylinder_through(points, axis))
-        if options.axis is None and np.ptp(feature.found.heights(points)) < SHORT_WALL:
-            options = replace(options, axis=tuple(feature.found.axis))  # it is too short to show its tilt
-    fit = least_squares_fit(scan, feature, MEASURED_BY[noun], options)
-    direction = fit.normal if fit.axis is None else fit.axis
-    return AssociatedFeature(noun, fit.center, direction, points[spread_indices(len(points), 4000)])
 
 
 def datum_axis(first: AssociatedFeature, second: AssociatedFeature | None = None) -> tuple[Floats, Floats]:
@@ -47,11 +22,15 @@ def datum_axis(first: AssociatedFeature, second: AssociatedFeature | None = None
 
 
 def datum_frame(
-    best_fit: Floats, datums: list[tuple[AssociatedFeature, AssociatedFeature]], pivot: Floats, lever: float
+    best_fit: Floats,
+    datums: list[tuple[AssociatedFeature, AssociatedFeature]],
+    pivot: Floats,
+    lever: float,
+    rounds: int,
 ) -> Floats:
     """The motion that lays each found datum on its drawn one. What they leave free stays as in `best_fit`."""
     motion = best_fit
-    for _ in range(_ROUNDS):
+    for _ in range(rounds):
         step, free = np.zeros(6), np.eye(6)
         for found, drawn in datums:
             for rates, errors in _conditions(found.moved(motion), drawn, pivot, lever):

@@ -20,6 +20,7 @@ from minzone.geometry.sampling import spread_indices
 from minzone.model.criteria import ENVELOPES, Criterion
 from minzone.model.options import Options
 from minzone.model.results import Trace
+from minzone.readers.scan import Scan
 
 _NOTHING_LIKE_ROUND = 0.7  # form over radius
 
@@ -57,7 +58,7 @@ class Task:
 
     shape: Evaluator
     options: Options
-    resolution: float
+    scan: Scan
     stakes: tuple[float, float] | None
     held_radius: float | None = None
 
@@ -117,7 +118,13 @@ def _without_outliers(patch: Patch, task: Task, in_full: bool) -> FittedPatch:
     if options.outliers is None:
         return _fitted(patch, task, in_full)
     shape.fitter(patch.points, patch)  # bad points are an error before they are judged
-    kept = inliers(patch.points, _Reference(shape, patch), options.outliers, task.resolution)
+    kept = inliers(
+        patch.points,
+        _Reference(shape, patch),
+        options.outliers,
+        task.scan.part.resolution,
+        task.scan.points[patch.indices],
+    )
     fitted = _fitted(replace(patch, points=patch.points[kept], indices=patch.indices[kept]), task, in_full)
     form_with = fitted.trace.fit.form if kept.all() else None
     if form_with is None:

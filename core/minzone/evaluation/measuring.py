@@ -10,6 +10,8 @@ from minzone.evaluation.characteristics import form, size
 from minzone.evaluation.conditioning import parameters
 from minzone.evaluation.conditioning.probe import compensated, in_its_plane
 from minzone.evaluation.fitting import FittedPatch
+from minzone.evaluation.placing import Placing
+from minzone.geometry.directions import lengths
 from minzone.geometry.sampling import spread_indices
 from minzone.model.criteria import CharacteristicKind
 from minzone.model.features import MeasuredFeature
@@ -21,6 +23,8 @@ from minzone.model.verdicts import Characteristic, Limits, Quantity
 from minzone.readers.scan import Scan
 from minzone.solver.accuracy import accuracy
 
+ARC = 0.3  # the length of a section's mean direction, from which it is an arc: 270° has 0.3
+_ENVELOPE_NOISE = 3.0
 _SAMPLE = 20_000  # points that are enough for the coverage and the noise
 
 
@@ -57,12 +61,14 @@ class Requirements:
 
 @dataclass(frozen=True)
 class Measurer:
-    """Measures the patches of one feature."""
+    """Measures the patches of one feature. `noise` is what was smoothed, and `placing` the whole feature's fit."""
 
     scan: Scan
     feature: MeasuredFeature
     options: Options
     asked: Requirements
+    noise: float = 0.0
+    placing: Placing | None = None
 
     @property
     def is_internal(self) -> bool | None:
@@ -90,9 +96,11 @@ class Measurer:
 
     def form(self, fitted: FittedPatch) -> Quantity:
         zone, left_over = fitted.trace.fit, fitted.measured.left_over
-        return form.form_of(
+        found = form.form_of(
             self.asked.form, self.feature, zone, fitted.with_doubt or zone, left_over, self.options.doubtful
         )
+
+        return form.without_noise(found, self.noise) if self.noise else found
 
     def _form_at_most(self, fitted: FittedPatch) -> float | None:
         return form.form_at_most(self.feature, fitted.trace.fit, fitted.with_doubt or fitted.trace.fit)
@@ -101,22 +109,53 @@ class Measurer:
         """None for a face, and for a section that is neither listed nor held to a size."""
         if (fit := fitted.fits.get(self.options.size)) is None or fitted.shape.diameter(fit) is None:
             return None
-        uncertainty = inf if self.feature.hindrance else self.feature.edge_bias
-        fit = compensated(fit, self._offset_of(fitted))
-        return size.size_of(self.asked.size, fit, 0.0 if self.options.doubtful == "ignore" else uncertainty)
+        of_points = (
+            0.0
+            if self.options.doubtful == "ignore"
+            else inf
+            if self.feature.hindrance
+            else self.feature.edge_bias
+        )
+        band = 0.0
+        if self.placing and self.options.fixed_diameter is None:
+            whole = self.placing.uncertainty
+            band = whole.of_diameter(whole.shape.radius * float(whole.shape.heights(fit.center)))
+        # An envelope follows the highest points, and so what is left of the noise.
+        band += _ENVELOPE_NOISE * self.noise * (self.options.size != "ls")
+        return size.size_of(self.asked.size, self._sizing(fitted), of_points + band)
+
+    def _sizing(self, fitted: FittedPatch) -> Fit:
+        """The fit that gives the size. A section that is only an arc keeps the wall's axis, and so invents none."""
+        fit, shape = fitted.fits[self.options.size], fitted.shape
+        is_a_section = shape.is_judged_by_sections and not self.feature.is_profile and fit.criterion == "ls"
+        if (
+            self.placing
+            and is_a_section
+            and self.placing.fit.axis is not None
+            and self.options.fixed_diameter is None
+        ):
+            wall, some = self.placing.fit, fitted.points[spread_indices(len(fitted.points), 1000)]
+            if lengths(wall._outward(some).mean(axis=0)) > ARC:
+                axis, radius = (
+                    np.asarray(wall.axis),
+                    wall.radius + float(wall.deviations(fitted.points).mean()),
+                )
+                center = wall.center + float((some[0] - wall.center) @ axis) * axis
+                fit = replace(fit._grown(radius - fit.radius), center=center)
+        return compensated(fit, self._offset_of(fitted))
 
     def measure(self, fitted: FittedPatch) -> Measurement:
         options, offset, at_most = self.options, self._offset_of(fitted), self._form_at_most(fitted)
         fits = {name: _published(fit, self.scan, offset) for name, fit in fitted.fits.items()}
-        zone = fits[options.criterion]
+        zone, sizing = fits[options.criterion], self._sizing(fitted)
         return Measurement(
             form=self.form(fitted),
             size=self.size(fitted),
             zone=zone,
             form_at_most=None if at_most is None else max(at_most, zone.form),
             certified=zone.certified,
-            diameter=fitted.shape.diameter(fits[options.size]),
-            center=fits[options.size].center,
+            diameter=fitted.shape.diameter(sizing),
+            center=sizing.center,
             points_used=len(fitted.points),
             points_doubtful=len(fitted.doubtful),
             fits=fits,

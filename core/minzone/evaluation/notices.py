@@ -61,7 +61,7 @@ def all_of(
         *(() if options.surface else _about_facets(scan, feature, worst)),
         *_about_sections(feature, cuts, found, options),
         *_about_probe(feature, worst, options),
-        *_about_conditioning(worst, worst if worst in cuts or not cuts else cuts[0], found, options),
+        *_about_conditioning(worst, worst if worst in cuts or not cuts else cuts[0], found, measurer),
         *about_source(scan, found.zone.form),
     ]
     return tuple(notice for number, notice in enumerate(notices) if notice not in notices[:number])
@@ -159,9 +159,14 @@ def _about_probe(feature: MeasuredFeature, fitted: FittedPatch, options: Options
 
 
 def _about_conditioning(
-    fitted: FittedPatch, filtered: FittedPatch, found: Measurement, options: Options
+    fitted: FittedPatch, filtered: FittedPatch, found: Measurement, measurer: Measurer
 ) -> Iterator[Notice]:
     """`filtered` is the patch itself, or a section of it if the filter goes round those."""
+    options, is_denoised, is_a_surface = (
+        measurer.options,
+        bool(measurer.noise),
+        not measurer.feature.is_profile,
+    )
     form, tolerance = found.zone.form, found.form.characteristic.tolerance
     dropped = found.outliers.count if found.outliers else 0
     if (share := dropped / (dropped + found.points_used)) > _WHEN.many_outliers:
@@ -185,9 +190,13 @@ def _about_conditioning(
     # Noise only adds to the form, so it can turn a pass into a fail, but not the reverse.
     could_matter = tolerance is None or (found.form.verdict != "pass" and form - spread <= tolerance)
     is_a_form = form > _WHEN.no_form * np.abs([*found.center, 2 * fitted.trace.fit._size]).max()
-    if could_matter and spread > form / 2 and is_a_form:
+    is_failed_by_it = tolerance is not None and could_matter and form - spread <= tolerance < form
+    if is_a_form and not is_denoised and (is_failed_by_it or (could_matter and spread > form / 2)):
         advice = "lower_cutoff" if options.filter else fitted.shape.against_noise
-        yield Notice("noise", {"span": spread}, {"advice": advice})
+        advice = "denoise" if is_a_surface and not options.denoise and not options.probe_radius else advice
+        yield Notice(
+            "noise", {"span": spread}, {"advice": advice, "what": "form" if spread > form / 2 else "failure"}
+        )
 
 
 def _wide_spaces(directions: Floats, cutoff: float) -> int:

@@ -1,5 +1,6 @@
 """The trip from a scan's points to a result for each feature: choose, cut, fit, measure, and take notice."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, cast
@@ -9,18 +10,22 @@ import numpy as np
 from minzone.errors import FeatureError, FitError, OptionError
 from minzone.evaluation import notices
 from minzone.evaluation.characteristics import EVALUATORS, Evaluator, size
+from minzone.evaluation.conclusion import concluded
 from minzone.evaluation.fitting import FittedPatch, Task, fit_patch
-from minzone.evaluation.measuring import Measurer, Requirements
+from minzone.evaluation.measuring import ARC, Measurer, Requirements
+from minzone.evaluation.placing import Placing, placing_of
 from minzone.evaluation.sections.cutting import evenly_spaced
 from minzone.evaluation.sections.patch import Patch
+from minzone.evaluation.surface import Surface, denoised
 from minzone.geometry.arrays import Floats, Indices, in_blocks
+from minzone.geometry.directions import lengths
 from minzone.geometry.sampling import SAMPLE_SIZE, spread_indices
 from minzone.model import progress
 from minzone.model.criteria import CharacteristicKind
 from minzone.model.features import MeasuredFeature
-from minzone.model.fit import Fit
 from minzone.model.measurement import Cut, Doubt, Measurement, Parameters, Region
 from minzone.model.options import Options
+from minzone.model.primitives import Cylinder, Sphere
 from minzone.model.results import AsDrawn, PointData, Result, Source, Trace
 from minzone.model.units import in_units
 from minzone.readers.scan import Scan
@@ -36,21 +41,30 @@ def evaluate(scan: Scan, kind: CharacteristicKind, options: Options) -> list[Res
     features, results = EVALUATORS[kind].features(scan, options), list[Result]()
     for number, feature in enumerate(features, start=1):
         progress.report("fitting", len(results), len(features))
-        results.append(replace(evaluate_feature(scan, feature, kind, options), number=number))
+        result = evaluate_feature(denoised(scan, feature, EVALUATORS[kind].target, options), kind, options)
+        results.append(replace(concluded(result), number=number))
     return results
 
 
 def evaluate_feature(
-    scan: Scan,
-    feature: MeasuredFeature,
+    surface: Surface,
     kind: CharacteristicKind,
     options: Options,
     datum: tuple[Floats, Floats] | None = None,
+    placing: Placing | None = None,
 ) -> Result:
     """`datum` is the point and the direction of the axis that a run-out is about."""
+    scan, feature, denoising = surface.scan, surface.feature, surface.denoising
     _require_usable(scan, options)
     part, shape = scan.part, EVALUATORS[kind] if datum is None else EVALUATORS[kind].about(datum)
-    measurer = Measurer(scan, feature, options, Requirements.of(kind, options, part.units))
+    measurer = Measurer(
+        scan,
+        feature,
+        options,
+        Requirements.of(kind, options, part.units),
+        denoising.noise if denoising else 0.0,
+    )
+    measurer = replace(measurer, placing=placing or _for_its_size(surface, shape, measurer))
     every, numbers, deciding = _fitted(shape, measurer)
     listed, worst = [every[number] for number in numbers], every[deciding]
     measurements = [measurer.measure(one) for one in listed]
@@ -60,7 +74,7 @@ def evaluate_feature(
     else:
         cuts, sections, parameters = _described_by_sections(worst, measurer, overall.parameters)
         overall = replace(overall, parameters=parameters)
-    doubtful = np.concatenate([one.doubtful for one in every])
+    doubtful, seen = np.concatenate([one.doubtful for one in every]), _seen(feature, overall, sections)
     region, drawn = (
         _region(scan, feature, worst, overall, doubtful),
         getattr(options.diameter, "nominal", None),
@@ -72,6 +86,8 @@ def evaluate_feature(
         nominal=None if drawn is None else AsDrawn(diameter=in_units(drawn, part.units)),
         notices=notices.all_of(measurer, listed, worst, cuts, overall, region),
         main=overall.form,
+        seen=seen,
+        denoising=denoising,
         measured_as=kind,
         measurement=overall,
         sections=sections,
@@ -87,17 +103,6 @@ def evaluate_feature(
             [one.trace for one in listed],
         ),
     )
-
-
-def least_squares_fit(
-    scan: Scan, feature: MeasuredFeature, kind: CharacteristicKind, options: Options
-) -> Fit:
-    """That of a feature's whole surface, which is what places it."""
-    options = replace(options, criterion="ls", filter=None, surface=False, diameter=None)
-    shape, measurer = EVALUATORS[kind], Measurer(scan, feature, options, Requirements.none(kind))
-    (patch,), _ = shape.patches(scan.points, replace(feature, doubtful={}), options, measurer.offset)
-    task = Task(shape, options, scan.part.resolution, None, measurer.held_radius)
-    return fit_patch(patch, task, in_full=False).trace.fit._grown(measurer.offset)
 
 
 def cropped(scan: Scan, options: Options) -> Scan:
@@ -126,11 +131,39 @@ def _require_usable(scan: Scan, options: Options) -> None:
         raise OptionError("--surface judges the faces of a mesh, but these points have none")
 
 
+def _for_its_size(surface: Surface, shape: Evaluator, measurer: Measurer) -> Placing | None:
+    """The whole feature's fit, where a size has limits or may rest on an arc. It takes time, so not otherwise."""
+    feature, options = surface.feature, measurer.options
+    is_an_arc = False
+    if shape.is_judged_by_sections and isinstance(feature.shape, Cylinder) and not feature.is_profile:
+        some = surface.scan.points[feature.inliers[spread_indices(len(feature.inliers), 1000)]]
+        is_an_arc = bool(lengths(feature.shape.outward(some).mean(axis=0)) > ARC)
+    is_a_ball_in_sections = shape.target == "wall" and isinstance(feature.shape, Sphere)
+    if (
+        shape.target == "face"
+        or is_a_ball_in_sections
+        or feature.hindrance
+        or not (measurer.asked.size.limits or is_an_arc)
+    ):
+        return None
+    with suppress(FitError):  # the characteristic's own fit will say why
+        return placing_of(surface, shape.target, options)
+    return None
+
+
+def _seen(feature: MeasuredFeature, overall: Measurement, sections: list[Cut]) -> float:
+    """Without a nominal, of its own extent: all of a face, and as far as a ball or wall was scanned round."""
+    if feature.seen is not None:
+        return feature.seen
+    shares = [one.parameters.coverage for one in [cut.measurement for cut in sections] or [overall]]
+    return float(np.mean([1.0 if share is None else share for share in shares]))
+
+
 def _fitted(shape: Evaluator, measurer: Measurer) -> tuple[list[FittedPatch], list[int], int]:
     """Every patch; the numbers of those to list, which have all their fits; and that of the worst form."""
     scan, options = measurer.scan, measurer.options
     patches, count = shape.patches(scan.points, measurer.feature, options, measurer.offset)
-    task = Task(shape, options, scan.part.resolution, measurer.asked.stakes, measurer.held_radius)
+    task = Task(shape, options, scan, measurer.asked.stakes, measurer.held_radius)
     fitted = partial(fit_patch, task=task)
     every = [fitted(patch, in_full=count == len(patches)) for patch in patches]
     numbers, deciding = _to_list(every, evenly_spaced(patches, count), measurer)
@@ -164,7 +197,7 @@ def _described_by_sections(
     if shape.section is None or fit is None:
         return [], [], parameters
     options = replace(measurer.options, criterion="mz", size="ls", outliers=None, diameter=None)
-    measurer = replace(measurer, options=options, asked=Requirements.none("roundness"))
+    measurer = replace(measurer, options=options, asked=Requirements.none("roundness"), placing=None)
     try:
         patches, count = shape.sections(whole.measured, fit, options)
         samples = (patch.points[spread_indices(len(patch.points), SAMPLE_SIZE)] for patch in patches)
@@ -174,7 +207,10 @@ def _described_by_sections(
             for patch, fit in zip(patches, fits, strict=True)
         )
         patches = [patches[number] for number in evenly_spaced(patches, count)]
-        cuts = [fit_patch(patch, Task(shape.section, options, 0.0, None), in_full=True) for patch in patches]
+        cuts = [
+            fit_patch(patch, Task(shape.section, options, measurer.scan, None), in_full=True)
+            for patch in patches
+        ]
     except (FitError, FeatureError):  # a few scattered hits make no sections
         patches, fits, across, cuts = [], [], None, []
     sections = _sections([measurer.measure(cut) for cut in cuts], patches, whole)

@@ -10,7 +10,7 @@ from minzone.geometry.axes import plane_axes
 from minzone.geometry.directions import lengths, unit
 from minzone.geometry.robust import robust_sigma, robust_solution
 from minzone.geometry.sampling import spread_indices
-from minzone.model.primitives import Cylinder, Round, Sphere
+from minzone.model.primitives import Cylinder, Plane, Round, Sphere
 from minzone.solver.algebraic import algebraic_center
 
 AnyRound = TypeVar("AnyRound", bound=Round)
@@ -112,3 +112,14 @@ def least_median_residuals(every: Floats) -> Floats:
         distances[best, start] + widths[best, start] / 2
     )
     return residuals
+
+
+def plane_through(points: Floats, normal: Floats) -> Plane:
+    """Through the bulk of the points, from about this normal. Its scale is a tenth of their reach."""
+    center, across = np.median(points, axis=0), plane_axes(normal)
+    scale = float(lengths(points - center).max()) / 10 or 1.0
+    heights = (points - center) @ normal / scale
+    design = np.column_stack([(points - center) @ across.T / scale, np.ones(len(points))])
+    start = float(np.median(heights))
+    *slopes, level = robust_solution(design, heights - start, rounds=12)
+    return Plane(center + (start + level) * scale * normal, scale, unit(normal - np.array(slopes) @ across))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -28,6 +29,11 @@ class FeatureSpec:
     extent: Floats
     is_internal: bool | None
     faces: tuple[int, ...] = ()
+
+    @cached_property
+    def half_length(self) -> float:
+        """Of a wall; 0 for a ball."""
+        return float(np.abs(self.primitive.heights(self.extent)).max() * self.primitive.radius)
 
     @property
     def diameter(self) -> float | None:
@@ -64,6 +70,8 @@ class MeasuredFeature:
         is_internal: whether the material is outside it, as around a bore; None where nothing tells.
         notices: what the user should be told about the choice of points.
         normal: of a flat face, out of the material, where that is known.
+        seen: the share of its drawn surface that has points; None without a nominal.
+        ends: (2, 3) the ends of a wall's axis as it is drawn, if it has a nominal.
     """
 
     inliers: Indices
@@ -80,6 +88,8 @@ class MeasuredFeature:
     is_internal: bool | None = None
     notices: tuple[Notice, ...] = ()
     normal: Floats | None = None
+    seen: float | None = None
+    ends: Floats | None = None
 
     @property
     def found(self) -> Round:

@@ -24,6 +24,15 @@ class Outliers:
 
 
 @dataclass(frozen=True, eq=False)
+class Denoising:
+    """The `noise` that was measured, the `width` over which it was smoothed, and the form without that."""
+
+    noise: float
+    width: float
+    raw_form: float
+
+
+@dataclass(frozen=True, eq=False)
 class Doubt:
     """So many points that are doubtful for one reason, and the `place` of the one that deviates most."""
 

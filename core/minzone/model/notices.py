@@ -49,6 +49,10 @@ Code: TypeAlias = Literal[
     "filter_leaks",
     "filter_beside_gap",
     "noise",
+    "too_noisy",
+    "too_little_seen",
+    "uncertain_place",
+    "axis_needed",
 ]
 
 

@@ -11,7 +11,7 @@ from minzone.geometry.arrays import Floats, Indices
 from minzone.model.comparison import Comparison, DeviationMap
 from minzone.model.criteria import CharacteristicKind
 from minzone.model.fit import Fit
-from minzone.model.measurement import Cut, FeatureKind, Measurement, Region
+from minzone.model.measurement import Cut, Denoising, FeatureKind, Measurement, Region
 from minzone.model.notices import Notice
 from minzone.model.options import Options
 from minzone.model.part import Part
@@ -125,21 +125,32 @@ class Outcome:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Unmeasured(Outcome):
-    """A feature that is `absent` is a fault of the part. Any other `error` says nothing about it."""
+    """A feature that is `absent` is a fault of the part. Any other `error` says nothing about it.
+
+    One that `is_unseen` was not scanned, which is no error where the plan says how much must be seen.
+    """
 
     error: str
     absent: bool = False
+    is_unseen: bool = False
 
     @property
     def verdict(self) -> Status:
+        if self.is_unseen and self.options.min_seen is not None:
+            return "undecided"
         return "error" if not self.absent else "undecided" if self.depends_on_pose else "fail"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Measured(Outcome):
-    """`main` is the characteristic itself: a form, a run-out, a distance, or the zone about a nominal."""
+    """`main` is the characteristic itself: a form, a run-out, a distance, or the zone about a nominal.
+
+    `seen` is the share of the drawn surface that has points; without a nominal, of the feature's own extent.
+    """
 
     main: Quantity
+    seen: float
+    denoising: Denoising | None = None
 
     @property
     def form(self) -> float:
@@ -154,7 +165,7 @@ class Measured(Outcome):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Compared(Measured):
-    """A whole scan against its nominal, of which it shows the share `seen`."""
+    """A whole scan against its nominal."""
 
     comparison: Comparison
     form_at_most: float
@@ -162,7 +173,6 @@ class Compared(Measured):
     size: float
     points_used: int
     points_doubtful: int
-    seen: float
 
     @property
     def verdict(self) -> Status:

@@ -11,7 +11,7 @@ from minzone.geometry.arrays import Floats
 from minzone.model.comparison import Comparison
 from minzone.model.criteria import CRITERIA, CharacteristicKind, Criterion
 from minzone.model.fit import Fit
-from minzone.model.measurement import FeatureKind, Measurement, Outliers, Region
+from minzone.model.measurement import Denoising, FeatureKind, Measurement, Outliers, Region
 from minzone.model.notices import Notice
 from minzone.model.results import (
     Alignment,
@@ -103,6 +103,8 @@ class Inspection(_Measured):
     tolerance: float | None
     diameter_limits: tuple[float, float] | None = field(repr=False)
     uncertainty: float | None = field(repr=False)
+    diameter_range: tuple[float, float] | None = field(default=None, repr=False)
+    position_range: tuple[float, float] | None = field(default=None, repr=False)
     true_position: float | None = field(default=None, repr=False)
     position_tolerance: float | None = field(default=None, repr=False)
     position_verdict: Verdict | None = field(default=None, repr=False)
@@ -111,6 +113,7 @@ class Inspection(_Measured):
     nominal: AsDrawn | None = field(default=None, repr=False)
     alignment: Alignment | None = field(default=None, repr=False)
     seen: float | None = field(default=None, repr=False)
+    denoising: Denoising | None = field(default=None, repr=False)
     comparison: Comparison | None = field(default=None, repr=False)
     absent: bool = field(default=False, repr=False)
     error: str | None = field(default=None, repr=False, metadata=_UNPUBLISHED)
@@ -137,9 +140,8 @@ class Inspection(_Measured):
     def to_dict(self) -> dict[str, Any]:
         """The result as `--json` prints it."""
         keys = record(self) | ({"error": self.error} if self.error else {})
-        return keys | {
-            "value_range": keys["value_range"] and [None if end == inf else end for end in self.value_range]
-        }
+        ranges = (name for name in ("value_range", "diameter_range", "position_range") if keys[name])
+        return keys | {name: [None if end == inf else end for end in keys[name]] for name in ranges}
 
     def __repr__(self) -> str:
         line = wording.judged(Shown.of(self._outcome, self._outcome.options.report_units))
@@ -213,7 +215,7 @@ def view(outcome: Outcome) -> Inspection:
         "_outcome": outcome,
     }
     if isinstance(outcome, Unmeasured):
-        keys |= {"error": outcome.error, "absent": outcome.absent}
+        keys |= {"error": outcome.error, "absent": outcome.absent, "seen": 0.0 if outcome.is_unseen else None}
     elif isinstance(outcome, Compared):
         keys |= _of_a_quantity(outcome) | _of_a_comparison(outcome)
     elif isinstance(outcome, Result):
@@ -243,6 +245,8 @@ def _of_a_measurement(found: Measurement) -> dict[str, Any]:
 def _of_a_quantity(result: Measured) -> dict[str, Any]:
     main = result.main
     return {
+        "seen": result.seen,
+        "denoising": result.denoising,
         "value": main.value,
         "value_range": tuple(main.value_range),
         "form": result.form,
@@ -265,7 +269,6 @@ def _of_a_comparison(result: Compared) -> dict[str, Any]:
         "peak": found.most.deviation,
         "valley": -found.least.deviation,
         "rms": found.rms,
-        "seen": result.seen,
     }
 
 
@@ -274,6 +277,8 @@ def _of_a_result(result: Result) -> dict[str, Any]:
     sizes = found.size and found.size.characteristic.limits
     keys: dict[str, Any] = {
         "diameter_limits": sizes and (sizes.low, sizes.high),
+        "diameter_range": found.size and tuple(found.size.value_range),
+        "position_range": position and tuple(position.value_range),
         "true_position": position and position.value,
         "position_tolerance": position and position.characteristic.tolerance,
         "position_verdict": position and position.verdict,

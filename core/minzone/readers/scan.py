@@ -39,6 +39,7 @@ class Scan:
         origins: for each of `points`, its index in the part; None if they are the same.
         copies: for each point of the part, its index in `points` or -1; None if they are the same.
         sha256: of the file that the part was read from.
+        whole, rows: the scan that these are `some` of, and which.
     """
 
     part: Part
@@ -49,6 +50,8 @@ class Scan:
     origins: Indices | None = None
     copies: Indices | None = None
     sha256: str | None = None
+    whole: "Scan | None" = None
+    rows: Indices | None = None
 
     @cached_property
     def largest(self) -> float:
@@ -112,13 +115,36 @@ class Scan:
             copies=numbers[:-1] if self.copies is None else numbers[self.copies],
         )
 
-    def in_source(self, indices: Indices) -> Indices:
-        return indices if self.origins is None else self.origins[indices]
+    def some(self, rows: Indices, points: Floats) -> "Scan":
+        """These rows alone, at other places. It takes no time for the rest, of which there may be millions."""
+        normals = None if self.normals is None else self.normals[rows]
+        return replace(
+            self,
+            points=points,
+            faces=None,
+            normals=normals,
+            origins=self.in_source(rows),
+            copies=None,
+            whole=self,
+            rows=rows,
+        )
+
+    def copies_of(self, indices: Indices) -> Indices:
+        """The part's points that are these ones, a mesh's repeats among them."""
+        if self.whole is not None and self.rows is not None:
+            return self.whole.copies_of(self.rows[indices])
+        return (
+            indices
+            if self.copies is None or not len(indices)
+            else np.flatnonzero(np.isin(self.copies, indices))
+        )
 
     def in_the_part(self, pieces: Iterable[tuple[Indices, Floats]]) -> tuple[Indices | None, Floats]:
         """Some of `points` and their values, as the part's points and theirs. None stands for all, in order."""
         given = list(pieces)
         rows, values = given[0] if len(given) == 1 else map(np.concatenate, zip(*given, strict=True))
+        if self.whole is not None and self.rows is not None:
+            return self.whole.in_the_part([(self.rows[rows], values)])
         if self.copies is None:
             return None if len(rows) == len(self.points) and (rows[1:] > rows[:-1]).all() else rows, values
         spread = np.full(len(self.points) + 1, np.nan)
@@ -126,13 +152,8 @@ class Scan:
         used = np.flatnonzero(~np.isnan(spread[self.copies]))
         return used, spread[self.copies[used]]
 
-    def copies_of(self, indices: Indices) -> Indices:
-        """The part's points that are these ones, a mesh's repeats among them."""
-        return (
-            indices
-            if self.copies is None or not len(indices)
-            else np.flatnonzero(np.isin(self.copies, indices))
-        )
+    def in_source(self, indices: Indices) -> Indices:
+        return indices if self.origins is None else self.origins[indices]
 
 
 def load(source: Any, options: Options) -> Scan:

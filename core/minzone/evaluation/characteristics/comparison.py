@@ -5,10 +5,14 @@ from collections.abc import Collection, Iterator, Sequence
 import numpy as np
 
 from minzone.errors import FeatureError
+from minzone.evaluation.characteristics.form import without_noise
+from minzone.evaluation.conclusion import concluded
+from minzone.evaluation.conditioning.denoising import smoothed
 from minzone.evaluation.notices import about_source
-from minzone.geometry.arrays import Indices, Mask
+from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.neighbours import tree_of
 from minzone.model.comparison import Comparison, DeviationMap, Extreme, FaceDeviations
+from minzone.model.measurement import Denoising
 from minzone.model.notices import Notice
 from minzone.model.options import Options
 from minzone.model.results import Alignment, Compared, Source
@@ -19,8 +23,10 @@ from minzone.segmentation.nominal.margins import rounding_width
 from minzone.segmentation.nominal.regions import Placement
 from minzone.segmentation.nominal.whole import labels_of
 
+_FEWEST_ALONE = 200  # points of a face
 _WORST_FACES = 5
 _UNSEEN = 0.1  # a face of which less was seen is listed
+_NOISE_SPAN = 9.0  # standard deviations, over a whole scan
 _PATCH = 8  # points that agree on a deviation that is worth a word
 _NOTABLE = 8.0  # times the residual
 
@@ -28,7 +34,8 @@ _NOTABLE = 8.0  # times the residual
 def compared(placement: Placement, options: Options) -> Compared:
     """Bare lengths among the options are in the nominal's units."""
     scan, pose, assignment = placement.scan, placement.pose, placement.of_the_points
-    part, labels = scan.part, labels_of(assignment)
+    part, (every, denoising) = scan.part, _denoised(placement, options)
+    labels = labels_of(assignment, every if denoising else None)
     if not len(inliers := np.flatnonzero(labels.inliers)):
         raise FeatureError("none of the points lies on the nominal")
     tolerance, uncertainty = (
@@ -37,23 +44,23 @@ def compared(placement: Placement, options: Options) -> Compared:
         else in_units(typed, part.units) / (pose.scale if Length.parse(typed).unit is None else 1)
         for typed in (options.tolerance, options.uncertainty)
     )
-    deviations, names = assignment.deviations[inliers] / pose.scale, placement.catalogue.names
+    deviations, names = every[inliers] / pose.scale, placement.catalogue.names
     least, most = (
-        _extreme(placement, int(inliers[row]), names) for row in (deviations.argmin(), deviations.argmax())
+        _extreme(placement, every, int(inliers[row]), names)
+        for row in (deviations.argmin(), deviations.argmax())
     )
     form, doubtful = (
         2 * max(-least.deviation, most.deviation),
         {why: np.flatnonzero(mask) for why, mask in labels.doubtful.items() if mask.any()},
     )
-    worst = {why: int(rows[np.abs(assignment.deviations[rows]).argmax()]) for why, rows in doubtful.items()}
-    at_most = max(
-        [form, *(2 * abs(float(assignment.deviations[row])) / pose.scale for row in worst.values())]
-    )
+    worst = {why: int(rows[np.abs(every[rows]).argmax()]) for why, rows in doubtful.items()}
+    at_most = max([form, *(2 * abs(float(every[row])) / pose.scale for row in worst.values())])
     ends = {"undecided": (form, at_most), "ignore": (form, form), "count": (at_most, at_most)}[
         options.doubtful
     ]
     asked = Characteristic("compare", None if tolerance is None else Limits(tolerance), uncertainty)
     main = Quantity(asked, ends[0], Range(*ends), 1e-12 * scan.largest)
+    main = without_noise(main, denoising.noise) if denoising else main
     size, counts = (
         assignment.surface.size / pose.scale,
         np.bincount(assignment.belongings, minlength=len(Belonging)),
@@ -64,6 +71,12 @@ def compared(placement: Placement, options: Options) -> Compared:
         "rounded_edges": int(labels.outliers["margins"].sum()),
     }
     notices = [*pose.notices, *about_source(scan, form)]
+    if (
+        not options.denoise
+        and main.verdict == "fail"
+        and form - (span := _NOISE_SPAN * assignment.noise / pose.scale) < (tolerance or 0.0)
+    ):
+        notices.append(Notice("noise", {"span": span}, {"advice": "denoise", "what": "failure"}))
     if foreign := left_out["fixture"] + left_out["not_joined"]:
         notices.append(Notice("not_the_part", details={"points": foreign}))
     if at_most > form and main.verdict != "pass":
@@ -76,10 +89,10 @@ def compared(placement: Placement, options: Options) -> Compared:
     within = None if tolerance is None else float((np.abs(deviations) <= tolerance / 2).mean())
     rms, faces = (
         float(np.sqrt(deviations @ deviations / len(deviations))),
-        _worst_faces(placement, labels.inliers),
+        _worst_faces(placement, every, labels.inliers),
     )
     back, seen = np.linalg.inv(pose.motion), float(assignment.is_seen.mean())
-    return Compared(
+    result = Compared(
         source=Source(part.name, scan.sha256, part.units, part.columns or None, len(part.points)),
         kind="compare",
         options=options,
@@ -94,7 +107,8 @@ def compared(placement: Placement, options: Options) -> Compared:
             1,
         ),
         notices=tuple(notices),
-        deviation_map=deviation_map(placement, ~labels.outliers["other_surfaces"]),
+        deviation_map=deviation_map(placement, every),
+        denoising=denoising,
         main=main,
         comparison=Comparison(
             least, most, rms, within, faces, _unseen(placement), {why: n for why, n in left_out.items() if n}
@@ -106,14 +120,32 @@ def compared(placement: Placement, options: Options) -> Compared:
         points_doubtful=sum(map(len, doubtful.values())),
         seen=seen,
     )
+    return concluded(result)
 
 
-def deviation_map(placement: Placement, is_own: Mask | None = None) -> DeviationMap:
-    scan, assignment = placement.scan, placement.of_the_points
-    is_own = assignment.belongings < Belonging.FLYING if is_own is None else is_own
-    deviations = (
-        assignment.deviations if placement.pose.scale == 1 else assignment.deviations / placement.pose.scale
+def _denoised(placement: Placement, options: Options) -> tuple[Floats, Denoising | None]:
+    """The deviations of all the points. Those of one face are smoothed among themselves."""
+    assignment, scale = placement.of_the_points, placement.pose.scale
+    if not options.denoise or options.probe_radius or not assignment.spacing:
+        return assignment.deviations, None
+    rows = np.flatnonzero(assignment.belongings < Belonging.FLYING)
+    points, deviations = assignment.placed(rows), assignment.deviations[rows]
+    points -= deviations[:, None] * assignment.surface.normals(points, assignment.samples[rows])
+    faces = assignment.faces_of(rows)
+    # A fourth coordinate keeps the faces apart, but for those too small to be smoothed alone.
+    apart = faces * (np.bincount(faces)[faces] >= _FEWEST_ALONE) * assignment.surface.size
+    if (found := smoothed(np.column_stack([points, apart]), deviations, np.inf)) is None:
+        return assignment.deviations, None
+    every = assignment.deviations.copy()
+    every[rows] = np.where(found.is_suspect, deviations, found.deviations)
+    return every, Denoising(
+        found.noise / scale, found.width / scale, 2 * float(np.abs(deviations).max()) / scale
     )
+
+
+def deviation_map(placement: Placement, deviations: Floats) -> DeviationMap:
+    scan, is_own = placement.scan, placement.of_the_points.belongings < Belonging.FLYING
+    deviations = deviations if placement.pose.scale == 1 else deviations / placement.pose.scale
     if scan.copies is not None:
         deviations, is_own = np.append(deviations, np.nan)[scan.copies], np.append(is_own, False)[scan.copies]
     return DeviationMap(scan.part, deviations, is_own)
@@ -146,7 +178,7 @@ def unchecked(
         )
         rows, sizes = rows[is_a_patch], sizes[is_a_patch]
     if len(rows):
-        worst = _extreme(placement, int(rows[sizes.argmax()]), names)
+        worst = _extreme(placement, assignment.deviations, int(rows[sizes.argmax()]), names)
         lengths = {
             "deviation": abs(worst.deviation),
             "place": worst.nominal_place.tolist(),
@@ -159,10 +191,10 @@ def unchecked(
         )
 
 
-def _extreme(placement: Placement, row: int, names: Sequence[str]) -> Extreme:
+def _extreme(placement: Placement, deviations: Floats, row: int, names: Sequence[str]) -> Extreme:
     assignment, rows, scale = placement.of_the_points, np.array([row]), placement.pose.scale
     return Extreme(
-        float(assignment.deviations[row]) / scale,
+        float(deviations[row]) / scale,
         int(placement.scan.in_source(rows)[0]),
         placement.scan.points[row].copy(),
         names[assignment.faces_of(rows)[0]],
@@ -170,13 +202,13 @@ def _extreme(placement: Placement, row: int, names: Sequence[str]) -> Extreme:
     )
 
 
-def _worst_faces(placement: Placement, is_inlier: Mask) -> list[FaceDeviations]:
+def _worst_faces(placement: Placement, deviations: Floats, is_inlier: Mask) -> list[FaceDeviations]:
     assignment, by_name = placement.of_the_points, dict[str, list[Indices]]()
     for name, rows in zip(placement.catalogue.names, assignment.by_face, strict=True):
         by_name.setdefault(name, []).append(rows[is_inlier[rows]])
     found = []
     for name, pieces in by_name.items():
-        if len(own := assignment.deviations[np.concatenate(pieces)] / placement.pose.scale):
+        if len(own := deviations[np.concatenate(pieces)] / placement.pose.scale):
             found.append(
                 FaceDeviations(
                     name, float(own.min()), float(own.max()), float(np.sqrt(own @ own / len(own))), len(own)

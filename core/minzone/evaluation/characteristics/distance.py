@@ -24,6 +24,7 @@ OF_THE_FORM: frozenset[Code] = frozenset(
         "filter_leaks",
         "filter_beside_gap",
         "noise",
+        "too_noisy",
     )
 )
 

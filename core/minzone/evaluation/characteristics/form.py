@@ -1,8 +1,10 @@
 """The range that a form may lie in: from its proof, its doubtful points, and what sections leave over."""
 
+from dataclasses import replace
 from math import inf
 
 from minzone.evaluation.accuracy import rounding_of
+from minzone.evaluation.conditioning.denoising import noise_range
 from minzone.model.features import MeasuredFeature
 from minzone.model.fit import Fit
 from minzone.model.options.declared import Doubtful
@@ -46,3 +48,8 @@ def _proved(fit: Fit) -> Range:
         return Range(fit.form, fit.form)
     # A better centre may exist. About an envelope's, the form could be anything.
     return Range(fit.bound, fit.form) if fit.criterion == "mz" else UNKNOWN
+
+
+def without_noise(form: Quantity, noise: float) -> Quantity:
+    """Of a surface, from that of its smoothed points."""
+    return replace(form, value_range=Range(*noise_range(*form.value_range, noise)))

@@ -85,7 +85,7 @@ def _with_the_whole_part(
     )
     notices, whole = (
         list(unchecked(placement, checked, placement.measured_rows(), names, limit)),
-        deviation_map(placement),
+        deviation_map(placement, placement.of_the_points.deviations),
     )
     return [[replace(one.noting(*notices), deviation_map=whole) for one in each] for each in results]
 

@@ -1,4 +1,4 @@
-"""Points beyond K robust standard deviations of a fit that they cannot drag."""
+"""Lone points beyond K robust standard deviations of a fit that they cannot drag. A patch is form, and stays."""
 
 from math import comb
 from typing import Protocol
@@ -7,13 +7,16 @@ import numpy as np
 
 from minzone.fit import Fit
 from minzone.geometry.arrays import Floats, Indices, Mask
+from minzone.geometry.components import components
 from minzone.geometry.deferred import scipy
+from minzone.geometry.neighbours import tree_of
 from minzone.geometry.robust import robust_sigma
 from minzone.solver.accuracy import accuracy
 
-_SAMPLE = 2000
 _CORE = 3.0  # standard deviations: the points that the reference is fitted to, whatever K is
 _MAX_ROUNDS = 8
+_NEIGHBOURS = 8
+_BY_CHANCE = 0.01  # that some lone points make a patch
 _FEW = 100
 _SUREST = 8.0  # a larger K scales this one's threshold
 _EFFICIENCY = 0.37  # of the median absolute deviation
@@ -34,8 +37,41 @@ class Model(Protocol):
         """From a fit that outliers cannot drag."""
 
 
-def inliers(points: Floats, model: Model, sigmas: float, resolution: float) -> Mask:
-    """Which points stay. `resolution` is the step of their coordinates: rounding makes no outliers."""
+def inliers(
+    points: Floats, model: Model, sigmas: float, resolution: float, places: Floats | None = None
+) -> Mask:
+    """Which points stay. `places` are where they were, if they have slid into a section."""
+    kept = _within(points, model, sigmas, resolution)
+    if kept.all() or len(points) <= 2 * _NEIGHBOURS:
+        return kept
+    fit, places = model.fitted(points[kept]), points if places is None else places
+    deviations = fit.deviations(points)
+    return kept | _in_patches(places - deviations[:, None] * fit._outward(points), deviations, ~kept)
+
+
+def _in_patches(projections: Floats, deviations: Floats, is_far: Mask) -> Mask:
+    """The far points that more of their neighbours agree with than chance could make, and those joined to them."""
+    far = np.flatnonzero(is_far)
+    near = tree_of(projections).query(projections[far], _NEIGHBOURS + 1)[1]
+    near = np.where(near == far[:, None], near[:, :1], near)[:, 1:]
+    ratios = deviations[near] / np.where(deviations[far] == 0, np.inf, deviations[far])[:, None]
+    agrees = (ratios > 1 / 2) & (ratios < 2)
+    # The chance that any point agrees with each, from how many of all do.
+    ordered = np.sort(deviations)
+    chances = np.abs(
+        np.searchsorted(ordered, 2 * deviations[far]) - np.searchsorted(ordered, deviations[far] / 2)
+    ) / len(ordered)
+    counts = agrees.sum(axis=1)
+    by_chance = scipy.special.bdtrc(counts - 1, _NEIGHBOURS, chances) * len(far)
+    is_core = (counts >= 2) & (by_chance < _BY_CHANCE)
+    starts, columns = np.nonzero(agrees & is_far[near])
+    patches = components(len(deviations), far[starts], near[starts, columns])
+    in_patches: Mask = is_far & np.isin(patches, patches[far[is_core]])
+    return in_patches
+
+
+def _within(points: Floats, model: Model, sigmas: float, resolution: float) -> Mask:
+    """Which points are near enough. `resolution` is the step of their coordinates: rounding makes no outliers."""
     if len(points) <= 2 * (unknowns := model.unknowns):
         return np.ones(len(points), dtype=bool)
     residuals = np.abs(model.rough_residuals(points))

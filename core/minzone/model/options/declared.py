@@ -81,6 +81,9 @@ class Options:
         _FEATURE, values.one_of(get_args(PoseMode)), "|".join(get_args(PoseMode)),
         "find the scan's pose on the nominal (default), refine it from where it lies, or take it as aligned",
         only_for=("compare",)))
+    min_seen: float | None = field(default=None, metadata=_option(
+        _LIMITS, values.within(0, 1), "SHARE", "a feature of which less than this share was seen cannot pass",
+        only_for=_ANY))
     near: "Vector | None" = field(default=None, metadata=_option(
         _FEATURE, values.several(3, values.coordinate), "X Y Z", "take the feature at this point"))
     all: bool = field(default=False, metadata=_option(
@@ -107,8 +110,10 @@ class Options:
         _FEATURE, values.within(1, 360), "DEGREES",
         "use only the cone of this full angle about the middle of what was scanned",
         only_for=("sphericity",)))
+    denoise: bool = field(default=False, metadata=_option(
+        _CONDITIONING, values.switch, "", "judge the surface, and not the scanner's noise", only_for=_ANY))
     outliers: float | None = field(default=None, metadata=_option(
-        _CONDITIONING, values.within(1, 1000), "K", "drop points beyond K robust standard deviations"))
+        _CONDITIONING, values.within(1, 1000), "K", "drop lone points beyond K robust standard deviations"))
     filter: float | str | Sequence[float] | None = field(default=None, metadata=_option(
         _CONDITIONING, values.cutoffs, "UPR",
         "the Gaussian filter's cut-off in undulations per revolution, or a band such as 15-150",
@@ -193,7 +198,7 @@ _EXCLUDES = {
     "near": ("all",),
     "internal": ("external",),
     "fixed_diameter": ("diameter",),
-    "surface": ("outliers", "filter", "probe_radius"),
+    "surface": ("outliers", "filter", "probe_radius", "denoise"),
     "polar": ("near", "all", "axis"),
     "pitch": ("columns", "polar"),
 }

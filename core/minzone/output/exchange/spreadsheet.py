@@ -23,7 +23,7 @@ COLUMNS = (
     *("form_verdict", "size_verdict", "version", "judged_diameter", "form_95", "taper", "straightness"),
     *("normal_x", "normal_y", "normal_z", "true_position", "position_tolerance", "position_verdict"),
     *("distance", "feature", "part_verdict", "two_point_min", "two_point_max", "nominal_diameter", "fields"),
-    *("value", "value_min", "value_max", "notices"),
+    *("value", "value_min", "value_max", "notices", "seen"),
 )
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 

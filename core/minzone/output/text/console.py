@@ -14,9 +14,7 @@ from minzone.output.text.tables import Rows
 _NARROWEST, _WIDEST_PROSE = 60, 110
 _SHORTEST_NAME = 24
 _MARKS: dict[str | None, str] = {"fail": "!", "undecided": "?"}
-_LETTERS = (
-    ". pass; F, S, P: form, size, position fails (f, s, p, ?: undecided); A absent; E error; - no limit"
-)
+_LETTERS = ". pass; o pass, with less than half seen; F, S, P: form, size, position fails (f, s, p, ?: undecided); A absent; E error; - no limit"
 
 
 def width() -> int:
@@ -101,6 +99,7 @@ def _listed(named: list[tuple[str, Cell]], noun: str) -> str:
         if kind == "form" and any(one and one.limits for one in ones):
             columns["tolerance"] = [one.limits if one else "" for one in ones]
     columns |= {"centre": [cell.center for _, cell in named]} if any(cell.center for _, cell in named) else {}
+    columns |= {" ": [cell.seen for _, cell in named]} if any(cell.seen for _, cell in named) else {}
     for spare in ("centre", "tolerance"):
         if not _fits(_shortened(_rows(columns), _SHORTEST_NAME)):
             columns.pop(spare, None)
@@ -138,7 +137,7 @@ def _grid(run: Run) -> str:
 
 def _in_words(cell: Cell | None) -> str:
     if cell is None or cell.verdict == "pass":
-        return "ok" if cell else ""
+        return "ok" + f" ({cell.seen})" * bool(cell.seen) if cell else ""
     if cell.verdict is None:
         return cell.lines[0].number
     words = [one.kind.upper() if one.verdict == "fail" else f"{one.kind}?" for one in cell.faults]

@@ -68,7 +68,13 @@ _SENTENCES: dict[Code, str] = {
     "filter_leaks": "the points are so uneven that short waves leak through the filter, in {spaces} wide "
     "spaces",
     "filter_beside_gap": "the form is decided beside a gap or an edge, where the filter sees only one side",
-    "noise": "noise alone would span about {span}, so it could explain most of the form; {advice}",
+    "too_noisy": "the scan is too noisy for this tolerance: with {noise} of noise, a form below {resolution} "
+    "cannot be told from none",
+    "too_little_seen": "only {percent:.0f} % of it was seen, and --min-seen asks for {needed:.0f} %: scan more of it",
+    "uncertain_place": "the {quantity} may be from {least:5} to {most:5}: noise, and what was not seen, leave it "
+    "that uncertain",
+    "axis_needed": "nothing says which way the axis should run, so its lean is not in the position; give axis",
+    "noise": "noise alone would span about {span}, so it could explain {what}; {advice}",
 }
 # The words for a detail that is one of a few codes.
 _PHRASES: dict[str, dict[str, str]] = {
@@ -90,11 +96,13 @@ _PHRASES: dict[str, dict[str, str]] = {
         "same_verdict": "; the part's verdict is the same in all",
         "decides_verdict": ", and the part's verdict depends on which",
     },
+    "what": {"form": "most of the form", "failure": "the failure"},
     "way": {"out": "much", "in": "little"},
     "envelopes": {"no_gauge": "are not gauge sizes", "left_out": "are left out"},
     "side": {"outside": "outside a shaft or ball", "along_normal": "on the side that the normal points to"},
     "advice": {
         "filter": "--filter separates them",
+        "denoise": "--denoise judges the surface without it",
         "lower_cutoff": "a lower cut-off leaves less of it",
         "form_95": "form_95 leaves out its tails",
     },
@@ -104,6 +112,7 @@ _DOUBTS = {
     "blend": "where it rounds off into another surface",
     "sparse": "where the scan is thin",
     "afloat": "afloat over the surface",
+    "narrow": "in a groove or ridge that is too narrow to tell from noise",
     "departure": "in a hollow or bump that may be a flaw or another surface",
 }
 _REMEDIES = {
@@ -129,7 +138,9 @@ def sentence(notice: Notice, units: str | None, shown: str | None = None) -> str
 
 def topic(notice: Notice) -> tuple[str, str]:
     """What notices have in common that say the same of several parts, each with numbers of its own."""
-    return notice.code, notice.details.get("criterion") or notice.details.get("text", "")
+    return notice.code, notice.details.get("criterion") or notice.details.get(
+        "quantity"
+    ) or notice.details.get("text", "")
 
 
 def _clauses(notice: Notice, words: dict[str, Any]) -> Iterator[tuple[str, str]]:

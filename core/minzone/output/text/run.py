@@ -38,6 +38,7 @@ class Cell:
     why: str
     is_absent: bool
     depends_on_pose: bool
+    seen: str
     center: str
     urgency: tuple[int, float]
 
@@ -60,6 +61,8 @@ class Cell:
             return "".join(
                 one.kind[0].upper() if one.verdict == "fail" else one.kind[0] for one in self.faults
             )
+        if self.seen:
+            return "o"
         return "A" if self.is_absent else {"pass": ".", "error": "E", None: "-"}.get(self.verdict, "?")
 
 
@@ -124,6 +127,7 @@ class Run:
             wording.headline(shown).removeprefix(f"{source}: "),
             isinstance(outcome, Unmeasured) and outcome.absent,
             outcome.depends_on_pose,
+            wording.little_seen(outcome),
             " ".join(map(shown.places.number, outcome.measurement.center))
             if isinstance(outcome, Result)
             else "",
@@ -237,7 +241,8 @@ def _notes(shown: Shown) -> Iterator[tuple[str, Hashable, str]]:
     """Each one's label, what it shares with its like on other parts, and its text."""
     outcome = shown.outcome
     for text in wording.applied(shown):
-        yield "applied", outcome.options.outliers if text.startswith("outliers") else text, text
+        kind = text.partition(":")[0]  # the numbers that follow differ from part to part
+        yield "applied", kind, text
     if columns := wording.columns(outcome):
         yield "columns", columns, columns
     for notice in outcome.notices:

@@ -72,7 +72,13 @@ def headline(shown: Shown) -> str:
         phrases.append("but that depends on the part's pose")
     elif shown.outcome.verdict == "undecided" and uncertainty:
         phrases.append(f"uncertainty {shown.forms.limit(uncertainty)}")
-    return "; ".join(phrases)
+    return "; ".join([*phrases, *filter(None, [little_seen(shown.outcome)])])
+
+
+def little_seen(outcome: Outcome) -> str:
+    """What stands beside a pass that rests on less than half a feature."""
+    is_little = isinstance(outcome, Measured) and outcome.verdict == "pass" and outcome.seen < 0.5
+    return f"{min(100 * outcome.seen, 49):.0f} % seen" if is_little and isinstance(outcome, Measured) else ""
 
 
 def alignment(shown: Shown) -> str:
@@ -133,6 +139,11 @@ def _about_conditioning(shown: Shown) -> list[str]:
         phrases.append(
             f"outliers beyond {options.outliers:g} σ: {outliers.count:,} dropped"
             + (f" (form with them {shown.forms.length(with_them)})" if with_them else "")
+        )
+    if found := result.denoising:
+        noise, width = (roughly(one * shown.factor, shown.units) for one in (found.noise, found.width))
+        phrases.append(
+            f"denoised: noise {noise}, smoothed over {width}; raw form {shown.forms.length(found.raw_form)}"
         )
     if options.filter is not None:
         phrases.append(f"Gaussian filter, {band([one for one in options.band if one is not None])} UPR")

@@ -6,7 +6,6 @@ from minzone.geometry.directions import lengths
 from minzone.model.features import FeatureSpec
 from minzone.model.primitives import Cylinder, Sphere
 from minzone.segmentation.nominal.assignment import Assignment
-from minzone.segmentation.nominal.catalogue import half_length
 from minzone.segmentation.nominal.foreign import Belonging
 from minzone.segmentation.samples import MIN_CIRCLE_POINTS
 
@@ -22,7 +21,7 @@ def is_absent(assignment: Assignment, spec: FeatureSpec) -> bool:
     if not isinstance(shape, Cylinder):
         return False
     # One mouth is covered, and none is seen to be open: a table may show through a hole.
-    own, reach = assignment.surface.samples, half_length(spec) / shape.radius
+    own, reach = assignment.surface.samples, spec.half_length / shape.radius
     beside = np.unique(own.beyond[np.isin(own.faces, spec.faces)])
     rims = assignment.placed(
         np.concatenate([rows[:0], *(assignment.by_face[face] for face in beside if face >= 0)])

@@ -111,7 +111,7 @@ class Catalogue:
         radii = np.array([one.primitive.radius for one in specs])
         centers, reaches = (
             np.array([one.primitive.center for one in specs]),
-            np.array(list(map(half_length, specs))),
+            np.array([one.half_length for one in specs]),
         )
         is_near = lengths(centers - centers[:, None]) <= reaches + reaches[:, None] + 0.01 * radii
         pairs = [
@@ -208,11 +208,6 @@ class Catalogue:
             specs[number]
             for number in in_order([(*one.primitive.center, one.primitive.radius) for one in specs])
         ]
-
-
-def half_length(spec: FeatureSpec) -> float:
-    """Of a wall; 0 for a ball."""
-    return float(np.abs(spec.primitive.heights(spec.extent)).max() * spec.primitive.radius)
 
 
 def rows_by_label(labels: Indices, count: int) -> list[Indices]:

@@ -14,7 +14,7 @@ from minzone.model.features import FeatureSpec
 from minzone.model.options import Options
 from minzone.model.primitives import Round
 from minzone.model.units import in_units, rounded
-from minzone.segmentation.nominal.catalogue import Catalogue, half_length
+from minzone.segmentation.nominal.catalogue import Catalogue
 from minzone.segmentation.order import SIZE_RANGE
 
 
@@ -137,7 +137,7 @@ def _outside(spec: FeatureSpec, place: Floats) -> float:
     """How far the place is from what a ball or wall encloses, or from the outline of a flat face."""
     shape = spec.primitive
     if isinstance(shape, Round):
-        past_end = abs(float(shape.heights(place))) * shape.radius - half_length(spec)
+        past_end = abs(float(shape.heights(place))) * shape.radius - spec.half_length
         return float(np.hypot(max(float(shape.deviations(place)) * shape.radius, 0.0), max(past_end, 0.0)))
     turns = np.arange(16) * np.pi / 8
     ways = np.column_stack([np.cos(turns), np.sin(turns)]) @ plane_axes(shape.axis)

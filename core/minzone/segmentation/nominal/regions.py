@@ -13,16 +13,24 @@ from functools import cached_property
 import numpy as np
 
 from minzone.alignment.search import Pose
-from minzone.errors import AbsentError, FeatureError
-from minzone.fit.robust import cylinder_through, least_median_residuals, refit, sphere_through
+from minzone.errors import AbsentError, FeatureError, UnseenError
+from minzone.fit.robust import cylinder_through, least_median_residuals, plane_through, refit, sphere_through
 from minzone.geometry import motions
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.axes import plane_axes
 from minzone.geometry.components import components
 from minzone.geometry.directions import lengths, unit
 from minzone.geometry.mesh import fair_sample, is_coarse
-from minzone.geometry.neighbours import by_the_edge, in_voxels_about, nearest_in, patch_axes, tree_of
-from minzone.geometry.robust import robust_sigma, robust_solution
+from minzone.geometry.neighbours import (
+    by_the_edge,
+    distances_to,
+    in_voxels_about,
+    nearest_in,
+    patch_axes,
+    spacing_of,
+    tree_of,
+)
+from minzone.geometry.robust import robust_sigma
 from minzone.model.features import FeatureSpec, MeasuredFeature
 from minzone.model.notices import Notice
 from minzone.model.primitives import Plane, Primitive, Round
@@ -31,7 +39,7 @@ from minzone.segmentation.curved.ends import SHORT_WALL
 from minzone.segmentation.labelling import Evidence, afloat, label, stands_off
 from minzone.segmentation.nominal.absence import is_absent
 from minzone.segmentation.nominal.assignment import Assignment
-from minzone.segmentation.nominal.catalogue import Catalogue, half_length
+from minzone.segmentation.nominal.catalogue import Catalogue
 from minzone.segmentation.nominal.foreign import Belonging
 from minzone.segmentation.nominal.margins import margins, rounding_width
 from minzone.segmentation.samples import MAX_SCATTER, MIN_CIRCLE_POINTS, ROUGH_FIT_SAMPLE, Samples
@@ -142,7 +150,12 @@ class Placement:
             normal = axis if self.catalogue.surface.is_oriented else None
             return replace(feature, inliers=inliers, normal=normal)
         is_ring = bool(axis.any() and np.ptp(shape.heights(self.scan.points[inliers])) < _REGIONS.ring)
-        return replace(feature, inliers=inliers, shape=shape, is_profile=is_ring)
+        ends = motions.moved(
+            back, spec.primitive.center + np.outer([-1, 1], spec.half_length * spec.primitive.axis)
+        )
+        return replace(
+            feature, inliers=inliers, shape=shape, is_profile=is_ring, ends=ends if axis.any() else None
+        )
 
 
 class _Region:
@@ -166,7 +179,9 @@ class _Region:
         noun = self._spec.noun
         if is_absent(self._assignment, self._spec):
             return AbsentError(f"the {noun} is absent: the scan shows a surface where it should be")
-        return FeatureError(f"the {noun} was not scanned: fewer than {self._fewest} points lie on it")
+        return UnseenError(
+            f"the {noun} was not scanned: fewer than {self._fewest} points lie on it; add a view of it"
+        )
 
     def labelled(self) -> MeasuredFeature:
         assignment, (more, their_points) = self._assignment, self._claimed()
@@ -213,6 +228,7 @@ class _Region:
             doubtful={reason: np.sort(rows[mask]) for reason, mask in labels.doubtful.items() if mask.any()},
             outliers=left_out | {reason: int(mask.sum()) for reason, mask in labels.outliers.items()},
             is_internal=self._spec.is_internal,
+            seen=self._seen(points[~is_foreign]),
             notices=(Notice("fixture"),) * bool((is_foreign & ~in_margin).any()),
         )
 
@@ -246,7 +262,7 @@ class _Region:
             if robust_sigma(actual.deviations(points)) > MAX_SCATTER + assignment.noise / drawn.radius:
                 raise self.why_not()
         else:
-            actual = _plane_through(drawn, points)
+            actual = replace(plane_through(points, drawn.axis), radius=drawn.radius)
         return actual, robust_sigma(self._deviations(points, actual)) + 1e-9 * assignment.surface.size
 
     @cached_property
@@ -261,13 +277,10 @@ class _Region:
 
     def _on_the_drawing(self, points: Floats) -> tuple[Indices, Floats]:
         """The samples and clearances of the places on the nominal that answer to these points' projections."""
-        drawn, surface = self._spec.primitive, self._assignment.surface
+        surface = self._assignment.surface
         if not len(points):
             return np.empty(0, dtype=np.intp), np.empty(0)
-        arms = drawn.projections(points)
-        if isinstance(drawn, Round):
-            arms = self.actual.outward(points) + drawn.heights(points)[:, None] * drawn.axis
-        places = drawn.center + drawn.radius * arms
+        places = self._on_the_nominal(points)
         samples = self._own_samples[nearest_in(tree_of(self._spec.extent), places)[1]]
         return samples, surface.onto(places, samples).clearances
 
@@ -284,7 +297,7 @@ class _Region:
         sizes = np.abs(self._deviations(points))
         is_open = ~np.isin(assignment.faces_of(rows), spec.faces) & (sizes < spec.primitive.radius)
         if spec.noun == "wall":
-            is_open &= np.abs(spec.primitive.heights(points)) * spec.primitive.radius < half_length(spec)
+            is_open &= np.abs(spec.primitive.heights(points)) * spec.primitive.radius < spec.half_length
         is_open[is_open] = self._on_the_drawing(points[is_open])[1] > 0
         is_on = is_open & (
             sizes < np.minimum(np.abs(assignment.deviations[rows]), _REGIONS.odd * self._scatter)
@@ -311,6 +324,25 @@ class _Region:
             agrees[agrees] = np.isin(groups[: agrees.sum()], groups[agrees.sum() :])
         joined: Mask = agrees & bool(len(own))
         return joined
+
+    def _seen(self, points: Floats) -> float:
+        """The share of the drawn surface that has points. Spaces between lines or hits are closed up."""
+        drawn, own = self._spec.primitive, self._assignment.surface.samples
+        places = own.places[self._own_samples[own.clearances[self._own_samples] > 0][:1000]]
+        points = self._on_the_nominal(points[: 2 * ROUGH_FIT_SAMPLE])
+        spacing = spacing_of(points)
+        away, bridged = distances_to(points, places, np.inf), max(2 * spacing, drawn.radius / 4)
+        is_in_a_gap = np.isfinite(distances_to(places[away > bridged], places, bridged - spacing / 2))
+        return float(((away <= spacing) | (away <= bridged) & ~is_in_a_gap).mean())
+
+    def _on_the_nominal(self, points: Floats) -> Floats:
+        """The places that answer to these points' projections on the feature as it is."""
+        drawn = self._spec.primitive
+        if isinstance(drawn, Round):
+            return drawn.center + drawn.radius * (
+                self.actual.outward(points) + drawn.heights(points)[:, None] * drawn.axis
+            )
+        return drawn.center + drawn.radius * drawn.projections(points)
 
     def _suspicions(self, points: Floats, deviations: Floats, is_inner: Mask) -> dict[str, Mask]:
         """Points that are afloat, and those that deviate where the scan ends."""
@@ -365,12 +397,3 @@ def _round_through(drawn: Round, points: Floats, noise: float) -> Round:
         fair or [drawn],
         key=lambda one: one.radius * robust_sigma(one.deviations(points)) * (1 if one is tries[0] else 1.5),
     )
-
-
-def _plane_through(drawn: Primitive, points: Floats) -> Plane:
-    across = plane_axes(drawn.axis)
-    design = np.column_stack([(points - drawn.center) @ across.T / drawn.radius, np.ones(len(points))])
-    start = float(np.median(drawn.deviations(points)))
-    *slopes, level = robust_solution(design, drawn.deviations(points) - start, rounds=12)
-    center = drawn.center + (start + level) * drawn.radius * drawn.axis
-    return Plane(center, drawn.radius, unit(drawn.axis - np.array(slopes) @ across))

@@ -10,10 +10,10 @@ from minzone.segmentation.nominal.foreign import Belonging
 from minzone.segmentation.nominal.margins import bends, rounding_width
 
 
-def labels_of(assignment: Assignment) -> Labels:
+def labels_of(assignment: Assignment, smoothed: Floats | None = None) -> Labels:
     """A margin holds only what a scanner's rounding explains: here an edge that is out of place is a deviation."""
     deviations, width, none = (
-        assignment.deviations,
+        assignment.deviations if smoothed is None else smoothed,
         rounding_width(assignment),
         np.zeros(len(assignment.points), dtype=bool),
     )
@@ -23,7 +23,7 @@ def labels_of(assignment: Assignment) -> Labels:
     in_margin[rows] = (depths > 0) & (depths < width - np.abs(assignment.clearances[rows]))
     is_afloat = none.copy()
     odd = np.flatnonzero(stands_off(deviations, assignment.noise) & ~is_foreign & ~in_margin)
-    if len(odd) and assignment.spacing:
+    if len(odd) and assignment.spacing and smoothed is None:
         reach = (4 * assignment.spacing + float(np.abs(deviations[odd]).max())) / assignment.pose.scale
         rows = np.flatnonzero(
             in_voxels_about(assignment.points[odd], assignment.points, reach) & ~is_foreign & ~in_margin
