@@ -32,5 +32,7 @@ def packed(outcomes: list[Outcome]) -> bytes:
 
 
 def unpacked(data: bytes) -> list[Outcome]:
-    outcomes: list[Outcome] = _DataOnly(io.BytesIO(data)).load()
+    outcomes = _DataOnly(io.BytesIO(data)).load()
+    if not isinstance(outcomes, list) or not all(isinstance(one, Outcome) for one in outcomes):
+        raise pickle.UnpicklingError("this is not a list of results")
     return outcomes
