@@ -1,9 +1,9 @@
 """Many results: the grid, the trends, and the numbers as people are shown them."""
 
-import copy
 import csv
 import json
 import re
+from dataclasses import replace
 
 import lxml.html
 import numpy as np
@@ -11,6 +11,8 @@ import pytest
 
 import minzone
 from minzone.cli import main
+from minzone.model.notices import Notice
+from minzone.model.verdicts import Range
 from minzone.output.report.capability import capability
 from minzone.output.saving import write_report
 from minzone.output.text import console
@@ -110,23 +112,23 @@ def test_published_capability(reference):
 
 
 def many(parts, checks):
-    model = minzone.roundness(lobed_ring(), units="mm", tolerance=0.03, diameter="20±0.1").to_dict()
+    """Outcomes of which a few fail, each with a warning that has a number of its own."""
+    model = minzone.roundness(lobed_ring(), units="mm", tolerance=0.03, diameter="20±0.1")._outcome.light()
     rng = np.random.default_rng(0)
     for part in range(parts):
+        source = replace(model.source, name=f"{'folder/' * 9}{part % 2}/{'long ' * 12}{part}.ply")
         for check in range(checks):
             form = rng.uniform(0.01, 0.0301)
-            verdict = "pass" if form <= 0.03 else "fail"
-            yield copy.copy(model) | {
-                "source": f"{'folder/' * 9}{part % 2}/{'long ' * 12}{part}.ply",
-                "check": f"counterbore {check}",
-                "form": form,
-                "form_at_most": form,
-                "verdict": verdict,
-                "form_verdict": verdict,
-                "warnings": [
-                    f"noise alone would span about {form:.2g} mm, so it could explain most of the form"
-                ],
-            }
+            judged = replace(model.main, value=form, value_range=Range(form, form))
+            zone = replace(model.measurement.zone, inner_radius=10 - form / 2, outer_radius=10 + form / 2)
+            yield replace(
+                model,
+                source=source,
+                check=f"counterbore {check}",
+                main=judged,
+                measurement=replace(model.measurement, form=judged, zone=zone, form_at_most=form),
+                notices=(Notice("noise", {"span": form}, {"advice": "filter"}),),
+            )
 
 
 @pytest.mark.parametrize("width", [80, 132])
@@ -134,6 +136,7 @@ def many(parts, checks):
 def test_the_console_keeps_to_its_width_and_warns_once(monkeypatch, width, parts, checks):
     monkeypatch.setenv("COLUMNS", str(width))
     results = list(many(parts, checks))
+    assert len({one.form for one in results}) == parts * checks
     text = console.summarise(results) if len(results) > 1 else console.describe(results[0])
     assert max(map(len, text.splitlines())) <= width
     assert text.count("warning:") == 1
