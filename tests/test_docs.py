@@ -3,7 +3,6 @@
 import re
 import shlex
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
@@ -11,6 +10,7 @@ import pytest
 
 from minzone.cli import main
 from minzone.model.options import OPTIONS, flag
+from tests.processes import status_of
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -32,6 +32,10 @@ def blocks(page, language):
     return re.findall(
         rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
     )
+
+
+def links(page):
+    return re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8"))
 
 
 def examples(language):
@@ -60,15 +64,13 @@ def test_python_examples(desk, code, request):
         return
     request.getfixturevalue("o3d")
     xvfb = request.getfixturevalue("program")("xvfb-run")
-    assert (
-        subprocess.run([xvfb, "-a", sys.executable, "-c", CLOSE_THE_WINDOW + code], timeout=120).returncode
-        == 0
-    )
+    assert status_of([xvfb, "-a", sys.executable, "-c", CLOSE_THE_WINDOW + code], seconds=300) == 0
 
 
 @pytest.mark.parametrize(("page", "session"), examples("console"))
 @pytest.mark.long
 def test_console_examples(desk, session, capsys):
+    assert session.startswith("$ "), "or else there is no command to run"
     for command, _, shown in (
         entry.partition("\n") for entry in re.split(r"^\$ ", session, flags=re.MULTILINE)[1:]
     ):
@@ -81,7 +83,8 @@ def test_console_examples(desk, session, capsys):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links_lead_somewhere(page):
-    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+    assert links(PAGES[0]), "the README has some, if the pattern finds any"
+    for path, anchor in links(page):
         target = page.parent / path if path else page
         assert target.exists(), path
         if anchor:

@@ -1,14 +1,17 @@
 """Opens the real window and uses it with a real mouse. Run under Xvfb by test_window.py.
 
-Writes what the panel says after each step to steps.json, and a screenshot of the first view.
+Writes what the panel says after each step to steps.json, and a screenshot of the first view. Every wait has
+a deadline, and one that passes ends the process with a traceback and status 1.
 """
 
+import faulthandler
 import json
 import os
 import subprocess
 import sys
 import threading
 import time
+import traceback
 from pathlib import Path
 
 from open3d.visualization import gui
@@ -18,6 +21,15 @@ from minzone.hosting import Session
 from minzone_open3d.window import Window
 
 FOLDER = Path(sys.argv[1])
+PATIENCE, WHOLE = 120, 600  # seconds for one wait, and for them all
+
+
+def wait_until(has_happened, what):
+    deadline = time.monotonic() + PATIENCE
+    while not has_happened():
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"waited {PATIENCE} s for {what}")
+        time.sleep(0.2)
 
 
 def xdotool(*words):
@@ -26,11 +38,12 @@ def xdotool(*words):
     Open3D asks where the pointer is, and which buttons are down, only when it gets round to it. So a click
     that begins and ends while it is busy is lost.
     """
-    subprocess.run(["xdotool", *map(str, words)], check=True)
+    subprocess.run(["xdotool", *map(str, words)], check=True, timeout=PATIENCE)
     for _ in range(4):  # turns of its loop, each of which reads the input and asks for a frame
         has_turned = threading.Event()
         application.post_to_main_thread(window.native, has_turned.set)
-        has_turned.wait()
+        if not has_turned.wait(PATIENCE):
+            raise TimeoutError(f"the window's loop stood still for {PATIENCE} s after {words}")
         time.sleep(0.1)
 
 
@@ -49,13 +62,13 @@ def press(name, row=0, rows=1):
 
 def step(name, expected):
     """Wait until the panel shows `expected`, however slow the machine."""
-    deadline = time.monotonic() + 70
-    while True:
+
+    def is_shown():
         labels = (window.panel.result, window.panel.details, window.panel.legend, window.panel.status)
         steps[name] = "\n".join(label.text for label in labels)
-        if expected in steps[name] or time.monotonic() > deadline:
-            return
-        time.sleep(0.2)
+        return expected in steps[name]
+
+    wait_until(is_shown, f"{expected!r} in the panel after {name}")
 
 
 def picking():
@@ -87,18 +100,27 @@ def settings():
     step("plan", "plan.toml")
 
 
+def screen():
+    return ImageGrab.grab(xdisplay=os.environ["DISPLAY"])
+
+
 def use(scenario):
+    status = 1
     try:
-        while (shot := ImageGrab.grab(xdisplay=os.environ["DISPLAY"])).convert("L").getpixel((5, 5)) < 255:
-            time.sleep(0.5)
-        shot.save(FOLDER / "first.png")
+        wait_until(lambda: screen().convert("L").getpixel((5, 5)) == 255, "the first frame")
+        screen().save(FOLDER / "first.png")
         scenario()
+        status = 0
+    except Exception:
+        traceback.print_exc()
+        print(steps, file=sys.stderr, flush=True)
     finally:
         (FOLDER / "steps.json").write_text(json.dumps(steps))
-        os._exit(0)  # a software renderer would take minutes over the frames that it has queued
+        os._exit(status)  # a software renderer would take minutes over the frames that it has queued
 
 
 if __name__ == "__main__":
+    faulthandler.dump_traceback_later(WHOLE, exit=True)  # acts even if native code keeps Python's lock
     os.chdir(FOLDER)
     steps, application = {}, gui.Application.instance
     application.initialize()

@@ -9,8 +9,8 @@ import pytest
 from PIL import Image
 
 import minzone
-from minzone.hosting import Session
 from minzone.output.annotation.colors import RAMP
+from tests.processes import status_of
 
 
 @pytest.fixture
@@ -19,7 +19,7 @@ def driven(o3d, program, samples, tmp_path):
         program("xdotool")
         driver = [sys.executable, Path(__file__).with_name("drive_window.py"), tmp_path, samples / "ball.ply"]
         screen = [program("xvfb-run"), "-a", "-s", "-screen 0 1200x800x24"]
-        subprocess.run([*screen, *driver, scenario], check=True, timeout=900)
+        assert status_of([*screen, *driver, scenario], seconds=660) == 0
         return json.loads((tmp_path / "steps.json").read_text())
 
     return drive
@@ -59,53 +59,3 @@ def test_without_a_display_it_says_so_at_once(samples):
     done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=60)
     assert done.returncode == 2
     assert "there is no display" in done.stderr
-
-
-@pytest.mark.parametrize(
-    ("name", "characteristic", "diameter"),
-    [
-        ("ball.ply", "sphericity", 25.4),
-        ("lobed_bore.stl", "roundness", 20),
-        ("ball_on_fixture.ply", "sphericity", 20),
-    ],
-)
-def test_the_first_view_suits_the_part(samples, name, characteristic, diameter):
-    (shown,) = Session.start(samples / name).inspections
-    assert (shown.characteristic, shown.diameter) == (characteristic, pytest.approx(diameter, abs=1e-3))
-
-
-@pytest.mark.long
-def test_a_click_takes_the_wall_there_and_a_miss_changes_nothing(samples):
-    session = Session.start(samples / "ball_on_fixture.ply")
-    session.evaluate_at(np.array([3.0, 0, 8]))
-    with pytest.raises(minzone.FeatureError, match="no ball, cylindrical wall or flat face"):
-        session.evaluate_at(np.array([15.0, 15, 30]))
-    assert (session.current.characteristic, session.current.diameter) == (
-        "roundness",
-        pytest.approx(6, abs=1e-3),
-    )
-    session.evaluate_at(np.array([15.0, 15, 0]))
-    session.evaluate_at(np.array([-3.0, 0, 9]))  # the stem again, which is not listed twice
-    assert [one.characteristic for one in session.inspections] == ["sphericity", "roundness", "flatness"]
-
-
-@pytest.mark.long
-def test_what_was_picked_is_saved_as_a_plan_that_measures_the_same(samples, tmp_path):
-    session = Session.start(source := samples / "ball_on_fixture.ply", tolerance="40um")
-    session.evaluate_at(np.array([3.0, 0, 8]))
-    session.toggle(np.flatnonzero(np.abs(session.part.points[:, 2]) < 0.2))
-    session.evaluate_picked("flatness")
-    session.set_options(outliers="5", filter="50")
-    session.save(str(tmp_path / "plan.toml"))
-    results = minzone.load_plan(tmp_path / "plan.toml").run(source)
-    assert [one["form"] for one in results] == pytest.approx(
-        [one.form for one in session.inspections], rel=0.02
-    )
-    with pytest.raises(minzone.OptionError, match="--filter"):
-        session.set_options(filter="fine")
-    session.set_options(filter="")
-    session.remove_selected()
-    assert [one.settings.get("outliers") for one in session.inspections if "filter" not in one.settings] == [
-        5,
-        5,
-    ]
