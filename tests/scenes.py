@@ -4,7 +4,7 @@ import numpy as np
 import trimesh
 
 import minzone
-from tests.shapes import directions, rotation
+from tests.shapes import directions, even_directions, rotation
 
 
 def posed(points, seed, scale=1.0):
@@ -96,3 +96,10 @@ def part(mesh):
 def as_saved(points):
     """To a nanometre, as in a file. The last bits seed the search's sample, and differ between processors."""
     return points.round(6)
+
+
+def fringed_half_ball(count=8000, form=0.02):
+    """Of radius 10. Its last few degrees stand up to 0.3 proud, as where a beam grazes."""
+    units = even_directions(count, share=0.5)
+    fringe = np.clip(1 - units[:, 2] / 0.1, 0, 1) * np.random.default_rng(0).uniform(0, 0.3, len(units))
+    return units * (10 + form / 2 * np.cos(20 * units[:, 0]) + fringe)[:, None]

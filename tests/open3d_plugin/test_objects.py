@@ -45,3 +45,13 @@ def test_an_empty_geometry_is_an_error(o3d):
     for empty in (o3d.geometry.PointCloud(), o3d.t.geometry.PointCloud(), o3d.t.geometry.TriangleMesh()):
         with pytest.raises(minzone.FitError, match="too few points"):
             minzone.sphericity(empty)
+
+
+def test_annotate_takes_what_a_plan_returns(o3d, planned):
+    points, found = planned
+    part, *_ = minzone_open3d.annotate(MAKERS["cloud"](o3d, points), found)
+    assert 255 * np.asarray(part.colors)[[360, 420]].ravel() == pytest.approx([180, 30, 40, 40, 80, 165])
+    assert [text.split()[1:3] for _, text in minzone_open3d.labels(found)] == [
+        ["left", "PASS"],
+        ["right", "FAIL"],
+    ]

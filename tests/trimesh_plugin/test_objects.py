@@ -87,3 +87,13 @@ def test_annotate_returns_a_coloured_scene():
 def test_other_trimesh_objects_are_named():
     with pytest.raises(minzone.ReadError, match="cannot inspect a trimesh VoxelGrid"):
         minzone.sphericity(trimesh.voxel.VoxelGrid(np.ones((2, 2, 2), dtype=bool)))
+
+
+def test_annotate_takes_what_a_plan_returns(planned):
+    points, found = planned
+    scene = minzone_trimesh.annotate(trimesh.PointCloud(points), found)
+    assert [one["text"].split()[1:3] for one in scene.metadata["labels"]] == [
+        ["left", "PASS"],
+        ["right", "FAIL"],
+    ]
+    assert scene.geometry["part"].colors[[360, 420], :3].tolist() == [[180, 30, 40], [40, 80, 165]]
