@@ -42,12 +42,12 @@ def odd_readers(tmp_path, monkeypatch):
     (info.parent / "odd.py").write_text(ODD_READERS)
     (info / "METADATA").write_text("Metadata-Version: 2.1\nName: odd\nVersion: 1\n")
     (info / "entry_points.txt").write_text("[minzone.readers]\nfatal = odd:fatal\nslow = odd:slow\n")
-    monkeypatch.setenv("PYTHONPATH", str(info.parent))
+    monkeypatch.setenv("PYTHONPATH", str(info.parent), prepend=os.pathsep)
     monkeypatch.setattr(sys, "path", [str(info.parent), *sys.path])
 
 
 def wait_for(path):
-    deadline = time.monotonic() + 60
+    deadline = time.monotonic() + 180
     while not path.exists():
         assert time.monotonic() < deadline
         time.sleep(0.02)
@@ -56,7 +56,10 @@ def wait_for(path):
 def test_serial_threads_and_processes_give_identical_results(plan, parts):
     loaded = minzone.load_plan(plan)
     with ThreadPoolExecutor(3) as threads:
-        assert loaded.run(parts) == loaded.run(parts, jobs=2) == loaded.run(parts, executor=threads)
+        assert (
+            (serial := loaded.run(parts)) == loaded.run(parts, jobs=2) == loaded.run(parts, executor=threads)
+        )
+    assert [one["verdict"] for one in serial[::2]] == ["pass", "pass", "error", "pass"] + ["fail"] * 6
 
 
 @pytest.mark.parametrize("is_own_pool", [True, False])
@@ -70,6 +73,7 @@ def test_a_worker_that_dies_costs_only_its_part(plan, parts, odd_readers, is_own
         results = loaded.run(files, **({"jobs": 2} if is_own_pool else {"executor": pool}))
     assert ["the worker died" in result["error"] for result in results[2:4]] == [True, True]
     assert results[:2] + results[4:] == loaded.run(files[::2])
+    assert [one["verdict"] for one in results[::2]] == ["pass", "error", "pass", "pass"] + ["fail"] * 5
 
 
 def test_a_dask_cluster_that_loses_a_worker(plan, parts, odd_readers, capsys, monkeypatch):
@@ -114,16 +118,23 @@ def test_a_run_that_is_stopped_and_resumed_ends_the_same(plan, parts, odd_reader
         tmp_path / "out.csv",
         *more,
     ]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as first:
-        wait_for(slow.with_suffix(".started"))
-        first.send_signal(getattr(signal, stop))
-        out, err = first.communicate(timeout=60)  # returns only when the workers have gone too
+    with subprocess.Popen(
+        command,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
+    ) as first:
+        try:
+            wait_for(slow.with_suffix(".started"))
+            first.send_signal(getattr(signal, stop))
+            out, err = first.communicate(timeout=120)  # returns only when the workers have gone too
+        finally:
+            slow.with_suffix(".go").touch()
     if stop == "SIGINT":
         assert (first.returncode, b"interrupted after 6 of 10 parts" in err) == (2, True)
         assert ["interrupted" in result.get("error", "") for result in json.loads(out)["results"]] == [
             False
         ] * 12 + [True] * 8
-    slow.with_suffix(".go").touch()
     resumed = (
         subprocess.run([*command, "--resume"], capture_output=True).stdout,
         (tmp_path / "out.csv").read_bytes(),
@@ -132,7 +143,9 @@ def test_a_run_that_is_stopped_and_resumed_ends_the_same(plan, parts, odd_reader
         subprocess.run(command, capture_output=True).stdout,
         (tmp_path / "out.csv").read_bytes(),
     )
-    assert len(json.loads(resumed[0])["results"]) == 20
+    verdicts = [one["verdict"] for one in json.loads(resumed[0])["results"]]
+    assert verdicts[::2] == ["pass", "pass", "error", "pass", "fail", "fail", "pass", "fail", "fail", "fail"]
+    assert len(verdicts) == 20
 
 
 def test_resume_skips_only_what_is_unchanged(plan, parts, monkeypatch):

@@ -105,4 +105,5 @@ def test_help_waits_for_no_library():
     command = [sys.executable, "-X", "importtime", "-m", "minzone", "roundness", "--help"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "--tolerance T" in done.stdout
+    assert "minzone.cli" in done.stderr
     assert not any(library in done.stderr for library in ("scipy", "numpy", "trimesh", "matplotlib"))

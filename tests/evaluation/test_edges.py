@@ -92,6 +92,7 @@ def test_a_probe_on_a_cone(degrees, side, is_in_rings):
         [radii * np.cos(around), radii * np.sin(around), heights - side * 1.5 * np.sin(angle)]
     )
     found = minzone.roundness(centers, probe_radius=1.5, internal=side < 0)
+    assert len(found.sections) == 5
     for cut in found.sections:
         assert cut.diameter == pytest.approx(2 * (10 + cut.center[2] * np.tan(angle)), abs=1e-6)
 
@@ -101,6 +102,7 @@ def test_a_probe_on_the_sections_of_a_ball(side):
     found = minzone.roundness(
         (10 + 2 * side) * even_directions(6000), axis=(0, 0, 1), probe_radius=2, internal=side < 0
     )
+    assert len(found.sections) == 5
     for cut in found.sections:
         assert cut.diameter == pytest.approx(2 * np.sqrt(100 - cut.position**2), abs=1e-6)
 
@@ -168,7 +170,7 @@ def test_one_stray_point_costs_little_work(monkeypatch, options):
         np.vstack([noisy_ball(10_000, noise=0.005) + np.array([40, 25, 30]), [0, 0, 0]]), **options
     )
     assert found.verdict == {0: None, 1: "fail", 2: "pass"}[len(options)]
-    assert sum(done) < work.LIMIT / 30
+    assert 0 < sum(done) < work.LIMIT / 30
     assert found.certified or any("would change no verdict" in warning for warning in found.warnings)
 
 

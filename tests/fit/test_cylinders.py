@@ -38,7 +38,8 @@ def test_nist_s_cylinders(reference, number):
     assert np.cross(fit.axis, published[3:6]) == pytest.approx(0, abs=1e-8)
     computed = json.loads((folder / "computed.json").read_text())[f"cylinder/cyl{number}"]
     for criterion, key, sign in (("mz", "form", 1), ("mc", "diameter", 1), ("mi", "diameter", -1)):
-        if known := computed.get(f"{criterion}_near"):
+        if criterion == "mz" or number not in (2, 3, 9, 10):  # these have no envelopes to compare with
+            known = computed[f"{criterion}_near"]
             fit = minzone.fit_cylinder(points, criterion)
             assert fit.certified
             assert sign * (getattr(fit, key) - known[key]) < 1e-11

@@ -61,6 +61,7 @@ def test_a_cut_is_an_error(read_as, suffix):
 @pytest.mark.parametrize("suffix", [suffix for suffix in WRITERS if suffix not in NATIVE])
 def test_changed_bytes_are_refused_or_change_no_count(read_as, suffix):
     content, random = WRITERS[suffix](random_points(count=5)), np.random.default_rng(1)
+    assert len(read_as(suffix, content).points) == 5, "or else every change would be refused"
     for _ in range(40):
         damaged = bytearray(content)
         damaged[random.integers(len(content))] = random.choice(list(b"019-. \n\0\xff"))

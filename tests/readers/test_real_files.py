@@ -89,7 +89,9 @@ def test_reference_trace(reference):
 def test_reference_meshes_agree_with_trimesh(reference):
     import trimesh
 
-    for path in reference.glob("cad-meshes/*.[sS][tT][lL]"):
+    paths = list(reference.glob("cad-meshes/*.[sS][tT][lL]"))
+    assert len(paths) >= 3
+    for path in paths:
         part = read(path)
         assert_array_equal(part.points[part.faces], trimesh.load(path, process=False).triangles)
     path = reference / "structured-light-ball/result_ball.ply"

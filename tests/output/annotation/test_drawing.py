@@ -44,6 +44,7 @@ def test_each_section_is_magnified_about_its_own_fit(samples):
 
 def test_several_features_share_one_drawing():
     found = minzone.sphericity(scenes.two_balls(5000), all=True)
+    assert len(found) == 2
     assert np.isfinite(draw(found).deviations).sum() == sum(ball.points_used for ball in found)
 
 

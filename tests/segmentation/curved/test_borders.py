@@ -147,9 +147,10 @@ def test_a_dent_beside_a_cross_hole_does_not_pass_in_a_line_scan(seed):
     dent = 0.01 * np.exp(-(np.linalg.norm(shaft - [9.1, 4.15, 15.4], axis=1) ** 2) / 0.3)
     hole = hole[np.hypot(hole[:, 0], hole[:, 1]) < 10]
 
-    def verdict(depths):
+    def inspected(depths):
         points = rng.normal(np.vstack([shaft - depths[:, None] * shaft * [1, 1, 0], hole]), 0.002)
-        return minzone.roundness(scenes.as_saved(points), nominal_diameter=20, tolerance=0.05).verdict
+        return minzone.roundness(scenes.as_saved(points), nominal_diameter=20, tolerance=0.05)
 
-    assert verdict(0 * dent) == "pass"
-    assert verdict(dent) != "pass"
+    sound, dented = inspected(0 * dent), inspected(dent)
+    assert (sound.verdict, dented.verdict != "pass") == ("pass", True)
+    assert dented.form_at_most == pytest.approx(10 * dent.max(), abs=0.02)

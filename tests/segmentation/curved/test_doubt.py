@@ -13,10 +13,7 @@ FORM = 0.02
 
 @pytest.fixture(scope="module")
 def fringed():
-    """Half a ball whose last few degrees stand up to 0.3 proud, as where a beam grazes."""
-    units = even_directions(8000, share=0.5)
-    fringe = np.clip(1 - units[:, 2] / 0.1, 0, 1) * np.random.default_rng(0).uniform(0, 0.3, len(units))
-    return units * (10 + FORM / 2 * np.cos(20 * units[:, 0]) + fringe)[:, None]
+    return scenes.fringed_half_ball(form=FORM)
 
 
 @pytest.mark.parametrize(
@@ -40,7 +37,7 @@ def test_the_result_says_where_the_doubt_lies_and_draws_it(fringed):
     (found,) = minzone.sphericity(fringed, all=True, tolerance=0.1)
     assert found.form_at_most == pytest.approx(minzone.fit_sphere(fringed).form, rel=0.02)
     assert found.points_used + found.points_doubtful == len(fringed)
-    assert all(doubt.place[2] < 1.1 for doubt in found.region.doubt)
+    assert max(doubt.place[2] for doubt in found.region.doubt) < 1.1
     assert all(way in found.warnings[0] for way in ("--outliers", "--cap", "--doubtful"))
     is_marked = (draw(found).part.colors == colors.DOUBTFUL).all(axis=1)
     assert np.array_equal(is_marked, np.isnan(found.deviations))

@@ -26,7 +26,7 @@ def test_the_verdicts(case):
 
 @pytest.mark.parametrize("depth", [2, 5, 9])
 @pytest.mark.parametrize("is_ball", [True, False])
-def test_a_dent_of_any_depth_does_not_pass(depth, is_ball):
+def test_a_dent_of_any_depth_fails(depth, is_ball):
     rng = np.random.default_rng(depth)
 
     def change(around, along):
@@ -34,7 +34,8 @@ def test_a_dent_of_any_depth_does_not_pass(depth, is_ball):
 
     points = np.vstack(parts.surfaces("ball on a stem" if is_ball else "stepped pin", rng, change))
     inspect = minzone.sphericity if is_ball else minzone.roundness
-    assert inspect(points, nominal_diameter=20, tolerance=1).verdict in ("fail", "undecided")
+    found = inspect(points, nominal_diameter=20, tolerance=1)
+    assert (found.verdict, found.form_at_most) == ("fail", pytest.approx(depth, rel=0.1))
 
 
 @pytest.mark.parametrize("kind", ["lobes", "oval", "scatter"])
@@ -98,6 +99,7 @@ def test_layer_lines_fail_no_wall_where_its_scan_narrows_to_a_tip():
     points = scenes.as_saved(rng.normal(points[points[:, 2] < 17 - 4 * (around - 1.38) ** 2], 0.003))
     (found,) = minzone.roundness(points, all=True, tolerance=0.036)
     assert found.verdict == "pass" or (found.verdict == "undecided" and "layer lines" in str(found.warnings))
+    assert found.form_at_most < 0.12 / 2, "most of the lines' depth is taken out"
 
 
 def test_a_wall_in_scanned_lines():
@@ -120,6 +122,7 @@ def test_a_wall_that_is_far_from_round_stops_a_pass():
     oval = scenes.wall(rng, 8000, lambda angle, _: 10 + np.cos(2 * angle), 20) + np.array([40, 0, 0])
     good, bad = minzone.roundness(np.vstack([scenes.wall(rng, 8000, 10, 20), oval]), all=True, tolerance=0.1)
     assert (good.verdict, bad.verdict != "pass") == ("pass", True)
+    assert (bad.center[0], bad.form) == pytest.approx((40, 2), rel=0.1)
 
 
 def test_what_is_round_but_cannot_be_measured_is_reported():
