@@ -21,7 +21,8 @@ from minzone.hosting import Session
 from minzone_open3d.window import Window
 
 FOLDER = Path(sys.argv[1])
-PATIENCE, WHOLE = 120, 600  # seconds for one wait, and for them all
+# Seconds for one wait, and for them all. On a busy machine a software renderer has taken over 120 for one.
+PATIENCE, WHOLE = 450, 840
 
 
 def wait_until(has_happened, what):
@@ -29,17 +30,17 @@ def wait_until(has_happened, what):
     while not has_happened():
         if time.monotonic() > deadline:
             raise TimeoutError(f"waited {PATIENCE} s for {what}")
-        time.sleep(0.2)
+        time.sleep(0.5)
 
 
-def xdotool(*words):
+def xdotool(*words, turns=4):
     """One input, which the window has taken in and drawn before the next is sent.
 
     Open3D asks where the pointer is, and which buttons are down, only when it gets round to it. So a click
     that begins and ends while it is busy is lost.
     """
     subprocess.run(["xdotool", *map(str, words)], check=True, timeout=PATIENCE)
-    for _ in range(4):  # turns of its loop, each of which reads the input and asks for a frame
+    for _ in range(turns):  # of its loop, each of which reads the input and asks for a frame
         has_turned = threading.Event()
         application.post_to_main_thread(window.native, has_turned.set)
         if not has_turned.wait(PATIENCE):
@@ -47,17 +48,18 @@ def xdotool(*words):
         time.sleep(0.1)
 
 
-def drag(start, end):
+def drag(start, end, turns=4):
     xdotool("mousemove", *start)
     xdotool("mousedown", 1)
     xdotool("mousemove", *end)
-    xdotool("mouseup", 1)
+    xdotool("mouseup", 1, turns=turns)
 
 
-def press(name, row=0, rows=1):
+def press(name, row=0, rows=1, is_last=False):
+    """After the last, no frame is awaited: a longer text makes Open3D first render all that it has queued."""
     frame = window.panel.controls[name].frame
     place = frame.x + 10, frame.y + round(frame.height * (row + 0.5) / rows)
-    drag(place, place)
+    drag(place, place, turns=0 if is_last else 4)
 
 
 def step(name, expected):
@@ -84,7 +86,7 @@ def picking():
     step("click", "10,242 of")
     press("Magnify", 1, 4)
     step("Magnify", "shown ×")
-    press("Save")
+    press("Save", is_last=True)
     step("save", "Saved")
 
 
@@ -96,7 +98,7 @@ def settings():
     xdotool("type", "15")
     xdotool("key", "Return")
     step("filter", "15 UPR")
-    press("Save plan")
+    press("Save plan", is_last=True)
     step("plan", "plan.toml")
 
 
