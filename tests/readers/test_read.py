@@ -88,6 +88,6 @@ def test_binary_ply_loads_no_heavy_library(tmp_path):
     properties = "".join(f"property float {axis}\n" for axis in "xyz")
     header = f"ply\nformat binary_little_endian 1.0\nelement vertex 1\n{properties}end_header\n"
     (tmp_path / "point.ply").write_bytes(header.encode() + bytes(12))
-    script = "import sys; from minzone.reading import read; read('point.ply'); print(*sys.modules)"
+    script = "import sys; from minzone.readers import read; read('point.ply'); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True).split()
     assert not {"trimesh", "scipy", "open3d"}.intersection(loaded)
