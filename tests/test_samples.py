@@ -7,6 +7,7 @@ import minzone
 from minzone.cli import main
 
 
+@pytest.mark.long
 def test_the_script_makes_the_shipped_samples(samples, tmp_path):
     runpy.run_path(samples / "make_samples.py")["main"](tmp_path)
     made = sorted(tmp_path.rglob("*.*"))
@@ -24,6 +25,7 @@ def test_the_samples_have_the_form_that_they_were_built_with(samples):
     assert (on_fixture.diameter, on_fixture.form) == pytest.approx((20, 0.030), abs=5 * 0.001)
 
 
+@pytest.mark.long
 def test_their_readme_says_what_the_command_prints(samples, capsys):
     rows = re.findall(
         r"^\| `(\S+)` .* `(.+)` \| ([\d.]+) \|$", (samples / "README.md").read_text("utf-8"), re.MULTILINE

@@ -6,6 +6,7 @@ from scipy.optimize import linprog
 
 import minzone
 from minzone import slp
+from tests.marks import long_after
 from tests.shapes import directions, fit, lobed_ring, optimised
 
 PROBLEMS = {"MCS": "mc", "MCS'": "mc", "MIS": "mi", "MIS'": "mi", "MZS": "mz"}
@@ -37,7 +38,7 @@ def round_set(seed, dim, count=14, roughness=0.2):
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
-@pytest.mark.parametrize("dim", [1, 2, 3, 6, 30])
+@pytest.mark.parametrize("dim", long_after(3, [1, 2, 3, 6, 30]))
 def test_step_solves_the_program_as_printed(problem, dim):
     for seed in range(4):
         points = round_set(seed, dim, count=10 * dim)
@@ -59,7 +60,8 @@ def test_run_keeps_every_iterate_and_the_best():
 
 
 @pytest.mark.parametrize(
-    ("problem", "key", "solved"), [("MZS", "mz_form", 51), ("MCS", "mc_radius", 34), ("MIS", "mi_radius", 23)]
+    ("problem", "key", "solved"),
+    long_after(1, [("MZS", "mz_form", 51), ("MCS", "mc_radius", 34), ("MIS", "mi_radius", 23)]),
 )
 def test_the_method_as_printed_solves_108_of_240(reference, problem, key, solved):
     count = 0
@@ -92,7 +94,7 @@ def test_theorem_4_as_printed_is_false():
     assert not slp.one_step_condition(EXAMPLE, centroid, best.center, "MZS")
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", long_after(2, PROBLEMS))
 def test_one_step_is_enough_exactly_when_the_condition_holds(problem):
     """Theorems 1 to 4 and Corollaries 1, 2, 3 and 5; random points make the program's solution unique."""
     outcomes = set()

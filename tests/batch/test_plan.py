@@ -39,6 +39,7 @@ def test_a_plan_inspects_an_object_in_memory(plan):
     assert found["size"][0].check == "size"
 
 
+@pytest.mark.long
 def test_a_missing_feature_is_never_a_pass(tmp_path, samples):
     (path := tmp_path / "plan.toml").write_text(CHECK + "near = [15, 15, 0]\ntolerance = 1\n")
     (result,) = minzone.load_plan(path).run(samples / "ball_on_fixture.ply")

@@ -11,6 +11,7 @@ import minzone
 from minzone.batch import jobs, run
 from minzone.batch.storage import packed, unpacked
 from minzone.output.inspection import as_record
+from tests.marks import long_after
 
 
 def naming(module, name):
@@ -55,7 +56,7 @@ DAMAGE = {
 }
 
 
-@pytest.mark.parametrize("damage", DAMAGE)
+@pytest.mark.parametrize("damage", long_after(2, DAMAGE))
 def test_a_damaged_row_is_measured_again(plan, parts, monkeypatch, damage):
     loaded, files, measured = minzone.load_plan(plan), [parts / "ring1.xyz", parts / "ring9.xyz"], []
     before = loaded.run(files)

@@ -53,6 +53,7 @@ def wait_for(path):
         time.sleep(0.02)
 
 
+@pytest.mark.long
 def test_serial_threads_and_processes_give_identical_results(plan, parts):
     loaded = minzone.load_plan(plan)
     with ThreadPoolExecutor(3) as threads:
@@ -63,6 +64,7 @@ def test_serial_threads_and_processes_give_identical_results(plan, parts):
 
 
 @pytest.mark.parametrize("is_own_pool", [True, False])
+@pytest.mark.long
 def test_a_worker_that_dies_costs_only_its_part(plan, parts, odd_readers, is_own_pool):
     (parts / "ring5.fatal").write_text("x")
     files, loaded = (
@@ -76,6 +78,7 @@ def test_a_worker_that_dies_costs_only_its_part(plan, parts, odd_readers, is_own
     assert [one["verdict"] for one in results[::2]] == ["pass", "error", "pass", "pass"] + ["fail"] * 5
 
 
+@pytest.mark.long
 def test_a_dask_cluster_that_loses_a_worker(plan, parts, odd_readers, capsys, monkeypatch):
     (slow := parts / "a.slow").write_text("x")
     with (
@@ -103,6 +106,7 @@ def test_a_dask_cluster_that_loses_a_worker(plan, parts, odd_readers, capsys, mo
 
 @posix_only
 @pytest.mark.parametrize(("stop", "more"), [("SIGKILL", []), ("SIGKILL", ["--jobs", "2"]), ("SIGINT", [])])
+@pytest.mark.long
 def test_a_run_that_is_stopped_and_resumed_ends_the_same(plan, parts, odd_readers, tmp_path, stop, more):
     (slow := parts / "a.slow").write_text("x")
     files = [parts / "ring[1-6].xyz", slow, parts / "ring[7-9].xyz"]

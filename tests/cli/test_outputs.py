@@ -93,6 +93,7 @@ def test_an_empty_folder_or_pattern_is_an_error(run, tmp_path):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+@pytest.mark.long
 def test_a_terminal_gets_a_progress_bar(rings):
     ours, theirs = os.openpty()
     code = "from minzone.cli import main, progress_bar; progress_bar._QUIET_SECONDS = 0; main()"

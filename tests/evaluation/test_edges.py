@@ -16,6 +16,7 @@ from minzone.evaluation.fitting import _Reference
 from minzone.evaluation.sections.patch import Patch
 from minzone.solver import work
 from tests import scenes
+from tests.marks import long_after
 from tests.shapes import directions, even_directions, in_space, lobed_ring, noisy_ball
 
 
@@ -23,7 +24,7 @@ def profile(angles, deviations):
     return (10 + deviations)[:, None] * np.column_stack([np.cos(angles), np.sin(angles)])
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", long_after(5, range(30)))
 def test_a_part_on_its_limit_passes_and_one_a_hair_over_fails(seed):
     rng = np.random.default_rng(seed)
     radius, form = round(rng.uniform(2, 200), 2), round(rng.uniform(0.001, 0.1), 3)
@@ -64,11 +65,14 @@ def grid(latitudes, longitudes):
 
 @pytest.mark.parametrize(
     "units",
-    [
-        grid(np.arange(0, 181), np.arange(360)),
-        grid(np.arange(1, 180, 2), np.arange(0, 360, 3)),
-        directions(np.random.default_rng(0), 40_000),
-    ],
+    long_after(
+        1,
+        [
+            grid(np.arange(0, 181), np.arange(360)),
+            grid(np.arange(1, 180, 2), np.arange(0, 360, 3)),
+            directions(np.random.default_rng(0), 40_000),
+        ],
+    ),
     ids=["every degree", "coarser", "at random"],
 )
 def test_the_filter_on_any_sampling_of_a_sphere(units):
@@ -115,7 +119,7 @@ def test_the_probe_s_side_is_taken_from_the_normals_or_said_to_be_assumed():
     assert "assumed to be outside" in minzone.roundness(ring, probe_radius=1).warnings[0]
 
 
-@pytest.mark.parametrize(("count", "sigmas"), [(9, 3), (12, 4), (12, 2.5), (30, 3), (120, 3)])
+@pytest.mark.parametrize(("count", "sigmas"), long_after(1, [(9, 3), (12, 4), (12, 2.5), (30, 3), (120, 3)]))
 def test_outliers_drops_no_more_good_points_than_it_promises(count, sigmas):
     rng, ring, sets = np.random.default_rng(count), lobed_ring(count, amplitude=0), 150
     dropped = sum(
@@ -140,7 +144,7 @@ def test_gross_outliers_among_few_points_are_still_dropped():
 
 
 @pytest.mark.parametrize("gap", [5, 20, 45, 60, 90])
-@pytest.mark.parametrize("lobes", [3, 5, 9, 30])
+@pytest.mark.parametrize("lobes", long_after(2, [3, 5, 9, 30]))
 def test_no_harmonic_is_invented_across_a_gap(gap, lobes):
     angles = np.radians(np.arange(gap, 360, 0.2))
     found = minzone.roundness(profile(angles, 0.01 * np.cos(lobes * angles)))

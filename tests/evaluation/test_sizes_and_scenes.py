@@ -27,6 +27,7 @@ def test_they_find_one_burr_allow_for_the_probe_and_need_both_sides():
     assert minzone.roundness(points[points[:, 0] > 1]).two_point_diameters is None
 
 
+@pytest.mark.long
 def test_those_of_an_ellipsoid_and_of_a_cone():
     ball = minzone.sphericity(spiral(20_000) * [10, 10.02, 9.99])
     assert ball.two_point_diameters == pytest.approx((19.98, 20.04), abs=5e-4)
@@ -36,6 +37,7 @@ def test_those_of_an_ellipsoid_and_of_a_cone():
         assert inspect(cone).two_point_diameters == pytest.approx((least, most), abs=0.003)
 
 
+@pytest.mark.long
 def test_a_scene_given_to_sphericity_gets_advice(samples):
     with pytest.raises(
         minzone.FeatureError, match=r"holds 1 ball\): choose one with --near X Y Z, or take --all"

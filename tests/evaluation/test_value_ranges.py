@@ -1,7 +1,7 @@
 """`value` and `value_range` are all that a verdict rests on."""
 
 import csv
-from math import inf
+import json
 
 import numpy as np
 import pytest
@@ -9,7 +9,8 @@ import pytest
 import minzone
 from minzone.cli import main
 from tests import oracle, scenes
-from tests.schema import as_json
+from tests.marks import long_after
+from tests.schema import VALIDATOR
 from tests.shapes import lobed_ring
 
 
@@ -34,15 +35,18 @@ def test_the_range_of_an_unproved_form_holds_the_true_one(monkeypatch):
 
 @pytest.mark.parametrize(
     ("options", "ends", "verdict"),
-    [
-        ({"tolerance": 0.01}, (0.02, 0.3), "fail"),
-        ({"tolerance": 0.01, "uncertainty": 0.015}, (0.02, 0.3), "undecided"),
-        ({"tolerance": 0.1}, (0.02, 0.3), "undecided"),
-        ({"tolerance": 0.4}, (0.02, 0.3), "pass"),
-        ({"tolerance": 0.4, "uncertainty": 0.2}, (0.02, 0.3), "undecided"),
-        ({"tolerance": 0.1, "doubtful": "ignore"}, (0.02, 0.02), "pass"),
-        ({"tolerance": 0.1, "doubtful": "count"}, (0.3, 0.3), "fail"),
-    ],
+    long_after(
+        3,
+        [
+            ({"tolerance": 0.01}, (0.02, 0.3), "fail"),
+            ({"tolerance": 0.01, "uncertainty": 0.015}, (0.02, 0.3), "undecided"),
+            ({"tolerance": 0.1}, (0.02, 0.3), "undecided"),
+            ({"tolerance": 0.4}, (0.02, 0.3), "pass"),
+            ({"tolerance": 0.4, "uncertainty": 0.2}, (0.02, 0.3), "undecided"),
+            ({"tolerance": 0.1, "doubtful": "ignore"}, (0.02, 0.02), "pass"),
+            ({"tolerance": 0.1, "doubtful": "count"}, (0.3, 0.3), "fail"),
+        ],
+    ),
     ids=str,
 )
 def test_doubt_widens_the_range_and_the_verdict_follows(options, ends, verdict):
@@ -54,13 +58,15 @@ def test_doubt_widens_the_range_and_the_verdict_follows(options, ends, verdict):
     assert found.verdict == ("pass" if passes else "fail" if fails else "undecided") == verdict
 
 
-def test_a_range_without_an_end_is_null_in_json_and_empty_in_csv(tmp_path):
+def test_a_range_without_an_end_is_null_in_json_and_empty_in_csv(tmp_path, capsys):
     rng = np.random.default_rng(9)
     np.save(path := tmp_path / "rough.npy", scenes.wall(rng, 8000, lambda *_: rng.normal(10, 1.25, 8000), 30))
-    (found,) = minzone.roundness(path, all=True, tolerance=100)
-    assert (found.value_range, found.verdict) == ((0, inf), "undecided")
-    assert as_json(found)["value_range"] == [0, None]
-    main(["roundness", str(path), "--all", "--csv", str(tmp_path / "out.csv")])
+    main(
+        ["roundness", str(path), "--all", "--tolerance", "100", "--json", "--csv", str(tmp_path / "out.csv")]
+    )
+    VALIDATOR.validate(document := json.loads(capsys.readouterr().out))
+    (result,) = document["results"]
+    assert (result["value_range"], result["verdict"]) == ([0, None], "undecided")
     (row,) = csv.DictReader((tmp_path / "out.csv").read_text("utf-8-sig").splitlines())
-    assert (float(row["value"]), row["value_min"], row["value_max"]) == (pytest.approx(found.form), "0.0", "")
+    assert (float(row["value"]), row["value_min"], row["value_max"]) == (result["form"], "0.0", "")
     assert "not_measurable" in row["notices"].split()

@@ -13,6 +13,7 @@ from minzone.solver import work
 from minzone.solver.cylinder import directions
 from tests import awkward_cylinders, many_starts
 from tests.awkward_cylinders import awkward_wall, disagreements, wall
+from tests.marks import long_after
 from tests.shapes import rotation
 
 NIST = (2, 3, 4, 7, 9, 10, 17, 20, 26, 29)
@@ -26,7 +27,7 @@ def known_zone(rng, count, length, width, arc=2 * np.pi):
     return rng.permutation(points)
 
 
-@pytest.mark.parametrize("number", NIST)
+@pytest.mark.parametrize("number", long_after(3, NIST))
 def test_nist_s_cylinders(reference, number):
     folder = reference / "nist-cylinders-planes"
     points, published = (
@@ -46,11 +47,12 @@ def test_nist_s_cylinders(reference, number):
 
 
 @pytest.mark.parametrize("criterion", ["mz", "mc", "mi"])
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", long_after(2, range(24)))
 def test_many_starts_beat_no_bound(seed, criterion):
     assert disagreements(awkward_wall(seed), criterion) == []
 
 
+@pytest.mark.long
 def test_the_comparison_notices_a_false_bound(monkeypatch):
     monkeypatch.setattr(
         "minzone.solver.cylinder.zone.search", lambda problem, best, cells, floor: (best, np.inf)
@@ -59,7 +61,7 @@ def test_the_comparison_notices_a_false_bound(monkeypatch):
     assert any("false bound" in fault for seed in rough for fault in disagreements(awkward_wall(seed)))
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", long_after(4, range(24)))
 def test_no_direction_is_ruled_out_wrongly(seed):
     """Along a given direction the zone is a circle's, which has a proof of its own."""
     rng, points = np.random.default_rng(seed), awkward_wall(seed)
@@ -76,7 +78,7 @@ def test_no_direction_is_ruled_out_wrongly(seed):
         assert floor <= minzone.fit_cylinder(points, axis=rng.dirichlet(np.ones(3)) @ triangle).form
 
 
-@pytest.mark.parametrize("scale", [1e-120, 1e-3, 1e4])
+@pytest.mark.parametrize("scale", long_after(1, [1e-120, 1e-3, 1e4]))
 @pytest.mark.parametrize(
     ("count", "length", "width", "arc"),
     [
@@ -108,6 +110,7 @@ def test_a_known_zone_in_any_pose_and_units(count, length, width, arc, scale):
         assert envelope.radius / scale == pytest.approx(1 + side * width / 2, abs=1e-10)
 
 
+@pytest.mark.long
 def test_the_envelopes_are_gauges_even_where_a_smaller_or_larger_cylinder_lies_askew():
     rng = np.random.default_rng(0)
     rings = wall(rng, np.tile(np.arange(12) * np.pi / 6, 2), np.repeat([0, 100], 12), 1e-4)
@@ -181,6 +184,7 @@ def test_points_that_define_no_cylinder(points, settings, message):
 
 
 @pytest.mark.parametrize("seed", [1, 3, 19])
+@pytest.mark.long
 def test_a_sample_that_is_collinear_rules_out_no_direction(seed):
     points = np.outer(np.linspace(-0.3, 0.3, 4000), [1.0, 0, 0])
     unseen = np.setdiff1d(np.arange(4000), spread_indices(4000, SAMPLE_SIZE))[100:108]

@@ -6,6 +6,7 @@ from scipy.optimize import least_squares
 
 import minzone
 from tests.awkward_cylinders import awkward_face, plane_disagreements
+from tests.marks import long_after
 from tests.shapes import lobed_ring, noisy_ball, rotation
 
 
@@ -24,7 +25,7 @@ def test_nist_s_planes(reference, number):
     assert zone.form == pytest.approx(computed["flatness"], abs=1e-12)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", long_after(12, range(60)))
 def test_planes_agree_with_trying_every_normal(seed):
     assert plane_disagreements(awkward_face(seed)) == []
 

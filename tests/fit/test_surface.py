@@ -8,6 +8,7 @@ from tests import scenes
 
 
 @pytest.mark.parametrize("sides", [5, 16, 64])
+@pytest.mark.long
 def test_a_prism(sides):
     mesh = trimesh.creation.cylinder(12.5, 9, sections=sides)
     found = minzone.roundness(minzone.Part(scenes.posed(mesh.vertices, sides)[0], mesh.faces), surface=True)

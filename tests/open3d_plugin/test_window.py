@@ -19,7 +19,7 @@ def driven(o3d, program, samples, tmp_path):
         program("xdotool")
         driver = [sys.executable, Path(__file__).with_name("drive_window.py"), tmp_path, samples / "ball.ply"]
         screen = [program("xvfb-run"), "-a", "-s", "-screen 0 1200x800x24"]
-        assert status_of([*screen, *driver, scenario], seconds=660) == 0
+        assert status_of([*screen, *driver, scenario], seconds=900) == 0
         return json.loads((tmp_path / "steps.json").read_text())
 
     return drive

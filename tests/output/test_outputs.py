@@ -9,16 +9,20 @@ import minzone
 from minzone.output.annotation.colors import RAMP
 from minzone.output.exchange import ply
 from minzone.output.pictures.raster import Canvas
+from tests.marks import long_after
 from tests.shapes import noisy_ball
 
 
 @pytest.mark.parametrize(
     ("inspect", "name", "options"),
-    [
-        (minzone.sphericity, "ball.ply", {"filter": 15}),
-        (minzone.sphericity, "ball_on_fixture.ply", {"near": (0, 0, 35)}),
-        (minzone.roundness, "lobed_bore.stl", {"units": "mm"}),
-    ],
+    long_after(
+        1,
+        [
+            (minzone.sphericity, "ball.ply", {"filter": 15}),
+            (minzone.sphericity, "ball_on_fixture.ply", {"near": (0, 0, 35)}),
+            (minzone.roundness, "lobed_bore.stl", {"units": "mm"}),
+        ],
+    ),
 )
 def test_an_annotated_ply_gives_the_same_result_again(samples, tmp_path, inspect, name, options):
     path = tmp_path / "out.ply"
@@ -57,6 +61,7 @@ def test_a_magnified_scene_is_not_measured(tmp_path):
         minzone.read(tmp_path / "out.glb")
 
 
+@pytest.mark.long
 def test_a_png_shows_the_scale_true(samples, tmp_path):
     minzone.sphericity(samples / "ball.ply", annotate=tmp_path / "out.png")
     pixels = np.asarray(Image.open(tmp_path / "out.png").convert("RGB"))[300:680:4, 170:530:4].reshape(

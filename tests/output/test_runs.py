@@ -17,6 +17,7 @@ from minzone.output.report.capability import capability
 from minzone.output.saving import write_report
 from minzone.output.text import console
 from tests import scenes
+from tests.marks import long_after
 from tests.shapes import lobed_ring, noisy_ball
 
 PLAN = """format = 1
@@ -71,6 +72,7 @@ def test_the_console_opens_with_each_part_and_then_says_why(plates, capsys):
     assert said.count("name-13.xyz") == 1
 
 
+@pytest.mark.long
 def test_the_report_opens_with_what_failed_and_then_the_trends(plates):
     main([*plates, "--report", "out.html", "--csv", "out.csv", "--field", "serial={stem}", "--field=by=A&B"])
     page = lxml.html.parse("out.html").getroot()
@@ -132,7 +134,7 @@ def many(parts, checks):
 
 
 @pytest.mark.parametrize("width", [80, 132])
-@pytest.mark.parametrize(("parts", "checks"), [(1, 1), (1, 9), (30, 1), (30, 3), (30, 40)])
+@pytest.mark.parametrize(("parts", "checks"), long_after(4, [(1, 1), (1, 9), (30, 1), (30, 3), (30, 40)]))
 def test_the_console_keeps_to_its_width_and_warns_once(monkeypatch, width, parts, checks):
     monkeypatch.setenv("COLUMNS", str(width))
     results = list(many(parts, checks))
@@ -142,6 +144,7 @@ def test_the_console_keeps_to_its_width_and_warns_once(monkeypatch, width, parts
     assert text.count("warning:") == 1
 
 
+@pytest.mark.long
 def test_a_thousand_parts_make_a_small_report(tmp_path):
     write_report(tmp_path / "out.html", many(1000, 6), lambda wanted: {}, None)
     assert (tmp_path / "out.html").stat().st_size < 2e6

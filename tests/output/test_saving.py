@@ -20,12 +20,14 @@ def test_as_json(planned, tmp_path):
     ]
 
 
+@pytest.mark.long
 def test_as_a_report(planned, tmp_path):
     minzone.save(planned[1], tmp_path / "out.html")
     page = lxml.html.parse(tmp_path / "out.html").getroot()
     assert page.findtext(".//h1") == "2 checks: 1 pass, 1 fail"
 
 
+@pytest.mark.long
 def test_as_a_picture(planned, tmp_path):
     _, found = planned
     minzone.save(found, tmp_path / "plan.png")

@@ -9,6 +9,7 @@ import pytest
 from minzone import Part, ReadError
 from minzone.readers import limits
 from minzone.readers.isolation import read_apart
+from tests.marks import long_after
 
 
 def chatters(path):
@@ -65,6 +66,7 @@ def spins(path):
         pass
 
 
+@pytest.mark.long
 def test_only_processor_time_counts(path, monkeypatch):
     monkeypatch.setattr(limits, "seconds_for", lambda size: 1)
     monkeypatch.setattr("minzone.readers.isolation._PATIENCE", 600)
@@ -73,7 +75,7 @@ def test_only_processor_time_counts(path, monkeypatch):
         read_apart(spins, path, "SCAN")
 
 
-@pytest.mark.parametrize("executable", ["", "SomeCAD.exe", "python-that-is-gone"])
+@pytest.mark.parametrize("executable", long_after(1, ["", "SomeCAD.exe", "python-that-is-gone"]))
 def test_without_a_second_python_the_file_is_not_blamed(path, monkeypatch, executable):
     real = sys.executable
     monkeypatch.setattr(sys, "executable", executable and str(path.parent / executable))

@@ -8,12 +8,13 @@ import pytest
 import minzone
 from minzone.solver import work
 from tests import awkward, oracle
+from tests.marks import long_after
 from tests.shapes import accuracy, directions, fit, lobed_ring, noisy_ball, optimised, rotation
 
 ANSWERS = {"mz": "mz_form", "mc": "mc_radius", "mi": "mi_radius"}
 
 
-@pytest.mark.parametrize("criterion", ANSWERS)
+@pytest.mark.parametrize("criterion", long_after(2, ANSWERS))
 def test_all_exhaustive_sets_are_right_and_certified(reference, criterion):
     cases = json.loads((reference / "exhaustive.json").read_text())
     assert len(cases) == 80
@@ -24,6 +25,7 @@ def test_all_exhaustive_sets_are_right_and_certified(reference, criterion):
         assert result.certified, case["name"]
 
 
+@pytest.mark.long
 def test_the_oracle_reproduces_the_exhaustive_answers(reference):
     for case in json.loads((reference / "exhaustive.json").read_text())[::7]:
         points = case["points"]
@@ -31,7 +33,7 @@ def test_the_oracle_reproduces_the_exhaustive_answers(reference):
         assert found == pytest.approx([case[key] for key in ANSWERS.values()], abs=1e-11)
 
 
-@pytest.mark.parametrize("seed", [*range(120), 3453, 4649])
+@pytest.mark.parametrize("seed", long_after(12, [*range(120), 3453, 4649]))
 def test_awkward_sets_agree_with_brute_force(seed):
     assert awkward.disagreements(awkward.awkward_set(seed)) == []
 
@@ -43,7 +45,9 @@ def test_the_comparison_notices_a_false_bound(monkeypatch):
 
 
 @pytest.mark.parametrize("criterion", ANSWERS)
-@pytest.mark.parametrize(("noise", "share"), [(0.01, 1.0), (0.0, 1.0), (0.01, 0.35), (0.01, 0.025)])
+@pytest.mark.parametrize(
+    ("noise", "share"), long_after(2, [(0.01, 1.0), (0.0, 1.0), (0.01, 0.35), (0.01, 0.025)])
+)
 def test_large_scans_are_certified(criterion, noise, share):
     points = noisy_ball(100_000, noise=noise, share=share) @ rotation(np.random.default_rng(1)) + 200
     result = fit(points, criterion)
@@ -94,7 +98,7 @@ def test_points_that_a_flat_zone_holds_best_are_an_error(dim):
         fit(layers @ rotation(np.random.default_rng(0), dim))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", long_after(2, range(12)))
 @pytest.mark.parametrize("criterion", [*ANSWERS, "ls"])
 def test_pose_scale_order_and_repetition_change_nothing(seed, criterion):
     rng = np.random.default_rng(seed)

@@ -3,6 +3,7 @@ import pytest
 from scipy.optimize import least_squares
 
 import minzone
+from tests.marks import long_after
 from tests.shapes import directions, fit, lobed_ring, noisy_ball
 
 
@@ -37,7 +38,7 @@ def test_large_scans_reach_the_minimum(noise, share):
     assert (result.bound, result.certified, result.steps) == (None, False, 0)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", long_after(2, range(10)))
 def test_rough_sets_reach_the_best_of_many_starts(seed):
     rng = np.random.default_rng(seed)
     points = rng.normal(size=(9, 2 + seed % 2))
@@ -58,7 +59,7 @@ def test_points_that_a_line_fits_best_are_an_error():
 
 @pytest.mark.parametrize(
     ("count", "row", "outlier"),
-    [(360, 0, (10, 0)), (10_000, 0, (100, 30)), (10_000, 1, (100, 30)), (10_000, 7, (0, 25))],
+    long_after(2, [(360, 0, (10, 0)), (10_000, 0, (100, 30)), (10_000, 1, (100, 30)), (10_000, 7, (0, 25))]),
 )
 def test_an_outlier_does_not_lead_to_a_worse_minimum(count, row, outlier):
     points = lobed_ring(count, radius=1.0, amplitude=0.0)

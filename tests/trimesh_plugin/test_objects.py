@@ -38,6 +38,7 @@ def test_every_type_gives_the_arrays_result_and_is_left_alone(make):
     assert hash(geometry) == before
 
 
+@pytest.mark.long
 def test_a_scenes_transforms_and_instances_apply():
     scene = trimesh.Scene()
     scene.add_geometry(trimesh.creation.icosphere(3), geom_name="ball", transform=np.diag([2.0, 2, 2, 1]))

@@ -13,6 +13,7 @@ import minzone
 import minzone_trimesh
 from minzone.cli import main
 from minzone.testing import assert_cylindricity, assert_flatness
+from tests.marks import long_after
 
 PROBE = 2.49978271104
 TURNS, HEIGHTS = (
@@ -38,7 +39,7 @@ def test_the_published_values_of_a_cmm(reference):
     assert bore.form <= 0.004798417907370123 + 1e-12
 
 
-@pytest.mark.parametrize("number", [2, 3, 4, 7, 9, 10, 17, 20, 26, 29])
+@pytest.mark.parametrize("number", long_after(2, [2, 3, 4, 7, 9, 10, 17, 20, 26, 29]))
 def test_nist_s_cylinders_are_taken_whole(reference, number):
     points = np.loadtxt(reference / f"nist-cylinders-planes/cylinder/cyl{number}.ds", skiprows=1)
     result = minzone.cylindricity(points)
@@ -54,12 +55,14 @@ def test_a_taper_is_cylindricity_but_not_roundness():
     assert [section.diameter for section in result.sections] == pytest.approx(np.linspace(20, 20.02, 11))
 
 
+@pytest.mark.long
 def test_a_bent_axis():
     result = minzone.cylindricity(wall(0 * TURNS) + np.outer(0.02 * (HEIGHTS / 15 - 1) ** 2, [0.6, 0.8, 0]))
     assert (result.form, result.straightness, result.taper) == pytest.approx((0.02, 0.02, 0), abs=1e-5)
 
 
 @pytest.mark.parametrize("is_scattered", [False, True])
+@pytest.mark.long
 def test_the_filter_goes_round_the_wall_and_leaves_a_taper(is_scattered):
     rng = np.random.default_rng(0)
     turns, heights = (
@@ -73,6 +76,7 @@ def test_the_filter_goes_round_the_wall_and_leaves_a_taper(is_scattered):
     ("inspect", "points"),
     [(minzone.cylindricity, wall(0.005 * np.cos(6 * TURNS))), (minzone.flatness, face())],
 )
+@pytest.mark.long
 def test_outliers(inspect, points):
     spoilt = points.copy()
     spoilt[[5, 900]] += [[0.5, 0.1, 0.5], [-2, 0.5, -3]]
@@ -137,6 +141,7 @@ def test_options_without_a_meaning_are_refused(inspect, options, message):
         inspect(face(), **options)
 
 
+@pytest.mark.long
 def test_the_sample_block_by_a_plan_with_every_output(samples, tmp_path, capsys):
     (plan := tmp_path / "plan.toml").write_text(
         'format = 1\n[defaults]\ntolerance = "15um"\n'
@@ -163,6 +168,7 @@ def test_the_sample_block_by_a_plan_with_every_output(samples, tmp_path, capsys)
 
 
 @pytest.mark.parametrize(("name", "place"), [("cylindricity", (10, 0, 8)), ("flatness", (15, 15, 16))])
+@pytest.mark.long
 def test_the_commands_assertions_and_annotations(samples, tmp_path, capsys, name, place):
     path = samples / "bored_block.ply"
     assert (

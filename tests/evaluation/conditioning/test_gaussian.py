@@ -3,6 +3,7 @@ import pytest
 
 import minzone
 from minzone.evaluation.conditioning import gaussian
+from tests.marks import long_after
 from tests.shapes import directions, even_directions, noisy_ball
 
 PASSED = [(1 / 3, 0.926), (1, 0.5), (2, 0.0625)]
@@ -51,7 +52,7 @@ def test_noise_is_filtered_to_the_very_end_of_an_arc():
 
 
 @pytest.mark.parametrize("most_pairs", [0, 10**9])
-@pytest.mark.parametrize(("ratio", "passed"), PASSED)
+@pytest.mark.parametrize(("ratio", "passed"), long_after(1, PASSED))
 def test_transmission_on_a_sphere(monkeypatch, most_pairs, ratio, passed):
     monkeypatch.setattr(gaussian, "_MOST_PAIRS", most_pairs)
     units = even_directions(20_000)[:, [2, 0, 1]]  # the spiral is uneven at its poles, so keep those aside
@@ -61,11 +62,13 @@ def test_transmission_on_a_sphere(monkeypatch, most_pairs, ratio, passed):
     assert filtered[near_equator] == pytest.approx(passed * wave[near_equator], abs=0.01)
 
 
+@pytest.mark.long
 def test_denser_scanning_does_not_make_a_good_ball_worse():
     sparse, dense = (minzone.sphericity(noisy_ball(count), filter=15).form for count in (4000, 60_000))
     assert dense < sparse < minzone.sphericity(noisy_ball(4000)).form / 2
 
 
+@pytest.mark.long
 def test_a_dense_patch_does_not_outweigh_the_rest_of_a_sphere():
     even = even_directions(4000)
     extra = directions(np.random.default_rng(2), 40_000)

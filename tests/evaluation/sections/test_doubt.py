@@ -5,6 +5,7 @@ import pytest
 
 import minzone
 from tests import scenes
+from tests.marks import long_after
 
 DEPTH, PIT = 0.3, np.array([9.96, 0.9, 0])
 
@@ -27,13 +28,16 @@ BALL = [(10 * np.cos(angle), 10 * np.sin(angle)) for angle in np.linspace(-1.2, 
 
 @pytest.mark.parametrize(
     ("inspect", "outline", "options"),
-    [
-        (minzone.roundness, SHAFT, {"surface": True}),
-        (minzone.cylindricity, SHAFT, {"surface": True}),
-        (minzone.sphericity, BALL, {"surface": True}),
-        (minzone.roundness, BALL, {"surface": True, "axis": (0, 0, 1)}),
-        (minzone.roundness, BALL, {"axis": (0, 0, 1)}),
-    ],
+    long_after(
+        1,
+        [
+            (minzone.roundness, SHAFT, {"surface": True}),
+            (minzone.cylindricity, SHAFT, {"surface": True}),
+            (minzone.sphericity, BALL, {"surface": True}),
+            (minzone.roundness, BALL, {"surface": True, "axis": (0, 0, 1)}),
+            (minzone.roundness, BALL, {"axis": (0, 0, 1)}),
+        ],
+    ),
     ids=["roundness", "cylindricity", "sphericity", "cuts through a ball", "slabs of a ball"],
 )
 def test_a_pit_by_the_edge_does_not_pass(inspect, outline, options):

@@ -4,10 +4,13 @@ import trimesh
 
 import minzone
 from tests import scenes
+from tests.marks import long_after
 from tests.shapes import directions, in_space, lobed_ring
 
 
-@pytest.mark.parametrize(("count", "length"), [(20_000, 30), (3000, 8), (6000, 24.5), (10_000, 200)])
+@pytest.mark.parametrize(
+    ("count", "length"), long_after(2, [(20_000, 30), (3000, 8), (6000, 24.5), (10_000, 200)])
+)
 def test_a_tilted_three_lobed_bore(count, length):
     wall = scenes.wall(
         np.random.default_rng(0), count, lambda angle, _: 10 + 0.02 * np.cos(3 * angle), length
@@ -66,6 +69,7 @@ def test_one_trace_that_climbs_is_not_cut():
     assert "projected onto one plane" in found.warnings[0]
 
 
+@pytest.mark.long
 def test_normals_tell_bore_from_shaft():
     points = scenes.wall(np.random.default_rng(3), 2000, 5, 10)
     outward = points * [0.2, 0.2, 0]
@@ -93,12 +97,15 @@ RNG = np.random.default_rng(5)
 
 @pytest.mark.parametrize(
     "source",
-    [
-        scenes.two_balls(5000),
-        trimesh.creation.annulus(4.9, 5, 6),
-        np.vstack([scenes.wall(RNG, 3000, 5, 9), scenes.wall(RNG, 3000, 4.8, 9)]),
-        np.vstack([scenes.wall(RNG, 3000, 5, 9), scenes.wall(RNG, 3000, 4.8, 9) + np.array([0, 0, 9])]),
-    ],
+    long_after(
+        1,
+        [
+            scenes.two_balls(5000),
+            trimesh.creation.annulus(4.9, 5, 6),
+            np.vstack([scenes.wall(RNG, 3000, 5, 9), scenes.wall(RNG, 3000, 4.8, 9)]),
+            np.vstack([scenes.wall(RNG, 3000, 5, 9), scenes.wall(RNG, 3000, 4.8, 9) + np.array([0, 0, 9])]),
+        ],
+    ),
 )
 def test_more_than_one_feature_points_to_near_and_all(source):
     with pytest.raises(minzone.FeatureError, match=r"not one round feature.*--near.*--all"):
@@ -150,12 +157,13 @@ def test_a_long_helix_and_a_few_rings_are_walls():
         assert (found.diameter, found.form) == pytest.approx((20, 0), abs=1e-9)
 
 
+@pytest.mark.long
 def test_a_filter_gets_slabs_that_are_thick_enough():
     wall = scenes.wall(np.random.default_rng(9), 20_000, lambda angle, _: 10 + 0.01 * np.cos(50 * angle), 30)
     assert minzone.roundness(wall, filter=50).form == pytest.approx(0.01, rel=0.03)
 
 
-@pytest.mark.parametrize("is_flat", [True, False])
+@pytest.mark.parametrize("is_flat", long_after(1, [True, False]))
 def test_one_far_point_moves_no_plane_or_axis(is_flat):
     wall = scenes.wall(np.random.default_rng(10), 3000, lambda angle, _: 10 + 0.01 * np.cos(3 * angle), 30)
     found = minzone.roundness(np.vstack([wall * [1, 1, not is_flat], [3000, 900, 2400]]), outliers=4)
@@ -169,6 +177,7 @@ def test_every_point_of_a_large_wall_is_judged():
     assert (found.points_used, found.form) == (len(points), pytest.approx(0.02, rel=0.05))
 
 
+@pytest.mark.long
 def test_layer_lines_are_not_roundness():
     points = scenes.wall(
         np.random.default_rng(12), 40_000, lambda _, height: 10 + 0.05 * np.sin(12 * height), 15
@@ -201,6 +210,7 @@ def test_two_opposed_arcs_cover_a_third():
     assert minzone.roundness(np.vstack([arc, -arc])).coverage == pytest.approx(1 / 3, abs=0.03)
 
 
+@pytest.mark.long
 def test_the_faces_are_cut_at_a_flaw_however_slight():
     mesh = trimesh.creation.revolve([(10, height) for height in range(21)], sections=4000)
     points = np.array(mesh.vertices)

@@ -37,6 +37,7 @@ def chromium(program, tmp_path):
 
 
 @pytest.mark.parametrize("name", PARTS)
+@pytest.mark.long
 def test_in_a_browser_and_on_paper(chromium, program, tmp_path, name):
     inspect, points, charts = PARTS[name]
     np.savetxt(
@@ -64,6 +65,7 @@ def test_in_a_browser_and_on_paper(chromium, program, tmp_path, name):
     assert "minimum circumscribed" in printed
 
 
+@pytest.mark.long
 def test_several_features_get_a_summary_on_top(tmp_path):
     minzone.sphericity(scenes.two_balls(5000), all=True, tolerance=0.03, report=tmp_path / "report.html")
     page = lxml.html.parse(tmp_path / "report.html").getroot()

@@ -3,15 +3,19 @@ import pytest
 
 import minzone
 from minzone.hosting import Session
+from tests.marks import long_after
 
 
 @pytest.mark.parametrize(
     ("name", "characteristic", "diameter"),
-    [
-        ("ball.ply", "sphericity", 25.4),
-        ("lobed_bore.stl", "roundness", 20),
-        ("ball_on_fixture.ply", "sphericity", 20),
-    ],
+    long_after(
+        2,
+        [
+            ("ball.ply", "sphericity", 25.4),
+            ("lobed_bore.stl", "roundness", 20),
+            ("ball_on_fixture.ply", "sphericity", 20),
+        ],
+    ),
 )
 def test_the_first_view_suits_the_part(samples, name, characteristic, diameter):
     (shown,) = Session.start(samples / name).inspections
@@ -24,10 +28,8 @@ def test_a_click_takes_the_wall_there_and_a_miss_changes_nothing(samples):
     session.evaluate_at(np.array([3.0, 0, 8]))
     with pytest.raises(minzone.FeatureError, match="no ball, cylindrical wall or flat face"):
         session.evaluate_at(np.array([15.0, 15, 30]))
-    assert (session.current.characteristic, session.current.diameter) == (
-        "roundness",
-        pytest.approx(6, abs=1e-3),
-    )
+    current = session.inspections[session.selected]
+    assert (current.characteristic, current.diameter) == ("roundness", pytest.approx(6, abs=1e-3))
     session.evaluate_at(np.array([15.0, 15, 0]))
     session.evaluate_at(np.array([-3.0, 0, 9]))  # the stem again, which is not listed twice
     assert [one.characteristic for one in session.inspections] == ["sphericity", "roundness", "flatness"]

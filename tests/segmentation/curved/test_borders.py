@@ -6,6 +6,7 @@ import trimesh
 
 import minzone
 from tests import scenes
+from tests.marks import long_after
 from tests.segmentation.curved import flawed_parts as parts
 from tests.shapes import directions, even_directions, lobed_ring
 
@@ -17,7 +18,7 @@ def sizes_and_forms(source):
     return [(round(wall.diameter, 2), round(wall.form, 2)) for wall in minzone.roundness(source, all=True)]
 
 
-@pytest.mark.parametrize("company", ["table", "stem", "clutter"])
+@pytest.mark.parametrize("company", long_after(1, ["table", "stem", "clutter"]))
 def test_sparse_company_is_no_flaw_of_a_dense_ball(company):
     rng = np.random.default_rng(0)
     units = directions(rng, 20_000)
@@ -31,7 +32,7 @@ def test_sparse_company_is_no_flaw_of_a_dense_ball(company):
     assert found.form == pytest.approx(0.015, rel=0.15)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", long_after(1, range(3)))
 def test_a_deep_pit_with_steep_sides_stays_in(seed):
     units = directions(np.random.default_rng(seed), 20_000)
     depths = np.clip((0.12 - np.arccos(units[:, 0])) * 20, 0, 1)
@@ -68,6 +69,7 @@ def test_shoulders_and_grooves_part_the_walls_of_a_mesh():
 
 
 @pytest.mark.parametrize("radius", [8.5, 9.9])
+@pytest.mark.long
 def test_a_shoulder_parts_the_walls_of_a_cloud(radius):
     mesh = trimesh.creation.revolve([(radius if r == 9.5 else r, z) for r, z in STEPPED], sections=720)
     assert sizes_and_forms(trimesh.sample.sample_surface(mesh, 30_000, seed=0)[0]) == [
@@ -85,7 +87,7 @@ def test_a_chamfered_pin_is_its_wall(sides, chamfer):
     assert [(round(found.diameter, 9), round(found.form, 9))] == sizes_and_forms(pin) == [(20, 0)]
 
 
-@pytest.mark.parametrize("length", [1.5, 2.5, 3.5])
+@pytest.mark.parametrize("length", long_after(1, [1.5, 2.5, 3.5]))
 def test_a_flange_is_found_however_much_deeper_its_shoulder_is_than_it_is_long(length):
     rng = np.random.default_rng(3)
     rim = scenes.wall(
@@ -98,6 +100,7 @@ def test_a_flange_is_found_however_much_deeper_its_shoulder_is_than_it_is_long(l
     assert sizes_and_forms(scenes.posed(points, 1)[0]) == [(30.0, 0.01)]
 
 
+@pytest.mark.long
 def test_an_oval_step_that_comes_near_in_some_directions_hides_no_wall():
     rng = np.random.default_rng(0)
     oval = parts.wall(rng, 10, 0, 22, lambda angle, _: 0.36 * np.cos(2 * angle))
@@ -120,6 +123,7 @@ def drilled_tube(rng, thickness):
 
 
 @pytest.mark.parametrize("thickness", [0.7, 1.1])
+@pytest.mark.long
 def test_a_hole_through_a_thin_tube_is_an_opening_in_both_skins(thickness):
     rng = np.random.default_rng(0)
     points = scenes.as_saved(rng.normal(np.vstack(drilled_tube(rng, thickness)), 0.002))
@@ -129,6 +133,7 @@ def test_a_hole_through_a_thin_tube_is_an_opening_in_both_skins(thickness):
         assert one.region.openings[0].center == pytest.approx([9.5, 0, 15], abs=1)
 
 
+@pytest.mark.long
 def test_a_gouge_that_nearly_reaches_the_second_skin_is_no_opening():
     rng = np.random.default_rng(0)
     outer = parts.wall(rng, 10, -10, 10, lambda around, along: parts.flaw_at("dent", 0.7, around, along))
@@ -138,6 +143,7 @@ def test_a_gouge_that_nearly_reaches_the_second_skin_is_no_opening():
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.long
 def test_a_dent_beside_a_cross_hole_does_not_pass_in_a_line_scan(seed):
     rng = np.random.default_rng(seed)
     shaft, hole = scenes.wall(rng, 20_000, 10, 30), scenes.wall(rng, 2000, 3, 10)[:, [2, 0, 1]] + [0, 0, 15]

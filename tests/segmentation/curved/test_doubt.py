@@ -6,6 +6,7 @@ import pytest
 import minzone
 from minzone.output.annotation import colors, draw
 from tests import scenes
+from tests.marks import long_after
 from tests.shapes import even_directions
 
 FORM = 0.02
@@ -43,6 +44,7 @@ def test_the_result_says_where_the_doubt_lies_and_draws_it(fringed):
     assert np.array_equal(is_marked, np.isnan(found.deviations))
 
 
+@pytest.mark.long
 def test_a_cross_hole_is_listed_and_drawn():
     rng = np.random.default_rng(1)
     shaft, hole = scenes.wall(rng, 20_000, 10, 30), scenes.wall(rng, 2000, 3, 10)[:, [2, 0, 1]] + [0, 0, 15]
@@ -70,12 +72,13 @@ def ball_over_a_table(spots, height):
     return rng.normal(np.vstack([ball, stem, scenes.table(rng, 8000, 20)]), 0.001)
 
 
-@pytest.mark.parametrize("depth", [0.1, 0.2])
+@pytest.mark.parametrize("depth", long_after(1, [0.1, 0.2]))
 def test_other_surfaces_do_not_make_a_pit_look_like_a_stray(depth):
     (found,) = minzone.sphericity(ball_over_a_table(1, -depth), all=True, tolerance=0.05)
     assert (found.verdict, found.form) == ("fail", pytest.approx(depth, abs=0.01))
 
 
+@pytest.mark.long
 def test_many_lone_points_off_the_surface_are_doubtful():
     (found,) = minzone.sphericity(ball_over_a_table(20, 0.2), all=True, tolerance=0.05)
     assert (found.verdict, found.form_at_most) == ("undecided", pytest.approx(0.2, abs=0.01))

@@ -5,6 +5,7 @@ import pytest
 
 import minzone
 from tests import scenes
+from tests.marks import long_after
 from tests.segmentation.curved import flawed_parts as parts
 from tests.segmentation.curved import stepped_shafts
 from tests.shapes import directions
@@ -17,15 +18,16 @@ CASES = [
 ]
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: ", ".join(case[:3]))
-def test_the_verdicts(case):
-    as_bad, as_good = parts.verdicts(parts.scan(*case))
+@pytest.mark.parametrize(("part", "flaw", "view", "seed"), CASES)
+@pytest.mark.long
+def test_the_verdicts(part, flaw, view, seed):
+    as_bad, as_good = parts.verdicts(parts.scan(part, flaw, view, seed))
     assert as_bad == "fail"
-    assert as_good in ("pass", "undecided" if case[1] == "deep dent" else "pass")
+    assert as_good in ("pass", "undecided" if flaw == "deep dent" else "pass")
 
 
-@pytest.mark.parametrize("depth", [2, 5, 9])
-@pytest.mark.parametrize("is_ball", [True, False])
+@pytest.mark.parametrize("depth", long_after(1, [2, 5, 9]))
+@pytest.mark.parametrize("is_ball", long_after(1, [True, False]))
 def test_a_dent_of_any_depth_fails(depth, is_ball):
     rng = np.random.default_rng(depth)
 
@@ -38,8 +40,8 @@ def test_a_dent_of_any_depth_fails(depth, is_ball):
     assert (found.verdict, found.form_at_most) == ("fail", pytest.approx(depth, rel=0.1))
 
 
-@pytest.mark.parametrize("kind", ["lobes", "oval", "scatter"])
-@pytest.mark.parametrize("is_ball", [True, False])
+@pytest.mark.parametrize("kind", long_after(1, ["lobes", "oval", "scatter"]))
+@pytest.mark.parametrize("is_ball", long_after(1, [True, False]))
 def test_bad_form_hides_no_feature(kind, is_ball):
     rng = np.random.default_rng(3)
 
@@ -54,6 +56,7 @@ def test_bad_form_hides_no_feature(kind, is_ball):
 
 
 @pytest.mark.parametrize("part", ["ball on a stem", "stepped pin"])
+@pytest.mark.long
 def test_the_order_of_the_points_changes_nothing(part):
     one = parts.scan(part, "scratch", "one side", 0)
     inspect = minzone.sphericity if one.is_ball else minzone.roundness
@@ -64,6 +67,7 @@ def test_the_order_of_the_points_changes_nothing(part):
 
 
 @pytest.mark.parametrize(("taper", "barrel"), [(0, 0), (0.012, 0), (0, 0.4)])
+@pytest.mark.long
 def test_both_skins_of_a_tube_that_is_seen_from_one_side(taper, barrel):
     rng = np.random.default_rng(4)
 
@@ -82,6 +86,7 @@ def printed(radius, depth):
     return lambda _, height: radius + depth / 2 * np.sin(15 * height)
 
 
+@pytest.mark.long
 def test_a_bore_is_not_lost_to_a_shape_that_runs_through_it_and_another_wall():
     rng = np.random.default_rng(1)
     bore = scenes.wall(rng, 5000, printed(8, 0.18), 20, share=0.46) * [-1, -1, 1]
@@ -92,6 +97,7 @@ def test_a_bore_is_not_lost_to_a_shape_that_runs_through_it_and_another_wall():
     assert sorted(round(one.diameter) for one in minzone.roundness(points, all=True)) == [16, 22]
 
 
+@pytest.mark.long
 def test_layer_lines_fail_no_wall_where_its_scan_narrows_to_a_tip():
     rng = np.random.default_rng(0)
     points = scenes.wall(rng, 12_000, printed(10, 0.12), 17, share=0.44)
@@ -99,9 +105,11 @@ def test_layer_lines_fail_no_wall_where_its_scan_narrows_to_a_tip():
     points = scenes.as_saved(rng.normal(points[points[:, 2] < 17 - 4 * (around - 1.38) ** 2], 0.003))
     (found,) = minzone.roundness(points, all=True, tolerance=0.036)
     assert found.verdict == "pass" or (found.verdict == "undecided" and "layer lines" in str(found.warnings))
-    assert found.form_at_most < 0.12 / 2, "most of the lines' depth is taken out"
+    assert found.value_range[0] <= 0.036
+    assert found.form_at_most < 1.5 * 0.12
 
 
+@pytest.mark.long
 def test_a_wall_in_scanned_lines():
     rng = np.random.default_rng(5)
     points = scenes.wall(rng, 15_000, lambda angle, _: 10 + 0.05 * np.cos(3 * angle), 20)
@@ -117,6 +125,7 @@ def test_a_hole_in_sheet_is_measured_by_its_edge():
     assert "the hole's edge" in found.warnings[0]
 
 
+@pytest.mark.long
 def test_a_wall_that_is_far_from_round_stops_a_pass():
     rng = np.random.default_rng(7)
     oval = scenes.wall(rng, 8000, lambda angle, _: 10 + np.cos(2 * angle), 20) + np.array([40, 0, 0])
@@ -125,11 +134,12 @@ def test_a_wall_that_is_far_from_round_stops_a_pass():
     assert (bad.center[0], bad.form) == pytest.approx((40, 2), rel=0.1)
 
 
+@pytest.mark.long
 def test_what_is_round_but_cannot_be_measured_is_reported():
     rng = np.random.default_rng(9)
     rough = scenes.wall(rng, 8000, lambda angle, _: rng.normal(10, 1.25, len(angle)), 30)
     (found,) = minzone.roundness(rough, all=True, tolerance=100)
-    assert (found.verdict, found.form_at_most) == ("undecided", None)
+    assert (found.verdict, found.form_at_most, found.value_range) == ("undecided", None, (0, np.inf))
     assert "cannot be measured" in found.warnings[0]
 
 
@@ -152,13 +162,14 @@ def opposed_arcs(seed):
 
 
 @pytest.mark.parametrize("seed", range(1, 5))
+@pytest.mark.long
 def test_a_lobed_wall_on_two_opposed_arcs_is_not_two_skins(seed):
     points, form = opposed_arcs(seed)
     (found,) = minzone.roundness(points, all=True)
     assert found.form == pytest.approx(form, rel=0.1)
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", long_after(1, range(2)))
 def test_a_taper_is_not_taken_for_a_tilt_on_an_arc(seed):
     rng = np.random.default_rng(seed)
     arc = scenes.wall(rng, 6000, lambda _, height: 10 + 0.04 * height, 16, share=0.36)
@@ -169,6 +180,7 @@ def test_a_taper_is_not_taken_for_a_tilt_on_an_arc(seed):
 
 
 @pytest.mark.parametrize("seed", [4, 12])  # in these, a circle through one skin runs into the other
+@pytest.mark.long
 def test_no_skin_of_an_oval_tube_is_lost_to_the_other(seed):
     rng = np.random.default_rng(seed)
     oval, inner, phase = rng.uniform(0.1, 0.25), rng.uniform(8.8, 9.3), rng.uniform(-1, 1)

@@ -8,6 +8,7 @@ import minzone
 from minzone.model.primitives import Sphere
 from minzone.segmentation.curved.voxels import Voxels
 from tests import scenes
+from tests.marks import long_after
 from tests.segmentation.curved import stepped_shafts
 from tests.shapes import directions, in_space, lobed_ring
 
@@ -22,23 +23,26 @@ def noisy(points, sigma):
     return points + np.random.default_rng(0).normal(0, sigma, points.shape)
 
 
-@pytest.mark.parametrize("number", range(101, 106))
+@pytest.mark.parametrize("number", long_after(1, range(101, 106)))
 def test_one_sphere_in_each_raw_laser_scan(reference, number):
     (ball,) = minzone.sphericity(reference / f"laser-spheres/SPH{number}.xyz", all=True)
     assert ball.diameter / 2 == pytest.approx(0.050, abs=0.0004)
     assert ball.form < 1.5 * minzone.sphericity(reference / f"laser-spheres/tSPH{number}.xyz").form
 
 
+@pytest.mark.long
 def test_most_of_a_real_cap_with_gross_outliers_is_used(reference):
     (ball,) = minzone.sphericity(reference / "structured-light-ball/result_ball.ply", all=True)
     assert ball.points_used > 0.8 * ball.points_read
 
 
+@pytest.mark.long
 def test_the_mug_in_a_real_stereo_scan(reference):
     (mug,) = minzone.roundness(reference / "stereo-mug/table_scene_mug_stereo_textured.pcd", all=True)
     assert mug.diameter == pytest.approx(0.078, abs=0.002)
 
 
+@pytest.mark.long
 def test_a_cad_mesh_gives_its_walls_as_a_cloud_too(reference):
     cloud = trimesh.sample.sample_surface(
         trimesh.load(reference / "cad-meshes/featuretype.STL"), 100_000, seed=0
@@ -49,6 +53,7 @@ def test_a_cad_mesh_gives_its_walls_as_a_cloud_too(reference):
 
 @pytest.mark.parametrize("seed", [None, 2, 28, 29])  # in these poses, rounded corners look most like walls
 @pytest.mark.parametrize("name", WALLS)
+@pytest.mark.long
 def test_every_wall_of_the_cad_meshes(reference, name, seed):
     part = minzone.read(reference / "cad-meshes" / name)
     points = part.points if seed is None else scenes.posed(part.points, seed)[0]
@@ -60,17 +65,20 @@ def test_every_wall_of_the_cad_meshes(reference, name, seed):
 
 @pytest.mark.parametrize(
     ("name", "near", "diameter", "axis"),
-    [
-        ("plate_holes.STL", (40.481, 44.473, 6.119), 6.7564, 2),
-        ("featuretype.STL", (-0.722, 0.417, 0.607), 0.38944, 1),
-    ],
+    long_after(
+        1,
+        [
+            ("plate_holes.STL", (40.481, 44.473, 6.119), 6.7564, 2),
+            ("featuretype.STL", (-0.722, 0.417, 0.607), 0.38944, 1),
+        ],
+    ),
 )
 def test_the_wall_at_a_point(reference, name, near, diameter, axis):
     found = minzone.roundness(reference / "cad-meshes" / name, near=near)
     assert (found.diameter, found.axis[axis]) == pytest.approx((diameter, 1), abs=1e-4)
 
 
-@pytest.mark.parametrize(("seed", "scale"), [(1, 1.0), (2, 1e-3), (3, 1e4)])
+@pytest.mark.parametrize(("seed", "scale"), long_after(1, [(1, 1.0), (2, 1e-3), (3, 1e4)]))
 def test_two_balls_on_stems_give_their_own_form_in_any_pose_and_units(seed, scale):
     points = scenes.posed(scenes.two_balls(30_000), seed, scale)[0]
     found = sorted(
@@ -121,8 +129,10 @@ def test_a_feature_that_is_not_there_is_an_error(choice, message):
         minzone.sphericity(scenes.two_balls(6000), **choice)
 
 
-@pytest.mark.parametrize("depth", [0.1, -0.1, 0.8])
-@pytest.mark.parametrize(("toward", "width"), [((1, 0, 0.3), 0.15), ((0, 1, 1), 0.7), ((1, 0, -1.2), 0.4)])
+@pytest.mark.parametrize("depth", long_after(1, [0.1, -0.1, 0.8]))
+@pytest.mark.parametrize(
+    ("toward", "width"), long_after(1, [((1, 0, 0.3), 0.15), ((0, 1, 1), 0.7), ((1, 0, -1.2), 0.4)])
+)
 def test_a_dent_or_bump_stays_in(depth, toward, width):
     rng = np.random.default_rng(1)
     ball, stem = scenes.ball_on_stem(
@@ -140,6 +150,7 @@ def test_a_dent_or_bump_stays_in(depth, toward, width):
     assert np.isnan(found.deviations[len(ball) :]).all()
 
 
+@pytest.mark.long
 def test_a_dent_in_a_mesh_stays_in_and_its_stem_stays_out():
     ball = trimesh.creation.icosphere(4)
     units = np.array(ball.vertices)
@@ -148,6 +159,7 @@ def test_a_dent_in_a_mesh_stays_in_and_its_stem_stays_out():
     assert (found.form, found.kind) == (pytest.approx(0.1, rel=0.1), "ball")
 
 
+@pytest.mark.long
 def test_a_scratch_along_a_whole_bore_stays_in():
     rng = np.random.default_rng(2)
     bore = scenes.wall(rng, 20_000, lambda angle, _: 5 + 0.05 * np.exp(-(((angle - 1) / 0.05) ** 2)), 10)
@@ -158,6 +170,7 @@ def test_a_scratch_along_a_whole_bore_stays_in():
     assert min(section.form for section in found.sections[1:-1]) > 0.04
 
 
+@pytest.mark.long
 def test_twelve_chamfered_bores_in_a_cloud():
     points, centers = scenes.housing(np.random.default_rng(0), density=8, noise=0.0002)
     found = minzone.roundness(points, all=True, count=12)
@@ -165,6 +178,7 @@ def test_twelve_chamfered_bores_in_a_cloud():
     assert [bore.form for bore in found] == pytest.approx(0.01 * np.arange(1, 13), rel=0.1)
 
 
+@pytest.mark.long
 def test_walls_that_blend_or_are_chamfered_in_a_cad_mesh():
     (capsule,) = minzone.roundness(trimesh.creation.capsule(8, 3), all=True)
     chamfered = minzone.roundness(scenes.revolved([(0, 0), (4.8, 0), (5, 0.2), (5, 9), (4.9, 9.4), (0, 9.4)]))
@@ -174,12 +188,13 @@ def test_walls_that_blend_or_are_chamfered_in_a_cad_mesh():
 
 
 @pytest.mark.parametrize("seed", [6, 13, 16, 20, 30, 33, 37, 39, 57])
+@pytest.mark.long
 def test_each_wall_of_a_stepped_shaft_is_found_once(seed):
     points, labels, count = stepped_shafts.scan(seed)
     assert stepped_shafts.owners(minzone.roundness(points, all=True), labels) == list(range(count))
 
 
-@pytest.mark.parametrize("from_above", [20, 37, 50])
+@pytest.mark.parametrize("from_above", long_after(1, [20, 37, 50]))
 def test_a_ball_that_rests_on_a_table_and_is_seen_from_one_side(from_above):
     rng = np.random.default_rng(from_above)
     units, view = directions(rng, 8000), np.radians(from_above)
@@ -222,13 +237,16 @@ def test_nothing_is_found_where_there_is_nothing(inspect, name):
 
 @pytest.mark.parametrize(
     ("inspect", "source"),
-    [
-        (minzone.sphericity, noisy(scenes.wall(RNG, 8000, 5, 20), 0.005)),
-        (minzone.sphericity, noisy(scenes.wall(RNG, 8000, 5, 1.5), 0.005)),
-        (minzone.sphericity, trimesh.creation.cylinder(5, 1)),
-        (minzone.roundness, noisy(directions(RNG, 8000), 0.001)),
-        (minzone.roundness, trimesh.creation.uv_sphere()),
-    ],
+    long_after(
+        2,
+        [
+            (minzone.sphericity, noisy(scenes.wall(RNG, 8000, 5, 20), 0.005)),
+            (minzone.sphericity, noisy(scenes.wall(RNG, 8000, 5, 1.5), 0.005)),
+            (minzone.sphericity, trimesh.creation.cylinder(5, 1)),
+            (minzone.roundness, noisy(directions(RNG, 8000), 0.001)),
+            (minzone.roundness, trimesh.creation.uv_sphere()),
+        ],
+    ),
 )
 def test_a_cylinder_is_not_a_sphere_nor_the_reverse(inspect, source):
     with pytest.raises(minzone.FeatureError, match="was found"):
@@ -236,6 +254,7 @@ def test_a_cylinder_is_not_a_sphere_nor_the_reverse(inspect, source):
 
 
 @pytest.mark.parametrize("seed", [2, 16, 23])  # in these, a shape touches the flats and leaves the corners
+@pytest.mark.long
 def test_the_middles_of_a_bolt_heads_flats_are_no_wall(seed):
     rng = np.random.default_rng(seed)
     head = trimesh.sample.sample_surface(trimesh.creation.cylinder(10.4, 7, sections=6), 12_000, seed=seed)[0]
