@@ -96,7 +96,8 @@ def settings():
     xdotool("search", "--name", "^minzone", "windowfocus")  # with no window manager, nothing else gives it
     press("filter")
     xdotool("type", "15")
-    xdotool("key", "Return")
+    xdotool("keydown", "Return")  # as with a click, a press that begins and ends in one turn may be lost
+    xdotool("keyup", "Return")
     step("filter", "15 UPR")
     press("Save plan", is_last=True)
     step("plan", "plan.toml")
