@@ -30,6 +30,7 @@ class _Parameters:
     band: float = 0.08  # of that size, beyond an edge, in which a face is seen to go on
     faces: int = 12  # the largest, that are so followed
     sectors: int = 16  # all of which a table fills
+    flat: float = 0.95  # the mean cosine between the normals of what is flat
     facing: float = 0.7  # the cosine between normals that agree
 
 
@@ -156,5 +157,7 @@ def _carries_on(
                 >= 0.8 * _ACCEPTING.sectors
             ):
                 continue
+        elif len(rest) and np.abs(normals[rest] @ normals[rest].T).mean() > _ACCEPTING.flat:
+            continue  # a table that a round part lies on
         goes_on[rest] = True
     return goes_on

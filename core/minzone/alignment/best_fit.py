@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from minzone.alignment.projection import Projections
 from minzone.alignment.reference import Reference
 from minzone.alignment.scan_samples import ScanSamples
 from minzone.geometry import motions
@@ -35,8 +36,9 @@ class _Parameters:
     doubted: float = 0.05  # the weight of what may not belong
     rejected: float = 1e-3  # and of what does not; it still holds what nothing else does
     drift: float = 1e-3  # of the size, after which points are projected afresh
-    damping: float = 1e-7  # a shaft can turn freely, and should not
-    most_steps: int = 25
+    explained: float = 5.0  # residuals, within which a point counts for a pose; or `drift`, if that is more
+    damping: float = 1e-5  # a shaft can turn freely, and should not
+    most_steps: int = 15
 
 
 _FITTING = _Parameters()
@@ -60,7 +62,8 @@ class Fit:
         residual: the scatter of the part's points about the nominal.
         noise: their scatter about each other.
         tolerance: how far off a point may be, and still be the part's.
-        is_inlier: whether a point is that near, like the rest of its face's, and clear of its edges.
+        within: how far off one may be, and count for this pose against another.
+        is_inlier: whether a point is within the tolerance, like the rest of its face's, and clear of its edges.
     """
 
     motion: Floats
@@ -71,7 +74,11 @@ class Fit:
     residual: float
     noise: float
     tolerance: float
+    within: float
     has_converged: bool
+
+    def explains(self, within: float) -> Mask:
+        return np.abs(self.deviations) < within
 
 
 def stratified(pose: Floats, scan: ScanSamples, reference: Reference, offset: float) -> Strata:
@@ -108,11 +115,12 @@ def best_fit(
 ) -> Fit | None:
     """From a pose that is nearly right; None if the scan is nowhere near. A fixed pose is only measured."""
     surface, size = reference.surface, reference.surface.size
-    noise, drift, move = min(scan.noise, _FITTING.noisiest * size), np.inf, 0.0
+    noisiest, least_drift = min(scan.noise, _FITTING.noisiest * size), _FITTING.drift * size
+    noise, drift, move = noisiest, np.inf, 0.0
     for _ in range(_FITTING.most_steps):
         points = motions.moved(pose, strata.places)
-        if is_fresh := drift > max(_FITTING.drift * size, noise / 2):
-            (samples, deviations, clearances), drift = surface.project(points, offset=offset), 0.0
+        if is_fresh := drift > max(least_drift, noise / 2):
+            (samples, deviations, clearances), drift = _projected(points, reference, offset), 0.0
         tolerance = max(_FITTING.tolerance * size, _FITTING.outlier * noise)
         rows = np.flatnonzero((np.abs(deviations) < tolerance) & (clearances >= 0))
         if len(rows) < 6:
@@ -121,9 +129,7 @@ def best_fit(
         heights, normals = surface.heights(points[rows], near, with_normals=True)
         deviations[rows] = heights = heights - offset
         if is_fresh:
-            noise = max(
-                min(scan.noise, _FITTING.noisiest * size, _roughness(points[rows], heights)), 1e-9 * size
-            )
+            noise = max(min(noisiest, _roughness(points[rows], heights)), 1e-9 * size)
         is_alike = _is_like_its_face(heights, faces, noise)
         is_clear = clearances[rows] > _FITTING.edge * noise + drift
         if is_fixed:
@@ -132,26 +138,31 @@ def best_fit(
         rates = motions.rates(points[rows], normals, reference.pivot, size / 2)
         step = _step(rates, heights, weights, faces, reference)
         pose = motions.stepped(step[None], reference.pivot, size / 2)[0] @ pose
-        deviations[rows] += rates @ step
-        drift += (move := float(lengths(step)))
-        if move < max(noise / 20, 1e-7 * size):
+        deviations[rows] += (changes := rates @ step)
+        drift += float(lengths(step))
+        # Not the step's length: a shaft's turn changes nothing, and need not come to rest.
+        move = float(np.abs(changes).max())
+        if move < max(robust_sigma(heights) / 5, 1e-7 * size):
             break
     is_inlier = np.zeros(len(points), dtype=bool)
     is_inlier[rows] = is_alike & is_clear
     # Four fifths, not half: both sides of a part that is a little too wide must count.
-    residual = _quantile(np.abs(deviations[rows]), strata.weights[rows], 0.8) / 1.28
-    has_converged = move < max(noise, _FITTING.drift * size)
+    residual = max(_quantile(np.abs(deviations[rows]), strata.weights[rows], 0.8) / 1.28, 1e-9 * size)
+    within, has_converged = max(_FITTING.explained * residual, least_drift), move < max(noise, least_drift)
     return Fit(
-        pose,
-        strata,
-        samples,
-        deviations,
-        is_inlier,
-        max(residual, 1e-9 * size),
-        noise,
-        tolerance,
-        has_converged,
+        pose, strata, samples, deviations, is_inlier, residual, noise, tolerance, within, has_converged
     )
+
+
+def _projected(points: Floats, reference: Reference, offset: float) -> Projections:
+    """A point that fits its voxel's face as most do, well within the edges, needs no search among faces."""
+    surface = reference.surface
+    samples, deviations, clearances = surface.onto(points, surface.near_samples(points), within=0.0)
+    away = np.abs(deviations := deviations - offset)
+    usual = min(3 * robust_sigma(away) + _FITTING.drift * surface.size / 2, 2 * _FITTING.drift * surface.size)
+    rows = np.flatnonzero((away > usual) | (clearances < 2 * away))
+    samples[rows], deviations[rows], clearances[rows] = surface.project(points[rows], offset=offset)
+    return Projections(samples, deviations, clearances)
 
 
 def _step(rates: Floats, heights: Floats, weights: Floats, faces: Indices, reference: Reference) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 
 from minzone.alignment.icp import distinct
 from minzone.alignment.reference import Reference
-from minzone.alignment.salience import by_salience
+from minzone.alignment.salience import OrientedPoints, by_salience
 from minzone.alignment.scan_samples import ScanSamples
 from minzone.alignment.symmetries import BOX_TURNS
 from minzone.geometry import motions
@@ -52,6 +52,7 @@ class _Reaches:
 
 
 REACHES = _Reaches()
+_MIRRORED = 0.95  # of its score: a mirrored pose leads only if it is plainly better
 _NEARLY = 0.75  # of the best score
 
 
@@ -70,7 +71,7 @@ def likely_poses(
     few, more, coarse = salient.first(effort.points), salient.first(3 * effort.points), reference.coarse
     poses = _about_the_centroid(scan, reference, effort.turns)
     if effort.turns:  # these are far off, so that normals would not yet agree
-        poses = coarse.icp(poses, few._replace(normals=0 * few.normals).first(60), REACHES.far, offset)[0]
+        poses = coarse.icp(poses, OrientedPoints.without_normals(few.places[:60]), REACHES.far, offset)[0]
     if effort.voters:
         poses = np.concatenate(
             [poses, reference.voting(effort.table).poses(salient, effort.voters, effort.partners)]
@@ -85,6 +86,7 @@ def likely_poses(
     poses, scores = reference.fine.icp(
         poses[kept], salient.first(4 * effort.points), fine_reaches(scan, reference), offset
     )
+    scores[np.linalg.det(poses) < 0] *= _MIRRORED
     kept = distinct(poses, scores, few.places, size / 50, effort.finalists)
     return poses[kept[scores[kept] >= _NEARLY * scores.max()]]
 

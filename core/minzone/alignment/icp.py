@@ -91,6 +91,13 @@ class Matcher:
             )
         return poses, scores
 
+    def distances(self, points: Floats, offset: float) -> Floats:
+        """Roughly, of (n, 3) points from the surface."""
+        near, own = self.nearest(points), self.surface.samples
+        arms = points - own.places.take(near, axis=0)
+        heights = np.einsum("nd,nd->n", arms, own.normals.take(near, axis=0))
+        return np.maximum(np.abs(heights - offset), lengths(arms) - self.slack - offset)
+
     def _matches(
         self, poses: Floats, scan: OrientedPoints, reach: float, offset: float
     ) -> tuple[Floats, Floats, Floats, Floats]:

@@ -1,9 +1,11 @@
 """The best of several poses, and all the others that fit as well.
 
 Rivals come from the search and from the nominal's symmetries. Two poses are compared by the points that only
-one of them explains, among which small faces are well represented: one small hole can decide.
+one of them explains, among which small faces are well represented: one small hole can decide. A rival is
+fitted only if a first look does not refute it, and it might either win or give the features other names.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,33 +16,48 @@ from minzone.alignment.icp import distinct
 from minzone.alignment.reference import Reference
 from minzone.alignment.salience import OrientedPoints
 from minzone.alignment.scan_samples import ScanSamples
+from minzone.alignment.spins import best_spins
 from minzone.errors import AlignmentError
 from minzone.geometry import motions
-from minzone.geometry.arrays import Floats, Mask
+from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.directions import lengths
 
 
 @dataclass(frozen=True)
 class _Parameters:
     points: int = 400  # that screen a rival
-    nearly: float = 0.88  # of the leader's score: a rival with less is not fitted
-    most_fitted: int = 24  # rivals; the products of those that tie give the rest
-    spins: int = 360  # round an axis
-    peaks: int = 12  # among those, for each flip
-    explained: float = 5.0  # residuals, within which a point is explained
-    tightest: float = 1e-3  # of the nominal's size, for that
+    nearly: float = 0.88  # of the leader's score: a rival with less is dropped
+    most: int = 32  # rivals that are looked at; the products of those that tie give the rest
+    rough: float = 0.005  # of the nominal's size: how far off a rival may be before it is fitted
+    witnesses: int = 60  # points that are projected to refute one
+    margin: float = 1.5  # a point is off a pose if it is so many times too far to be explained
     clearly: float = 4.0  # standard deviations of a count
     ratio: float = 1.3  # of the two counts
     apart: float = 0.01  # of the size, that tells two poses or two features apart
-    rounds: int = 3  # in which a rival may take the lead
+    rounds: int = 4  # in which a rival may take the lead
     most_poses: int = 1000
 
 
 _RIVALRY = _Parameters()
 
 
-def is_mirrored(fit: Fit) -> bool:
-    return bool(np.linalg.det(fit.motion) < 0)
+def is_mirrored(motion: Floats) -> bool:
+    return bool(np.linalg.det(motion) < 0)
+
+
+class _Namings:
+    """The ways in which poses have named the scan's features."""
+
+    def __init__(self, reference: Reference, first: Floats) -> None:
+        self._marks, self._apart = reference.landmarks, _RIVALRY.apart * reference.surface.size
+        self._known = motions.moved(np.linalg.inv(first), self._marks)[None]
+
+    def add(self, motion: Floats) -> bool:
+        """Whether it is new."""
+        naming = motions.moved(np.linalg.inv(motion), self._marks)
+        if is_new := bool(lengths(self._known - naming).max(axis=1, initial=0.0).min() > self._apart):
+            self._known = np.concatenate([self._known, naming[None]])
+        return is_new
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,113 +77,98 @@ class Contest:
         for _ in range(_RIVALRY.rounds):
             if leader is None:
                 break
-            fits = [leader, *self._fitted_rivals(leader, poses)]
-            within = self._within(min(fits, key=lambda fit: fit.residual))
-            fits.sort(key=lambda fit: -int(_explained(fit, within).sum()))
-            ties = [fit for fit in fits if not _is_clearly_better(fits[0], fit, within)]
-            if leader in ties:
-                break
-            leader = self.fitted(fits[0].motion)
-        return [fit for fit in ties if not is_mirrored(fit)] or ties
+            ties = [leader]
+            for fit in self._fitted_rivals(leader, poses):
+                within = min(fit.within, leader.within)
+                if _is_clearly_better(leader, fit, within):
+                    continue
+                if _is_clearly_better(fit, leader, within) or is_mirrored(leader.motion) > is_mirrored(
+                    fit.motion
+                ):
+                    ties, leader = [fit], self.fitted(fit.motion)
+                    break
+                ties += [fit] * (is_mirrored(fit.motion) == is_mirrored(leader.motion))
+            else:
+                return sorted(ties, key=lambda fit: -int(fit.explains(ties[0].within).sum()))
+        return []
 
     def naming_differently(self, ties: list[Fit]) -> list[Fit]:
         """One for each way to name the features. Ties differ by symmetries, whose products give any others."""
-        marks, best = self.reference.landmarks, ties[0]
-        if not len(marks):
-            return [best]
-        namings, apart = (
-            [motions.moved(np.linalg.inv(best.motion), marks)],
-            _RIVALRY.apart * self.reference.surface.size,
-        )
-
-        def is_new(motion: Floats) -> bool:
-            naming = motions.moved(np.linalg.inv(motion), marks)
-            if is_new := bool(lengths(np.array(namings) - naming).max(axis=1).min() > apart):
-                namings.append(naming)
-            return is_new
-
-        fits = [best, *(fit for fit in ties[1:] if is_new(fit.motion))]
+        best = ties[0]
+        tried, kept = _Namings(self.reference, best.motion), _Namings(self.reference, best.motion)
+        fits = [best, *(fit for fit in ties[1:] if tried.add(fit.motion) and kept.add(fit.motion))]
         symmetries = [fit.motion @ np.linalg.inv(best.motion) for fit in fits[1:]]
         for fit in fits:  # which grows
-            for motion in filter(is_new, (symmetry @ fit.motion for symmetry in symmetries)):
+            for motion in filter(tried.add, (symmetry @ fit.motion for symmetry in symmetries)):
                 product = self.fitted(motion, best)
-                if product and not _is_clearly_better(best, product, self._within(best)):
-                    has_moved = (
-                        lengths(motions.moved(np.linalg.inv(product.motion), marks) - namings[-1]).max()
-                        > apart
-                    )
-                    fits += [product] * (not has_moved or is_new(product.motion))
+                if (
+                    product
+                    and not _is_clearly_better(best, product, best.within)
+                    and kept.add(product.motion)
+                ):
+                    fits.append(product)
             if len(fits) > _RIVALRY.most_poses:
                 raise AlignmentError(
                     f"the scan fits the nominal in over {_RIVALRY.most_poses} poses; scan more of the part"
                 )
         return fits
 
-    def _within(self, fit: Fit) -> float:
-        return max(_RIVALRY.explained * fit.residual, _RIVALRY.tightest * self.reference.surface.size)
+    def _fitted_rivals(self, leader: Fit, poses: Floats) -> Iterator[Fit]:
+        """Those that might win come first."""
+        poses = self._screened(leader, poses)
+        ours, theirs = self._first_look(leader, poses)
+        namings = _Namings(self.reference, leader.motion)
+        for row in np.argsort(ours - theirs, kind="stable"):
+            if _exceeds(ours[row], theirs[row]):
+                continue
+            matters = not is_mirrored(poses[row]) and (is_mirrored(leader.motion) or namings.add(poses[row]))
+            if (matters or _exceeds(theirs[row], ours[row])) and (fit := self.fitted(poses[row], leader)):
+                yield fit
 
-    def _fitted_rivals(self, leader: Fit, poses: Floats) -> list[Fit]:
-        reference, size = self.reference, self.reference.surface.size
-        places = leader.strata.places
-        places = places[np.random.default_rng(0).permutation(len(places))[: _RIVALRY.points]]
-        some, reaches = OrientedPoints(places, 0 * places), fine_reaches(self.scan, reference)
-        poses = np.concatenate(
-            [leader.motion[None], poses, reference.symmetries.flips @ leader.motion, self._spun(leader)]
-        )
-        poses = poses[distinct(poses, np.zeros(len(poses)), places, _RIVALRY.apart * size, len(poses))]
+    def _screened(self, leader: Fit, poses: Floats) -> Floats:
+        """With the leader's images under the nominal's symmetries; after ICP, those that score nearly as well."""
+        reference, apart = self.reference, _RIVALRY.apart * self.reference.surface.size
+        places = np.random.default_rng(0).permutation(leader.strata.places)[: _RIVALRY.points]
+        some, reaches = OrientedPoints.without_normals(places), fine_reaches(self.scan, reference)
+        spins, flips = best_spins(leader, reference, self.offset), reference.symmetries.flips @ leader.motion
+        poses = np.concatenate([leader.motion[None], spins, poses, flips])
+        poses = poses[distinct(poses, np.zeros(len(poses)), places, apart, len(poses))]
         scores = reference.coarse.icp(poses, some, reaches[:1], self.offset)[1]
-        poses, scores = reference.fine.icp(
-            poses[scores >= _RIVALRY.nearly**2 * scores[0]], some, reaches, self.offset
-        )
+        poses = poses[scores >= _RIVALRY.nearly**2 * scores[0]]
+        poses, scores = reference.fine.icp(poses, some, reaches, self.offset)
         is_near, scores[0] = scores >= _RIVALRY.nearly * scores[0], np.inf
-        kept = distinct(
-            poses[is_near], scores[is_near], places, _RIVALRY.apart * size, _RIVALRY.most_fitted + 1
-        )
-        return [fit for pose in poses[is_near][kept[1:]] if (fit := self.fitted(pose, leader))]
+        poses, scores = poses[is_near], scores[is_near]
+        return poses[distinct(poses, scores, places, apart, _RIVALRY.most + 1)[1:]]
 
-    def _spun(self, leader: Fit) -> Floats:
-        """The best turns about the part's axis, by the points that a turn could bring onto it or take off."""
-        surface, axis = self.reference.surface, self.reference.symmetries.axis
-        if axis is None:
-            return np.empty((0, 4, 4))
-        points = motions.moved(leader.motion, leader.strata.places)
-        along = np.cross(axis.direction, points - axis.point)
-        across = np.abs(np.einsum("nd,nd->n", along, surface.samples.normals[leader.samples]))
-        is_within = (
-            (points > surface.bounds[0] - self.offset) & (points < surface.bounds[1] + self.offset)
-        ).all(axis=1)
-        is_telling = np.where(
-            _explained(leader, self._within(leader)), across > 0.3 * lengths(along), is_within
-        )
-        places = np.random.default_rng(0).permutation(leader.strata.places[is_telling])[
-            : _RIVALRY.points // 2
-        ]
-        if not len(places):
-            return axis.flips @ leader.motion
-        spins = axis.spins(np.arange(_RIVALRY.spins) * (2 * np.pi / _RIVALRY.spins))
-        reaches, found = fine_reaches(self.scan, self.reference), []
-        whole = OrientedPoints(*(self.scan.oriented(_RIVALRY.points)))
-        for flipped in self.reference.coarse.icp(
-            axis.flips[1:] @ leader.motion, whole, [1 / 15, 1 / 30, 1 / 30]
-        )[0].tolist() + [leader.motion]:
-            poses = spins @ np.array(flipped)
-            scores = self.reference.fine.icp(
-                poses, OrientedPoints(places, 0 * places), reaches[-2:-1], self.offset
-            )[1]
-            peaks = np.flatnonzero((scores >= np.roll(scores, 1)) & (scores >= np.roll(scores, -1)))
-            peaks = peaks[np.argsort(-scores[peaks], kind="stable")[: _RIVALRY.peaks]]
-            found.append(poses[peaks[scores[peaks] >= (scores.max() + np.median(scores)) / 2]])
-        return np.concatenate(found)
-
-
-def _explained(fit: Fit, within: float) -> Mask:
-    return np.abs(fit.deviations) < within
+    def _first_look(self, leader: Fit, poses: Floats) -> tuple[Indices, Indices]:
+        """For each pose, about how many points only the leader explains, and how many only it does."""
+        surface, places, within = self.reference.surface, leader.strata.places, leader.within
+        off = max(_RIVALRY.margin * within, _RIVALRY.rough * surface.size)
+        own = self.reference.fine.distances(motions.moved(leader.motion, places), self.offset)
+        is_on = leader.explains(within)
+        is_off = ~leader.explains(_RIVALRY.margin * within) & (own > within)
+        theirs, witnesses = [], [np.empty((0, 3))]
+        for pose in poses:
+            away = self.reference.fine.distances(points := motions.moved(pose, places), self.offset)
+            theirs.append(int((is_off & (away < within)).sum()))
+            # Near an edge the table is wrong, so the farthest points are projected exactly.
+            rows = np.flatnonzero(is_on & (away > off))
+            witnesses.append(points[rows[np.argsort(-away[rows])[: _RIVALRY.witnesses + 2 * theirs[-1]]]])
+        is_far = np.abs(surface.project(np.concatenate(witnesses), offset=self.offset).deviations) > off
+        owners = np.repeat(np.arange(len(poses)), [len(each) for each in witnesses[1:]])
+        return np.bincount(owners[is_far], minlength=len(poses)), np.array(theirs, dtype=np.intp)
 
 
 def _is_clearly_better(first: Fit, second: Fit, within: float) -> bool:
-    """By the points that one explains, and the other is well off."""
     ours, theirs = (
-        int((_explained(one, within) & ~_explained(other, 1.5 * within)).sum())
+        int((one.explains(within) & ~other.explains(_RIVALRY.margin * within)).sum())
         for one, other in ((first, second), (second, first))
     )
-    return ours - theirs > _RIVALRY.clearly * (ours + theirs + 4) ** 0.5 and ours > _RIVALRY.ratio * theirs
+    return _exceeds(ours, theirs)
+
+
+def _exceeds(ours: int, theirs: int) -> bool:
+    """By more than chance."""
+    return bool(
+        ours - theirs > _RIVALRY.clearly * (ours + theirs + 4) ** 0.5 and ours > _RIVALRY.ratio * theirs
+    )

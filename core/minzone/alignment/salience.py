@@ -14,6 +14,10 @@ class OrientedPoints(NamedTuple):
     places: Floats
     normals: Floats
 
+    @classmethod
+    def without_normals(cls, places: Floats) -> "OrientedPoints":
+        return cls(places, np.zeros_like(places))
+
     def first(self, count: int) -> "OrientedPoints":
         return OrientedPoints(self.places[:count], self.normals[:count])
 

@@ -97,7 +97,7 @@ def _searched(contest: Contest) -> _Found:
             evidence
             and evidence.seen > _SEARCH.decisive
             and evidence.at_odds < _SEARCH.notable
-            and not is_mirrored(ties[0])
+            and not is_mirrored(ties[0].motion)
         ):
             break
     if evidence is None:
@@ -105,7 +105,7 @@ def _searched(contest: Contest) -> _Found:
             f"the scan shows too little shape to be aligned with the nominal, or is of another part; {_ADVICE}"
         )
     notices = _accepted(ties[0], evidence, reference, f"scan a side too, or {_ADVICE}")
-    if is_mirrored(ties[0]):
+    if is_mirrored(ties[0].motion):
         raise AlignmentError(
             "this is a mirror image of the nominal: the part is of the other hand, or an axis was flipped"
         )
