@@ -2,7 +2,7 @@
 
 Three things move it. Noise does, and since a scanner's views share their errors, a feature counts as no more
 than 25 independent points. Form does: on a short arc an oval looks like a shift, and over a short length a bend
-looks like a tilt. So ovality, taper and bend are unknowns too, each expected to be within the form tolerance.
+looks like a tilt. So ovality, lobes, taper and bend are unknowns too, with a prior on their size.
 And the doubtful points do. Each gives `steps`: changes of the fit of about two standard deviations.
 """
 
@@ -23,7 +23,11 @@ from minzone.model.primitives import Cylinder, Plane, Primitive
 class _Parameters:
     independent: int = 25  # points that a scanned feature counts as, at the most
     coverage: float = 2.0  # standard deviations
-    form_share: float = 0.2  # of the form tolerance: the standard deviation of each term of unseen form
+    # The standard deviation of each term of form:
+    any_form: float = 0.25  # of the tolerance, where the points show that term or are too few to deny it
+    usual_form: float = 0.04  # of the tolerance, where they do not
+    seen_form: float = 0.1  # and no less than this of the form that they have
+    narrow: float = 0.85  # the length of the mean direction of an arc of 110°
     lean: float = 0.05  # radians: the same for a tilt that the points do not show
     shared: float = 0.4  # of the noise: that of a shift which all the points share
     sample: int = 2000
@@ -68,24 +72,31 @@ def uncertainty_of(
     (fitted, unseen), deviations = model.columns(points), shape.radius * shape.deviations(points)
     if noise is None:
         noise = _noise(shape, points, deviations, np.hstack([fitted, unseen]))
-    form = max(tolerance or 0.0, float(np.ptp(deviations)) if tolerance is None else 0.0)
-    spreads = np.append(model.spreads(may_tilt), np.full(unseen.shape[1], _UNCERTAINTY.form_share * form))
-    # In units of each unknown's expected size, the prior is the identity.
     error = max(noise, 1e-9 * shape.radius) * (len(points) / min(count, _UNCERTAINTY.independent)) ** 0.5
-    design = np.hstack([fitted, unseen]) * spreads / error
-    left, holds, ways = np.linalg.svd(np.vstack([design, np.eye(len(spreads))]), full_matrices=False)
-    root = ways / holds[:, None] * spreads  # of the covariance
-    rows = [_UNCERTAINTY.coverage * root, [deviations / error @ left[: len(points)] @ root]]
+    design, known, form = np.hstack([fitted, unseen]) / error, fitted.shape[1], float(np.ptp(deviations))
+    for expected in (_UNCERTAINTY.any_form * max(tolerance or 0.0, form), max(_UNCERTAINTY.usual_form * (tolerance or 0.0), _UNCERTAINTY.seen_form * form)):
+        estimate, root = _posterior(design, deviations / error, np.append(model.spreads(may_tilt), np.full(unseen.shape[1], expected)))
+        is_shown = (np.abs(estimate) > _UNCERTAINTY.coverage * lengths(root.T))[known:].any()
+        if is_shown or lengths(shape.outward(points).mean(axis=0)) > _UNCERTAINTY.narrow:
+            break
+    rows = [_UNCERTAINTY.coverage * root, estimate[None]]
     if len(doubtful):
         own, others = fitted * model.spreads(may_tilt), model.columns(doubtful)[0] * model.spreads(may_tilt)
         gram = own.T @ own * (count / len(points)) + others.T @ others + error**2 * np.eye(own.shape[1])
         pull = np.linalg.solve(gram, others.T @ (shape.radius * shape.deviations(doubtful)))
-        rows.append([np.pad(pull * model.spreads(may_tilt), (0, unseen.shape[1]))])
+        rows.append(np.pad(pull * model.spreads(may_tilt), (0, unseen.shape[1]))[None])
     steps, tapers = model.steps(np.vstack(rows))
     if count > _UNCERTAINTY.independent:
         shifts = _UNCERTAINTY.coverage * _UNCERTAINTY.shared * noise * np.eye(7)[1:4]
         steps, tapers = np.vstack([steps, shifts]), np.append(tapers, np.zeros(3))
     return Uncertainty(steps, tapers, shape)
+
+
+def _posterior(design: Floats, values: Floats, spreads: Floats) -> tuple[Floats, Floats]:
+    """The likeliest terms, if each is expected to be about its spread; and a root of their covariance."""
+    left, holds, ways = np.linalg.svd(np.vstack([design * spreads, np.eye(len(spreads))]), full_matrices=False)
+    root: Floats = ways / holds[:, None] * spreads
+    return values @ left[: len(values)] @ root, root
 
 
 def _noise(shape: Primitive, points: Floats, deviations: Floats, design: Floats) -> float:
@@ -127,8 +138,9 @@ class _Model:
         along = (shape.heights(points)[:, None] * shape.radius - (self.low + self.high) / 2) / self._half
         along *= self.high - self.low > 1e-3 * shape.radius  # one section has no length to taper or bend over
         ovals = np.column_stack([around[:, 0] ** 2 - around[:, 1] ** 2, 2 * around[:, 0] * around[:, 1]])
+        lobes = around * (2 * ovals[:, :1] + [-1, 1])  # three of them
         bends = around * (3 * along**2 - 1) / 2 * (self.high - self.low > 1e-3 * shape.radius)
-        return np.hstack([ones, around, around * along]), np.hstack([along, ovals, bends])
+        return np.hstack([ones, around, around * along]), np.hstack([along, ovals, lobes, bends])
 
     def spreads(self, may_tilt: bool) -> Floats:
         """How large each of the fit's own unknowns could be, for all that is known without the points."""

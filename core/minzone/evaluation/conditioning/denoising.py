@@ -23,6 +23,7 @@ class _Parameters:
     precise: float = 0.01  # noise below this share of the form is left as it is
     significant: float = 4.5  # standard deviations of the difference between two scales
     patch_share: float = 0.1  # of a feature's points, that one median may take
+    sheer: float = 8.0  # times what a wider median shows, from which a patch has no flanks
     lone: float = 6.0  # times the noise, from which a point is odd
     # In units of the noise, from simulated scans whose neighbours share a third of its variance:
     inflation: float = 4.5  # how much of the smoothed form may be noise
@@ -75,15 +76,17 @@ def smoothed(places: Floats, deviations: Floats, widest: float) -> Smoothed | No
     medians = np.hstack(
         [_medians(deviations, nearest_in(tree, block, scales[-1])[1], scales) for block in in_blocks(places)]
     )
-    surface = medians[-1].copy()
+    surface, is_narrow = medians[-1].copy(), np.zeros(count, dtype=bool)
     for scale, finer in zip(scales[-2::-1], medians[-2::-1], strict=True):
         # Form makes the scales differ everywhere, so what noise alone could do caps the measured spread.
         spread = min(robust_sigma(finer - medians[-1]), 1.6 * noise / scale**0.5)
         differs = np.abs(finer - surface) > _DENOISING.significant * spread
-        surface[differs] = finer[differs]
-    return Smoothed(
-        surface, _suspects(tree, deviations - surface, noise), noise, float(widths[scales[-1] - 1])
-    )
+        # A dent has flanks, so the wider median has seen something of it. Without them it may be flying pixels.
+        is_narrow = differs & (np.abs(finer - medians[-1]) > _DENOISING.sheer * (np.abs(surface - medians[-1]) + noise))
+        is_narrow &= scale == _DENOISING.scales[0]
+        surface[differs & ~is_narrow] = finer[differs & ~is_narrow]
+    is_suspect = is_narrow | _suspects(tree, deviations - surface, noise)
+    return Smoothed(surface, is_suspect, noise, float(widths[scales[-1] - 1]))
 
 
 def _medians(deviations: Floats, near: Indices, scales: list[int]) -> Floats:

@@ -33,8 +33,8 @@ def bends(assignment: Assignment, samples: Indices) -> Floats:
 
 def margins(
     assignment: Assignment, samples: Indices, clearances: Floats, deviations: Floats, half_width: float
-) -> tuple[Mask, Mask]:
-    """Which of a feature's points are in a margin, and which of those deviate as its edge cannot explain.
+) -> Mask:
+    """Which of a feature's points are in a margin.
 
     The margin is as wide as a scanner rounds, and as the next face is out of place. Where the whole edge is
     broken, it takes that in too. A narrow feature keeps its middle half.
@@ -49,8 +49,8 @@ def margins(
         by_face[face] += _break(
             clearances[rows] - by_face[face], (toward * deviations)[rows], assignment.spacing
         )
-    in_margin = clearances < np.minimum(by_face, half_width / 2)[beyond]
-    return in_margin, (toward * deviations < 0) | (np.abs(deviations) > 2 * by_face[beyond])
+    in_margin: Mask = clearances < np.minimum(by_face, half_width / 2)[beyond]
+    return in_margin
 
 
 def _break(clearances: Floats, depths: Floats, step: float) -> float:

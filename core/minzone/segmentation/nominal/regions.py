@@ -201,7 +201,7 @@ class _Region:
             each[is_within & (belongings != Belonging.FLYING)]
             for each in (rows, points, samples, clearances, deviations, belongings, is_foreign)
         )
-        in_margin, unexplained = margins(
+        in_margin = margins(
             assignment, samples, clearances, deviations * self._outwards, self._half_width
         )
         suspicions = {
@@ -209,17 +209,10 @@ class _Region:
             **self._suspicions(points, deviations, ~in_margin & ~is_foreign),
         }
         none = np.zeros(len(rows), dtype=bool)
-        labels = label(
-            Evidence(
-                deviations,
-                self._rates(points),
-                is_foreign,
-                none,
-                in_margin,
-                unexplained & bool(assignment.spacing),
-                suspicions,
-            )
-        )
+        # A scanner rounds every edge. Other points of a margin count if they lie as the rest do.
+        is_rounded = assignment.spacing and (~in_margin & ~is_foreign).sum() >= 2 * self._fewest
+        margin, maybe = (in_margin, none) if is_rounded else (none, in_margin)
+        labels = label(Evidence(deviations, self._rates(points), is_foreign, margin, maybe, none, suspicions))
         if labels.inliers.sum() < self._fewest:
             raise self.why_not()
         return MeasuredFeature(
