@@ -74,8 +74,13 @@ def uncertainty_of(
         noise = _noise(shape, points, deviations, np.hstack([fitted, unseen]))
     error = max(noise, 1e-9 * shape.radius) * (len(points) / min(count, _UNCERTAINTY.independent)) ** 0.5
     design, known, form = np.hstack([fitted, unseen]) / error, fitted.shape[1], float(np.ptp(deviations))
-    for expected in (_UNCERTAINTY.any_form * max(tolerance or 0.0, form), max(_UNCERTAINTY.usual_form * (tolerance or 0.0), _UNCERTAINTY.seen_form * form)):
-        estimate, root = _posterior(design, deviations / error, np.append(model.spreads(may_tilt), np.full(unseen.shape[1], expected)))
+    for expected in (
+        _UNCERTAINTY.any_form * max(tolerance or 0.0, form),
+        max(_UNCERTAINTY.usual_form * (tolerance or 0.0), _UNCERTAINTY.seen_form * form),
+    ):
+        estimate, root = _posterior(
+            design, deviations / error, np.append(model.spreads(may_tilt), np.full(unseen.shape[1], expected))
+        )
         is_shown = (np.abs(estimate) > _UNCERTAINTY.coverage * lengths(root.T))[known:].any()
         if is_shown or lengths(shape.outward(points).mean(axis=0)) > _UNCERTAINTY.narrow:
             break
@@ -94,7 +99,9 @@ def uncertainty_of(
 
 def _posterior(design: Floats, values: Floats, spreads: Floats) -> tuple[Floats, Floats]:
     """The likeliest terms, if each is expected to be about its spread; and a root of their covariance."""
-    left, holds, ways = np.linalg.svd(np.vstack([design * spreads, np.eye(len(spreads))]), full_matrices=False)
+    left, holds, ways = np.linalg.svd(
+        np.vstack([design * spreads, np.eye(len(spreads))]), full_matrices=False
+    )
     root: Floats = ways / holds[:, None] * spreads
     return values @ left[: len(values)] @ root, root
 

@@ -82,7 +82,9 @@ def smoothed(places: Floats, deviations: Floats, widest: float) -> Smoothed | No
         spread = min(robust_sigma(finer - medians[-1]), 1.6 * noise / scale**0.5)
         differs = np.abs(finer - surface) > _DENOISING.significant * spread
         # A dent has flanks, so the wider median has seen something of it. Without them it may be flying pixels.
-        is_narrow = differs & (np.abs(finer - medians[-1]) > _DENOISING.sheer * (np.abs(surface - medians[-1]) + noise))
+        is_narrow = differs & (
+            np.abs(finer - medians[-1]) > _DENOISING.sheer * (np.abs(surface - medians[-1]) + noise)
+        )
         is_narrow &= scale == _DENOISING.scales[0]
         surface[differs & ~is_narrow] = finer[differs & ~is_narrow]
     is_suspect = is_narrow | _suspects(tree, deviations - surface, noise)

@@ -132,7 +132,9 @@ def _is_surrounded(
     return bool(len(turns) and np.diff(turns, append=turns[0] + 2 * np.pi).max() < _FOREIGN.widest_gap)
 
 
-def _on_a_table(surface: NominalSurface, points: Floats, is_fixture: Mask, noise: float, spacing: float) -> Mask:
+def _on_a_table(
+    surface: NominalSurface, points: Floats, is_fixture: Mask, noise: float, spacing: float
+) -> Mask:
     """The points in the plane that the part rests on. It also shows through holes, apart from the rest of it."""
     some = points[is_fixture]
     if len(some := some[fair_sample(some, 2000)]) < 10 * _FOREIGN.fewest:
@@ -150,5 +152,7 @@ def _on_a_table(surface: NominalSurface, points: Floats, is_fixture: Mask, noise
         is_on = heights <= max(thickness, 3 * float(np.median(heights[is_on])))
     part = (surface.samples.places - middle) @ normal
     is_to_one_side = min(part.max(), -part.min()) < thickness + 0.005 * surface.size
-    on_it: Mask = np.abs((points - middle) @ normal) <= thickness + spacing  # with the fillet that a scanner makes
+    on_it: Mask = (
+        np.abs((points - middle) @ normal) <= thickness + spacing
+    )  # with the fillet that a scanner makes
     return on_it & bool(is_to_one_side and is_on.mean() > _FOREIGN.table)

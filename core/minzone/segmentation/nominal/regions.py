@@ -201,9 +201,7 @@ class _Region:
             each[is_within & (belongings != Belonging.FLYING)]
             for each in (rows, points, samples, clearances, deviations, belongings, is_foreign)
         )
-        in_margin = margins(
-            assignment, samples, clearances, deviations * self._outwards, self._half_width
-        )
+        in_margin = margins(assignment, samples, clearances, deviations * self._outwards, self._half_width)
         suspicions = {
             "departure": belongings == Belonging.UNCLEAR,
             **self._suspicions(points, deviations, ~in_margin & ~is_foreign),
