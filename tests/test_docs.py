@@ -13,7 +13,7 @@ from minzone.model.options import OPTIONS, flag
 from tests.processes import status_of
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 CLOSE_THE_WINDOW = """
 from open3d.visualization import gui
 import minzone_open3d.window

@@ -86,7 +86,7 @@ def compare(nominal: Any, scan: Any, **options: Any) -> Inspection:
 
     The nominal is a STEP file, a CAD mesh or a good scan. Either may be a path, a `Part`, or a trimesh or
     Open3D object, and the scan an array too. A deviation is positive where there is too much material.
-    `tolerance` is the width of a zone that is centred on the nominal; a bare number is in the nominal's units.
+    `tolerance` is the width of a zone centred on the nominal; a bare number is in the nominal's units.
     """
     from minzone.evaluation.checks import against, drawing  # one roundness check need not load these
 

@@ -1,4 +1,4 @@
-"""The ideal feature that stands for a real one, and how far a length that rests on such features may be off."""
+"""The ideal feature that stands for a real one, and how far a length that rests on it may be off."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
@@ -18,7 +18,7 @@ from minzone.model.verdicts import Range
 class AssociatedFeature:
     """By least squares: a point, any axis or normal, and the feature's points.
 
-    Each row of `steps` is a shift and a change of direction by which it may be off, independently of the others.
+    Each row of `steps` is an independent shift and change of direction by which it may be off.
     """
 
     noun: str

@@ -132,7 +132,7 @@ def _require_usable(scan: Scan, options: Options) -> None:
 
 
 def _for_its_size(surface: Surface, shape: Evaluator, measurer: Measurer) -> Placing | None:
-    """The whole feature's fit, where a size has limits or may rest on an arc. It takes time, so not otherwise."""
+    """The whole feature's fit. It is slow, so only where a size has limits or may rest on an arc."""
     feature, options = surface.feature, measurer.options
     is_an_arc = False
     if shape.is_judged_by_sections and isinstance(feature.shape, Cylinder) and not feature.is_profile:

@@ -9,7 +9,7 @@ from minzone.model.part import Part
 
 @dataclass(frozen=True, eq=False)
 class DeviationMap:
-    """For each point of `part`: its deviation, and whether it is the part's own and clear of rounded edges."""
+    """For each point of `part`: its deviation, and whether it is the part's own and clear of edges."""
 
     part: Part
     deviations: Floats
@@ -18,7 +18,7 @@ class DeviationMap:
 
 @dataclass(frozen=True, eq=False)
 class Extreme:
-    """The point that deviates most one way: its `index` and `place` in the scan, and where it is on the nominal."""
+    """The point that deviates most one way. `index` and `place` are in the scan."""
 
     deviation: float
     index: int

@@ -116,7 +116,7 @@ class Scan:
         )
 
     def some(self, rows: Indices, points: Floats) -> "Scan":
-        """These rows alone, at other places. It takes no time for the rest, of which there may be millions."""
+        """These rows alone, at other places. The rest, perhaps millions, cost no time."""
         normals = None if self.normals is None else self.normals[rows]
         return replace(
             self,
@@ -140,7 +140,7 @@ class Scan:
         )
 
     def in_the_part(self, pieces: Iterable[tuple[Indices, Floats]]) -> tuple[Indices | None, Floats]:
-        """Some of `points` and their values, as the part's points and theirs. None stands for all, in order."""
+        """Some of `points` and their values, as the part's points and theirs. None is all, in order."""
         given = list(pieces)
         rows, values = given[0] if len(given) == 1 else map(np.concatenate, zip(*given, strict=True))
         if self.whole is not None and self.rows is not None:

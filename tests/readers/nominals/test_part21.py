@@ -11,7 +11,7 @@ from minzone.readers.nominals.part21_values import Ref, Typed, Word
 from minzone.readers.nominals.step import read_surfaces
 from minzone.readers.nominals.step_assembly import read_assembly
 
-BALL = (Path(__file__).parents[1] / "meshes/ball.step").read_text()
+BALL = (Path(__file__).parents[1] / "formats/ball.step").read_text()
 
 
 def records(data):

@@ -14,7 +14,7 @@ from minzone.readers.nominals.step import read_step_nominal
 from minzone.readers.nominals.step_recognition import recognised
 from minzone.readers.nominals.step_slivers import without_slivers
 
-BALL = (Path(__file__).parents[1] / "meshes/ball.step").read_text()
+BALL = (Path(__file__).parents[1] / "formats/ball.step").read_text()
 CENTER, RADIUS = np.array([100, -20, 3]), 12.5
 QUICK = [
     "exporters/FAIR_Test.stp",

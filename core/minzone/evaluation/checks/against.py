@@ -46,8 +46,8 @@ def comparison(scan: Scan, drawing: Drawing, options: Options) -> Compared:
     nominal = drawing.nominal.part
     if not drawing.catalogue.surface.is_oriented:
         raise OptionError(
-            f"{nominal.name or 'the nominal'} is a point cloud without normals, so nothing says on which side "
-            "its material is; give a mesh, a STEP file, or points with normals"
+            f"{nominal.name or 'the nominal'} is a point cloud without normals, so nothing says on which "
+            "side its material is; give a mesh, a STEP file, or points with normals"
         )
     if not scan.part.units or options.units != nominal.units:
         scan = scan.with_units(options.units)

@@ -60,7 +60,7 @@ def catalogue_of(source: Any, units: str | None) -> Catalogue:
 
 
 def _of_a_file(path: str, sha256: str | None, units: str | None) -> tuple[Catalogue, Scan | None]:
-    """With the scan that it was found in, if it is one. The last file's is kept, since reading may take seconds."""
+    """With its scan, if it is one. The last file's is kept, since reading may take seconds."""
     if (kept := _KEPT.get(sha256)) and units in (kept[0], kept[1][0].surface.nominal.part.units):
         return kept[1]
     progress.report("reading the nominal", 0, 1)

@@ -1,4 +1,4 @@
-"""Lone points beyond K robust standard deviations of a fit that they cannot drag. A patch is form, and stays."""
+"""Lone points beyond K robust standard deviations of a fit that they cannot drag. A patch stays."""
 
 from math import comb
 from typing import Protocol
@@ -50,7 +50,7 @@ def inliers(
 
 
 def _in_patches(projections: Floats, deviations: Floats, is_far: Mask) -> Mask:
-    """The far points that more of their neighbours agree with than chance could make, and those joined to them."""
+    """The far points whose neighbours agree more than chance allows, and those joined to them."""
     far = np.flatnonzero(is_far)
     near = tree_of(projections).query(projections[far], _NEIGHBOURS + 1)[1]
     near = np.where(near == far[:, None], near[:, :1], near)[:, 1:]
@@ -71,7 +71,7 @@ def _in_patches(projections: Floats, deviations: Floats, is_far: Mask) -> Mask:
 
 
 def _within(points: Floats, model: Model, sigmas: float, resolution: float) -> Mask:
-    """Which points are near enough. `resolution` is the step of their coordinates: rounding makes no outliers."""
+    """Which points are near enough. Rounding to the coordinates' `resolution` makes no outliers."""
     if len(points) <= 2 * (unknowns := model.unknowns):
         return np.ones(len(points), dtype=bool)
     residuals = np.abs(model.rough_residuals(points))

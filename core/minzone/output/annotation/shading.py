@@ -52,7 +52,7 @@ def shading(inspection: Result, points: Floats, deviations: Floats) -> tuple[Flo
 
 
 def whole_scale(whole: DeviationMap, tolerance: float | None) -> ColorScale:
-    """For a part against its nominal. It shows the whole of any tolerance, and is not taken up by a few points."""
+    """For a part against its nominal. It spans any tolerance, and a few points cannot stretch it."""
     some = spread_indices(len(whole.deviations), 5 * _SAMPLE)
     largest = float(np.abs(whole.deviations[whole.is_judged]).max(initial=0.0))
     sizes = np.abs(whole.deviations[some][whole.is_judged[some]])

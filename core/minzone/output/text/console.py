@@ -14,7 +14,10 @@ from minzone.output.text.tables import Rows
 _NARROWEST, _WIDEST_PROSE = 60, 110
 _SHORTEST_NAME = 24
 _MARKS: dict[str | None, str] = {"fail": "!", "undecided": "?"}
-_LETTERS = ". pass; o pass, with less than half seen; F, S, P: form, size, position fails (f, s, p, ?: undecided); A absent; E error; - no limit"
+_LETTERS = (
+    ". pass; o pass, with less than half seen; F, S, P: form, size, position fails (f, s, p, ?: undecided); "
+    "A absent; E error; - no limit"
+)
 
 
 def width() -> int:

@@ -32,7 +32,8 @@ _SENTENCES: dict[Code, str] = {
     "no_position": "there is no position, since {error}",
     "unchecked_deviation": "no check covers a place that is {deviation:3} off the nominal, with too {way} "
     "material: on {face}, at {place:at}",
-    "not_the_part": "{points:,} points that stand off the nominal were left out, as a fixture's or flying pixels",
+    "not_the_part": "{points:,} points that stand off the nominal were left out, as a fixture's or flying "
+    "pixels",
     "search_incomplete": "the search left likely places untried, so there may be more features; try --box or "
     "--near",
     "off_the_wall": "{points:,} point{s} off the wall, such as those of end faces, were left out",
@@ -70,10 +71,12 @@ _SENTENCES: dict[Code, str] = {
     "filter_beside_gap": "the form is decided beside a gap or an edge, where the filter sees only one side",
     "too_noisy": "the scan is too noisy for this tolerance: with {noise} of noise, a form below {resolution} "
     "cannot be told from none",
-    "too_little_seen": "only {percent:.0f} % of it was seen, and --min-seen asks for {needed:.0f} %: scan more of it",
-    "uncertain_place": "the {quantity} may be from {least:5} to {most:5}: noise, and what was not seen, leave it "
-    "that uncertain",
-    "axis_needed": "nothing says which way the axis should run, so its lean is not in the position; give axis",
+    "too_little_seen": "only {percent:.0f} % of it was seen, and --min-seen asks for {needed:.0f} %: scan "
+    "more of it",
+    "uncertain_place": "the {quantity} may be from {least:5} to {most:5}: noise, and what was not seen, "
+    "leave it that uncertain",
+    "axis_needed": "nothing says which way the axis should run, so its lean is not in the position; give "
+    "axis",
     "noise": "noise alone would span about {span}, so it could explain {what}; {advice}",
 }
 # The words for a detail that is one of a few codes.

@@ -65,7 +65,8 @@ def comparison(shown: Shown, result: Compared) -> Rows:
     extremes = (
         [
             label,
-            f"{with_unit(lengths.signed(one.deviation), shown.units)} on {one.face}, at {shown.places.point(one.nominal_place)}",
+            f"{with_unit(lengths.signed(one.deviation), shown.units)} on {one.face}, "
+            f"at {shown.places.point(one.nominal_place)}",
         ]
         for label, one in (("highest", found.most), ("lowest", found.least))
     )
