@@ -55,6 +55,13 @@ def path(tmp_path_factory):
     return folder / "plan.toml"
 
 
+@pytest.fixture(scope="module")
+def for_one_view(path):
+    """One view shows a little under half of each bore."""
+    edited(path, "one-view.toml", ("min_seen = 0.5", "min_seen = 0.4"))
+    return path.with_name("one-view.toml")
+
+
 def test_the_plan_names_every_wall_and_face(path):
     plan = tomllib.loads(path.read_text())
     checks = {one["name"]: (*one["near"][:2], one["nominal_diameter"] / 2) for one in plan["check"]}
@@ -71,7 +78,7 @@ def test_an_edited_plan_is_not_replaced(path, tmp_path):
 
 
 @pytest.mark.long
-def test_in_a_batch_exactly_the_four_faults_fail(path, tmp_path, capsys):
+def test_in_a_batch_exactly_the_four_faults_fail(for_one_view, tmp_path, capsys):
     faults = [
         HOLES,
         changed(0, -28, -14, 4, 0.03),
@@ -91,7 +98,7 @@ def test_in_a_batch_exactly_the_four_faults_fail(path, tmp_path, capsys):
         str(tmp_path / "r.xml"),
     ]
     capsys.readouterr()
-    assert main(["check", str(path), str(tmp_path / "*.npy"), *outputs]) == 1
+    assert main(["check", str(for_one_view), str(tmp_path / "*.npy"), *outputs]) == 1
     document = json.loads(capsys.readouterr().out)
     jsonschema.validate(document, json.loads(files("minzone").joinpath("results.schema.json").read_text()))
     oval, large, moved, missing = failed = [one for one in document["results"] if one["verdict"] != "pass"]
@@ -112,13 +119,14 @@ def test_a_hole_that_is_far_off_is_measured_there(path):
     assert results["bore 4"][0].true_position == pytest.approx(10, rel=0.002)
 
 
-def test_a_hole_that_was_not_scanned_is_an_error_for_that_check_alone(path):
+@pytest.mark.parametrize(("min_seen", "verdict"), [("", "error"), ("min_seen = 0.4", "undecided")])
+def test_a_hole_that_was_not_scanned_spoils_that_check_alone(path, min_seen, verdict):
     points, motion = scan(plate(), 0, is_one_sided=True, has_table=True)
     x, y, z = trimesh.transform_points(points, motion).T
-    results = minzone.load_plan(path).inspect(
+    results = edited(path, "unseen.toml", ("min_seen = 0.5", min_seen)).inspect(
         points[(np.hypot(x - 6, y + 12) > 4.02) | (np.abs(z - 5) > 5.1)]
     )
-    assert verdicts(results) == {"bore 4": "error"}
+    assert verdicts(results) == {"bore 4": verdict}
     assert "not scanned" in results["bore 4"][0].error
 
 
@@ -174,7 +182,8 @@ def test_a_cad_mesh_and_an_open3d_cloud_as_the_scan(path, o3d):
 
 @pytest.mark.long
 def test_one_good_scan_as_the_nominal(tmp_path):
-    plan = minzone.make_plan(trimesh.PointCloud(scan(plate(), 7)[0]), tmp_path / "plan.toml", tolerance=0.03)
+    minzone.make_plan(trimesh.PointCloud(scan(plate(), 7)[0]), tmp_path / "plan.toml", tolerance=0.03)
+    plan = edited(tmp_path / "plan.toml", "one-view.toml", ("min_seen = 0.5", "min_seen = 0.4"))
     results = plan.inspect(scan(plate(changed(2, 6.3, -12.4, 4)), 1, is_one_sided=True)[0])
     (name,) = verdicts(results)
     assert len(results) == 5
@@ -184,7 +193,7 @@ def test_one_good_scan_as_the_nominal(tmp_path):
 @pytest.mark.long
 def test_symmetry_is_said_and_decides_no_verdict(tmp_path):
     minzone.make_plan(plate(SQUARE), path := tmp_path / "plan.toml", tolerance=0.03)
-    points = scan(plate(changed(0, -25, -14, 4, 0.02, holes=SQUARE)), 0)[0]
+    points = scan(plate(changed(0, -25, -14, 4, 0.03, holes=SQUARE)), 0)[0]  # 0.06 out of round
     results = minzone.load_plan(path).inspect(points)
     assert list(verdicts(results).values()) == ["fail"]
     assert all("4 poses" in one.warnings[-1] for (one,) in results.values())

@@ -246,7 +246,7 @@ def _region(
     center, radius = (
         (shape.center, shape.radius) if shape else (overall.center, (overall.diameter or 2 * fit._size) / 2)
     )
-    left_out = {reason: count for reason, count in feature.outliers.items() if count}
+    left_out = dict(feature.outliers)  # with counts of 0, so that a key does not come and go with the scan
     return Region(feature.taken_as, center, radius, ends, list(feature.openings), doubt, left_out)
 
 

@@ -50,7 +50,7 @@ def facts(shown: Shown) -> Rows:
         ["points", _points(shown)],
         [
             "left out",
-            ", ".join(f"{count:,} {_LEFT_OUT[reason]}" for reason, count in region.left_out.items()),
+            ", ".join(f"{count:,} {_LEFT_OUT[reason]}" for reason, count in region.left_out.items() if count),
         ],
         ["openings", "; ".join(openings)],
         ["applied", "; ".join(wording.applied(shown))],
