@@ -73,7 +73,9 @@ def test_a_distance_says_nothing_of_its_balls_form(plan):
     for words in ("minimum zone", "proved", "cover too little", "noise alone"):
         assert [words in " ".join(str(one).split()) for one in (ball, found)] == [True, False], words
     assert (found.warnings, found.certified, found.bound) == ([], False, None)
-    assert (as_json(found)["value"], *found.value_range) == pytest.approx([80.03] * 3)
+    least, most = found.value_range
+    assert (as_json(found)["value"], (least + most) / 2) == pytest.approx([80.03] * 2)
+    assert 0 < most - 80.03 < 3 * 0.002  # no worse than one point's noise
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from tests.shapes import even_directions, in_space, lobed_ring, noisy_ball
 
 
 @pytest.mark.filterwarnings("ignore::minzone.UncertifiedWarning")
-@pytest.mark.parametrize(("count", "warns"), [(3, False), (900, True)])
+@pytest.mark.parametrize(("count", "warns"), [(3, False), (100, True), (900, True)])
 def test_outliers_cannot_drag_the_fit_that_judges_them(monkeypatch, count, warns):
     monkeypatch.setattr(
         "minzone.solver.work.LIMIT", 100_000
@@ -41,9 +41,13 @@ def test_rounding_and_real_form_are_no_outliers(points):
     assert minzone.roundness(points, outliers=3).outliers.count == 0
 
 
-def test_structured_light_loses_its_gross_outliers_and_keeps_its_form(reference):
-    found = minzone.sphericity(reference / "structured-light-ball/result_ball.ply", outliers=4)
+def test_structured_light_loses_its_lone_outliers_and_keeps_its_streaks(reference):
+    """Its smooth deviation is about ±2. One unbroken streak of points rises from there to over 30."""
+    found = minzone.sphericity(path := reference / "structured-light-ball/result_ball.ply", outliers=4)
+    heights = np.linalg.norm(minzone.read(path).points - found.fits["ls"].center, axis=1)
+    heights -= found.fits["ls"].radius
     assert found.outliers.form_with > 30
-    assert 4 < found.form < 8  # its smooth deviation alone is about ±2
-    assert found.outliers.count < 0.02 * found.points_read
+    assert not np.isnan(found.deviations[(heights > 20) & (heights < 30)]).any()
+    assert np.abs(heights[found.outliers.indices]).min() > 2
+    assert 0 < found.outliers.count < 0.02 * found.points_read
     assert found.rms > 0.7

@@ -46,7 +46,9 @@ def inliers(
         return kept
     fit, places = model.fitted(points[kept]), points if places is None else places
     deviations = fit.deviations(points)
-    return kept | _in_patches(places - deviations[:, None] * fit._outward(points), deviations, ~kept)
+    # What is farther from a feature than its own radius is another object, however well its points agree.
+    is_far = ~kept & (np.abs(deviations) < fit._size)
+    return kept | _in_patches(places - deviations[:, None] * fit._outward(points), deviations, is_far)
 
 
 def _in_patches(projections: Floats, deviations: Floats, is_far: Mask) -> Mask:
