@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 import minzone
+from tests.shapes import lobed_ring
 
-OVAL = [[3, 0], [0, 2], [-3, 0], [0, -2]]  # a zone of 1, a least-squares diameter of 5
+OVAL = lobed_ring(36, 2.5, lobes=2, amplitude=0.5)  # a zone of 1, a least-squares diameter of 5
 
 
 @pytest.mark.parametrize(
@@ -26,6 +27,11 @@ OVAL = [[3, 0], [0, 2], [-3, 0], [0, -2]]  # a zone of 1, a least-squares diamet
 )
 def test_decision_rules(limits, verdict):
     assert minzone.roundness(OVAL, **limits).verdict == verdict
+
+
+def test_four_points_that_are_far_from_round_do_not_settle_a_size():
+    found = minzone.roundness(OVAL[::9], diameter=(4.9, 5.1))
+    assert (found.diameter, found.verdict) == (pytest.approx(5), "undecided")
 
 
 @pytest.mark.parametrize(("share", "verdict"), [(1e-3, "fail"), (0.999, "undecided"), (1.001, "pass")])

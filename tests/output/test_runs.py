@@ -129,7 +129,7 @@ def many(parts, checks):
                 check=f"counterbore {check}",
                 main=judged,
                 measurement=replace(model.measurement, form=judged, zone=zone, form_at_most=form),
-                notices=(Notice("noise", {"span": form}, {"advice": "filter"}),),
+                notices=(Notice("noise", {"span": form}, {"advice": "filter", "what": "form"}),),
             )
 
 
@@ -182,7 +182,7 @@ def test_no_more_digits_than_an_instrument_has():
     ],
 )
 def test_a_headline_names_what_was_judged(options, headline):
-    assert str(minzone.roundness(lobed_ring(), **options)).splitlines()[0] == headline
+    assert str(minzone.roundness(lobed_ring(36), **options)).splitlines()[0] == headline
 
 
 @pytest.mark.parametrize(("tolerance", "warns"), [(20, True), (3, True), (0.1, False)])

@@ -88,7 +88,6 @@ class Journal:
 
 
 def _key(job: Job) -> str:
-    checks = plain(
-        [[check.key() for check in job.checks], setup.key() if (setup := job.checks[0].setup) else None]
-    )
+    setups = [check.setup.key() for check in job.checks[:1] if check.setup]  # the checks share theirs
+    checks = plain([[check.key() for check in job.checks], setups])
     return hashlib.sha256(json.dumps([identity(), job.name, job.path, checks]).encode()).hexdigest()

@@ -9,7 +9,7 @@ from tests.shapes import lobed_ring
 def test_the_functions_show_their_keywords():
     assert inspect.signature(minzone.roundness).parameters["sections"].kind is inspect.Parameter.KEYWORD_ONLY
     assert "sections" not in inspect.signature(minzone.sphericity).parameters
-    assert "tolerance: the largest form that passes" in minzone.sphericity.__doc__
+    assert "tolerance: the width of the widest zone that passes" in minzone.sphericity.__doc__
 
 
 @pytest.mark.parametrize(

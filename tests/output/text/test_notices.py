@@ -19,12 +19,19 @@ EXAMPLES = {
     "invalid_points": ({}, {"points": 1200}, "1,200 invalid points"),
     "design_not_measurement": ({"within": 0.01}, {}, "within 0.25 mm"),
     "coarse_coordinates": ({"step": 0.01}, {}, "steps of 0.25 mm"),
+    "inside_out": ({}, {}, "inside out"),
     "units_from_nominal": ({}, {"unnamed": "scan", "units": "in"}, "with 'in' as its units"),
     "scale_from_nominal": ({}, {"unnamed": "nominal", "scale": 25.4}, "multiplied by 25.4"),
     "shape_not_in_nominal": ({}, {"percent": 12.2}, "12 % of the scan"),
     "free_to_move": ({}, {}, "free to turn"),
     "symmetric": ({}, {"poses": 4, "effect": "decides_verdict"}, "4 poses"),
     "no_position": ({}, {"error": "A is absent"}, "since A is absent"),
+    "unchecked_deviation": (
+        {"deviation": 0.1, "place": [1, 0, -2], "radius": 1},
+        {"face": "face 1", "way": "out"},
+        "2.54 mm off the nominal, with too much material: on face 1, at 25.4 0.0 -50.8 mm",
+    ),
+    "not_the_part": ({}, {"points": 1200}, "1,200 points that stand off"),
     "search_incomplete": ({}, {}, "untried"),
     "off_the_wall": ({}, {"points": 1}, "1 point off"),
     "fixture": ({}, {}, "fixture"),
@@ -54,7 +61,11 @@ EXAMPLES = {
     "filter_undersampled": ({}, {"points": 3.21, "needed": 7}, "3.2 points an undulation, and needs 7"),
     "filter_leaks": ({}, {"spaces": 9}, "in 9 wide spaces"),
     "filter_beside_gap": ({}, {}, "beside a gap"),
-    "noise": ({"span": 0.01}, {"advice": "filter"}, "about 0.25 mm"),
+    "noise": ({"span": 0.01}, {"advice": "filter", "what": "form"}, "about 0.25 mm"),
+    "too_noisy": ({"noise": 0.01, "resolution": 0.05}, {}, "0.25 mm of noise, a form below 1.3 mm"),
+    "too_little_seen": ({}, {"percent": 12.2, "needed": 50.0}, "only 12 % of it was seen"),
+    "uncertain_place": ({"least": 1.01, "most": 1.02}, {"quantity": "size"}, "from 25.654 mm to 25.908 mm"),
+    "axis_needed": ({}, {}, "give axis"),
 }
 
 
