@@ -39,17 +39,17 @@ def _reasons(result: Measured) -> Iterator[Notice]:
         kind, (least, most) = one.characteristic.kind, one.value_range
         if one.verdict != "undecided" or most == inf:
             continue
+        finest = resolution(result.denoising.noise) if result.denoising else 0.0
+        is_too_noisy = 2 * finest > (one.characteristic.tolerance or inf)
         if (
-            kind not in _ZONES
+            (kind not in _ZONES or (result.denoising and not is_too_noisy))
             and one.characteristic.limits
             and verdict_of(one.value_range, one.characteristic.limits) == "undecided"
         ):
             yield Notice(
                 "uncertain_place",
                 {"least": least, "most": most},
-                {"quantity": kind.replace("_runout", " run-out")},
+                {"quantity": kind.replace("_runout", " run-out").replace("compare", "deviation")},
             )
-        elif result.denoising and 2 * (finest := resolution(result.denoising.noise)) > (
-            one.characteristic.tolerance or inf
-        ):
+        elif result.denoising and is_too_noisy:
             yield Notice("too_noisy", {"noise": result.denoising.noise, "resolution": finest})

@@ -61,7 +61,7 @@ class Requirements:
 
 @dataclass(frozen=True)
 class Measurer:
-    """Measures the patches of one feature. `noise` is what was smoothed, and `placing` the whole feature's fit."""
+    """Measures one feature's patches. `noise` is what was smoothed, and `placing` is the fit of all."""
 
     scan: Scan
     feature: MeasuredFeature
@@ -118,14 +118,33 @@ class Measurer:
         )
         band = 0.0
         if self.placing and self.options.fixed_diameter is None:
-            whole = self.placing.uncertainty
-            band = whole.of_diameter(whole.shape.radius * float(whole.shape.heights(fit.center)))
+            band = self.placing.uncertainty.of_diameter()
         # An envelope follows the highest points, and so what is left of the noise.
         band += _ENVELOPE_NOISE * self.noise * (self.options.size != "ls")
         return size.size_of(self.asked.size, self._sizing(fitted), of_points + band)
 
+    def _at_the_ends(self) -> list[Quantity]:
+        """A taper runs on through the margins to the drawn ends, but is trusted no further than half again."""
+        if not self.placing or self.feature.ends is None or not self.placing.uncertainty.is_tapered:
+            return []
+        if self.options.size != "ls" or self.options.fixed_diameter is not None:
+            return []
+        whole = self.placing.uncertainty
+        seen, drawn = (
+            whole.shape.radius * whole.shape.heights(points)
+            for points in (self.placing.associated.points, self.feature.ends)
+        )
+        ends = np.clip(drawn, seen.min() - np.ptp(seen) / 2, seen.max() + np.ptp(seen) / 2)
+        growths = self.offset + whole.taper * (ends - seen.mean())
+        return [
+            size.size_of(
+                self.asked.size, self.placing.fit._grown(growth), whole.of_diameter(end - seen.mean())
+            )
+            for end, growth in zip(ends, growths, strict=True)
+        ]
+
     def _sizing(self, fitted: FittedPatch) -> Fit:
-        """The fit that gives the size. A section that is only an arc keeps the wall's axis, and so invents none."""
+        """The fit that gives the size. A mere arc keeps the wall's axis, and so invents none."""
         fit, shape = fitted.fits[self.options.size], fitted.shape
         is_a_section = shape.is_judged_by_sections and not self.feature.is_profile and fit.criterion == "ls"
         if (
@@ -178,6 +197,7 @@ class Measurer:
         """The worst section's form, the listed ones' mean size, and the counts and ranges of all."""
         diameter = worst.diameter and float(np.mean([section.diameter or 0.0 for section in listed]))
         sizes = [one for one in map(self.size, every) if one]
+        sizes += self._at_the_ends() if sizes and every[0].shape.is_judged_by_sections else []
         at_most, described = worst.form_at_most, worst.parameters
         return replace(
             worst,

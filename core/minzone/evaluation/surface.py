@@ -8,14 +8,18 @@ from minzone.evaluation.conditioning.denoising import smoothed
 from minzone.fit.robust import cylinder_through, plane_through, refit, sphere_through
 from minzone.geometry.arrays import Floats
 from minzone.geometry.mesh import fair_sample
+from minzone.geometry.robust import robust_solution
 from minzone.model.features import MeasuredFeature
 from minzone.model.measurement import Denoising
 from minzone.model.options import Options
-from minzone.model.primitives import Primitive, Round
+from minzone.model.primitives import Cylinder, Primitive, Round
 from minzone.readers.scan import Scan
 from minzone.segmentation.curved.traces import plane_normal
+from minzone.segmentation.samples import MIN_CIRCLE_POINTS
 
 _WIDEST = 0.6  # of the radius: a wider patch would flatten lobes
+_FEWEST_SCANNED = 1000  # fewer points in all may be a probe's hits
+_FEWEST_HITS = 150  # and so few of those on a feature cannot tell noise from form
 _SETTLED = ("afloat",)  # doubts that the medians settle: a lone point is noise, and a patch is not
 
 
@@ -31,14 +35,17 @@ class Surface:
 def denoised(scan: Scan, feature: MeasuredFeature, noun: str, options: Options) -> Surface:
     """As it is if that is not asked for, or if the points are a probe's, one trace, few or precise."""
     as_it_is = Surface(scan, feature)
-    is_a_surface = not feature.is_profile and not feature.hindrance and len(feature.inliers) >= 12
+    fewest = MIN_CIRCLE_POINTS if len(scan.points) >= _FEWEST_SCANNED else _FEWEST_HITS
+    is_a_surface = not feature.is_profile and not feature.hindrance and len(feature.inliers) >= fewest
     if not options.denoise or options.probe_radius or not is_a_surface:
         return as_it_is
     rows = np.sort(np.concatenate([feature.inliers, feature.doubtful_indices]))
     points, shape = scan.points.take(rows, axis=0), primitive_of(scan.points, feature, noun)
     deviations, outward = shape.radius * shape.deviations(points), shape.outward(points)
     widest = _WIDEST * shape.radius if isinstance(shape, Round) else np.inf
-    if (found := smoothed(points - deviations[:, None] * outward, deviations, widest)) is None:
+    places, raw = points - deviations[:, None] * outward, float(np.ptp(deviations))
+    deviations = deviations - _trend(shape, points, deviations)
+    if (found := smoothed(places, deviations, widest)) is None:
         return as_it_is
     kept = np.where(found.is_suspect, deviations, found.deviations)
     doubtful = {why: np.searchsorted(rows, own) for why, own in feature.doubtful.items()}
@@ -51,7 +58,6 @@ def denoised(scan: Scan, feature: MeasuredFeature, noun: str, options: Options) 
     doubtful["narrow"] = np.flatnonzero(found.is_suspect)
     inliers = np.delete(np.arange(len(rows)), np.concatenate([*doubtful.values()]))
     own = scan.some(rows, points + (kept - deviations)[:, None] * outward)
-    raw = float(np.ptp(deviations))
     return Surface(
         own,
         replace(
@@ -62,6 +68,17 @@ def denoised(scan: Scan, feature: MeasuredFeature, noun: str, options: Options) 
         ),
         Denoising(found.noise, found.width, raw),
     )
+
+
+def _trend(shape: Primitive, points: Floats, deviations: Floats) -> Floats:
+    """A wall's lean and taper, which medians would flatten by its ends."""
+    if not isinstance(shape, Cylinder):
+        return np.zeros(len(points))
+    around, along = shape.directions(points), shape.heights(points)[:, None]
+    design = np.hstack([np.ones_like(along), around, around * along, along])
+    some = fair_sample(points, 2000)
+    trend: Floats = design @ robust_solution(design[some], deviations[some])
+    return trend
 
 
 def primitive_of(points: Floats, feature: MeasuredFeature, noun: str) -> Primitive:

@@ -1,8 +1,8 @@
 """How far a least-squares fit may be from that of the whole, true surface.
 
 Three things move it. Noise does, and since a scanner's views share their errors, a feature counts as no more
-than 25 independent points. Form does: on a short arc an oval looks like a shift, and over a short length a bend
-looks like a tilt. So ovality, lobes, taper and bend are unknowns too, with a prior on their size.
+than 25 independent points. Form does: on a short arc an oval looks like a shift, and over a short length a
+bend looks like a tilt. So ovality, lobes, taper and bend are unknowns too, with a prior on their size.
 And the doubtful points do. Each gives `steps`: changes of the fit of about two standard deviations.
 """
 
@@ -11,9 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from minzone.evaluation.conditioning import parameters
-from minzone.geometry.arrays import Floats
+from minzone.geometry.arrays import Floats, Mask
 from minzone.geometry.axes import plane_axes
-from minzone.geometry.directions import lengths
+from minzone.geometry.directions import lengths, unit
+from minzone.geometry.neighbours import spacing_of
 from minzone.geometry.robust import robust_sigma
 from minzone.geometry.sampling import spread_indices
 from minzone.model.primitives import Cylinder, Plane, Primitive
@@ -27,7 +28,11 @@ class _Parameters:
     any_form: float = 0.25  # of the tolerance, where the points show that term or are too few to deny it
     usual_form: float = 0.04  # of the tolerance, where they do not
     seen_form: float = 0.1  # and no less than this of the form that they have
-    narrow: float = 0.85  # the length of the mean direction of an arc of 110°
+    shown: float = 3.0  # standard deviations, from which the points show a term
+    lobes: float = 0.3  # the usual size of three lobes, over that of an oval: machining leaves less of them
+    bend: float = 0.3  # and of a bend
+    footprint: float = 0.3  # of the spacing squared over the radius; from a simulated scanner
+    narrow: float = np.radians(100)  # an arc that is too short to deny any term
     lean: float = 0.05  # radians: the same for a tilt that the points do not show
     shared: float = 0.4  # of the noise: that of a shift which all the points share
     sample: int = 2000
@@ -41,16 +46,22 @@ class Uncertainty:
     """Rows of `steps` change a fit, and are independent of each other.
 
     Their columns are a growth of the radius; a shift along x, y and z; and for a wall or a face, what is
-    added to its direction, in x, y and z. `taper` has, for each, the growth for each length along the axis.
+    added to its direction, in x, y and z. `tapers` has, for each, the growth for each length along the axis,
+    and `taper` is the likeliest.
     """
 
     steps: Floats
     tapers: Floats
+    taper: float
     shape: Primitive
 
     def of_diameter(self, height: float = 0.0) -> float:
         """At this distance along the axis from the centre."""
         return 2 * float(lengths(self.steps[:, 0] + height * self.tapers))
+
+    @property
+    def is_tapered(self) -> bool:
+        return abs(self.taper) > float(lengths(self.tapers))
 
 
 def uncertainty_of(
@@ -74,16 +85,14 @@ def uncertainty_of(
         noise = _noise(shape, points, deviations, np.hstack([fitted, unseen]))
     error = max(noise, 1e-9 * shape.radius) * (len(points) / min(count, _UNCERTAINTY.independent)) ** 0.5
     design, known, form = np.hstack([fitted, unseen]) / error, fitted.shape[1], float(np.ptp(deviations))
-    for expected in (
-        _UNCERTAINTY.any_form * max(tolerance or 0.0, form),
-        max(_UNCERTAINTY.usual_form * (tolerance or 0.0), _UNCERTAINTY.seen_form * form),
-    ):
-        estimate, root = _posterior(
-            design, deviations / error, np.append(model.spreads(may_tilt), np.full(unseen.shape[1], expected))
-        )
-        is_shown = (np.abs(estimate) > _UNCERTAINTY.coverage * lengths(root.T))[known:].any()
-        if is_shown or lengths(shape.outward(points).mean(axis=0)) > _UNCERTAINTY.narrow:
-            break
+    wide = np.full(unseen.shape[1], _UNCERTAINTY.any_form * max(tolerance or 0.0, form))
+    usual = model.weights * max(_UNCERTAINTY.usual_form * (tolerance or 0.0), _UNCERTAINTY.seen_form * form)
+    estimate, root = _posterior(design, deviations / error, np.append(model.spreads(may_tilt), wide))
+    outward = shape.outward(points)
+    if np.quantile(outward @ unit(outward.mean(axis=0)), 0.01) < np.cos(_UNCERTAINTY.narrow / 2):
+        is_shown = (np.abs(estimate) > _UNCERTAINTY.shown * lengths(root.T))[known:]
+        expected = np.append(model.spreads(may_tilt), np.where(model.with_their_kind(is_shown), wide, usual))
+        estimate, root = _posterior(design, deviations / error, expected)
     rows = [_UNCERTAINTY.coverage * root, estimate[None]]
     if len(doubtful):
         own, others = fitted * model.spreads(may_tilt), model.columns(doubtful)[0] * model.spreads(may_tilt)
@@ -91,10 +100,15 @@ def uncertainty_of(
         pull = np.linalg.solve(gram, others.T @ (shape.radius * shape.deviations(doubtful)))
         rows.append(np.pad(pull * model.spreads(may_tilt), (0, unseen.shape[1]))[None])
     steps, tapers = model.steps(np.vstack(rows))
+    taper, tapers[len(root)] = float(tapers[len(root)]), 0.0
     if count > _UNCERTAINTY.independent:
-        shifts = _UNCERTAINTY.coverage * _UNCERTAINTY.shared * noise * np.eye(7)[1:4]
-        steps, tapers = np.vstack([steps, shifts]), np.append(tapers, np.zeros(3))
-    return Uncertainty(steps, tapers, shape)
+        shared = _UNCERTAINTY.coverage * _UNCERTAINTY.shared * noise * np.eye(7)[:4]
+        if not isinstance(shape, Plane):
+            # A pixel averages over its footprint, which makes a small radius smaller.
+            sag = spacing_of(points) ** 2 * len(points) / count / shape.radius
+            shared[0, 0] = np.hypot(shared[0, 0], min(_UNCERTAINTY.footprint * sag, 3 * noise))
+        steps, tapers = np.vstack([steps, shared]), np.append(tapers, np.zeros(4))
+    return Uncertainty(steps, tapers, taper, shape)
 
 
 def _posterior(design: Floats, values: Floats, spreads: Floats) -> tuple[Floats, Floats]:
@@ -148,6 +162,18 @@ class _Model:
         lobes = around * (2 * ovals[:, :1] + [-1, 1])  # three of them
         bends = around * (3 * along**2 - 1) / 2 * (self.high - self.low > 1e-3 * shape.radius)
         return np.hstack([ones, around, around * along]), np.hstack([along, ovals, lobes, bends])
+
+    @property
+    def weights(self) -> Floats:
+        """The usual size of each term of form, over that of an oval."""
+        if isinstance(self.shape, Cylinder):
+            return np.repeat([1.0, _UNCERTAINTY.lobes, _UNCERTAINTY.bend], [3, 2, 2])
+        return np.ones(0 if isinstance(self.shape, Plane) else 5)
+
+    def with_their_kind(self, terms: Mask) -> Mask:
+        """A taper stands alone, and so does a bend. On an arc, ovals and lobes look alike."""
+        kinds = np.array([0, 1, 1, 1, 1, 2, 2]) if isinstance(self.shape, Cylinder) else np.zeros(len(terms))
+        return np.isin(kinds, kinds[terms])
 
     def spreads(self, may_tilt: bool) -> Floats:
         """How large each of the fit's own unknowns could be, for all that is known without the points."""

@@ -33,4 +33,6 @@ def about_a_datum(
     value, whole = ranged(swing, found, *datums)
     of_datums = ranged(lambda *others: swing(found, *others), *datums)[1].most - value
     least = shown.least - (whole.most - value if is_coaxiality else of_datums)
-    return Range(max(least, whole.least - own_form, 0.0), max(shown.most + of_datums, whole.most))
+    return Range(
+        max(least, min(whole.least - own_form, shown.least), 0.0), max(shown.most + of_datums, whole.most)
+    )

@@ -27,7 +27,7 @@ def against_the_nominal(
     scan, shared, by_pose = scan.with_units(setup.scan_units), Shared(), list[list[list[Outcome]]]()
     with naming(scan.part.name):
         probe_radius = next(filter(None, (one.options.probe_radius for one in checks)), None)
-        poses = placements(scan, drawing, setup.pose, probe_radius)
+        poses = _showing_the_datums(placements(scan, drawing, setup.pose, probe_radius), drawing, setup)
         for placement in poses:
             scene = Scene(placement.scan, setup, Posed(placement, drawing, len(poses)), shared)
             by_pose.append([])
@@ -57,6 +57,12 @@ def comparison(scan: Scan, drawing: Drawing, options: Options) -> Compared:
         return compared(
             placements(cropped(scan, options), drawing, options.pose, options.probe_radius)[0], options
         )
+
+
+def _showing_the_datums(poses: list[Placement], drawing: Drawing, setup: Setup) -> list[Placement]:
+    """If the two sides of a part are alike, its datum is on the side that was scanned."""
+    specs = [spec for name in setup.datums for spec in drawing.by_name[name]] if poses[1:] else []
+    return [one for one in poses if all(map(one.shows, specs))] or poses
 
 
 def _with_the_whole_part(

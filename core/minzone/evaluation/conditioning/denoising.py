@@ -19,15 +19,16 @@ from minzone.geometry.sampling import spread_indices
 @dataclass(frozen=True)
 class _Parameters:
     scales: tuple[int, ...] = (5, 15, 41)  # points in a median
-    fewest: int = 30  # fewer points show no noise
+    fewest: int = 12  # fewer points show no noise
     precise: float = 0.01  # noise below this share of the form is left as it is
     significant: float = 4.5  # standard deviations of the difference between two scales
     patch_share: float = 0.1  # of a feature's points, that one median may take
     sheer: float = 8.0  # times what a wider median shows, from which a patch has no flanks
     lone: float = 6.0  # times the noise, from which a point is odd
     # In units of the noise, from simulated scans whose neighbours share a third of its variance:
+    shared: float = 1.3  # the whole, over what is left about a patch's own fit
     inflation: float = 4.5  # how much of the smoothed form may be noise
-    attenuation: float = 1.0  # how much form the smoothing may have taken
+    attenuation: float = 2.3  # how much form the smoothing may have taken
     resolution: float = 5.0  # the least form that can be told from none
 
 
@@ -66,6 +67,7 @@ def smoothed(places: Floats, deviations: Floats, widest: float) -> Smoothed | No
     away, near = tree.query(places[probes], min(_DENOISING.scales[-1], count))
     # Against a ring of eight, which a slope leaves level. The median of eight has a sixth of their variance.
     noise = robust_sigma(deviations[probes] - np.median(deviations[near[:, 1:9]], axis=1)) / 1.08
+    noise = min(noise, _DENOISING.shared * _about_quadrics(places, deviations, near[::4, :21]))
     low, high = np.quantile(deviations[probes], [0.01, 0.99])
     if noise <= _DENOISING.precise * (high - low):
         return None
@@ -81,14 +83,26 @@ def smoothed(places: Floats, deviations: Floats, widest: float) -> Smoothed | No
         # Form makes the scales differ everywhere, so what noise alone could do caps the measured spread.
         spread = min(robust_sigma(finer - medians[-1]), 1.6 * noise / scale**0.5)
         differs = np.abs(finer - surface) > _DENOISING.significant * spread
-        # A dent has flanks, so the wider median has seen something of it. Without them it may be flying pixels.
+        # A dent has flanks, which the wider median sees. Without them it may be flying pixels.
         is_narrow = differs & (
             np.abs(finer - medians[-1]) > _DENOISING.sheer * (np.abs(surface - medians[-1]) + noise)
         )
         is_narrow &= scale == _DENOISING.scales[0]
         surface[differs & ~is_narrow] = finer[differs & ~is_narrow]
+    # A clump of flying pixels must not carry a good point off with it.
+    surface = np.where(np.abs(surface) > np.abs(deviations) + _DENOISING.lone * noise, deviations, surface)
     is_suspect = is_narrow | _suspects(tree, deviations - surface, noise)
     return Smoothed(surface, is_suspect, noise, float(widths[scales[-1] - 1]))
+
+
+def _about_quadrics(places: Floats, deviations: Floats, near: Indices) -> float:
+    """The scatter about a quadric through each patch. Among uneven points, a median takes a slope for noise."""
+    arms = places[near] - places[near[:, :1]]
+    u, v = np.moveaxis(arms @ np.linalg.eigh(arms.transpose(0, 2, 1) @ arms)[1][..., -2:], -1, 0)
+    basis = np.linalg.qr(np.stack([np.ones_like(u), u, v, u * u, u * v, v * v], axis=-1))[0]
+    values = deviations[near][..., None]
+    residuals = values - basis @ (basis.transpose(0, 2, 1) @ values)
+    return float(robust_sigma(residuals.ravel()) / (1 - 6 / near.shape[1]) ** 0.5)
 
 
 def _medians(deviations: Floats, near: Indices, scales: list[int]) -> Floats:

@@ -11,6 +11,9 @@ from minzone.segmentation.nominal.assignment import Assignment
 @dataclass(frozen=True)
 class _Parameters:
     spacings: float = 2.0  # over which a scanner rounds an edge
+    strip: float = 0.5  # in spacings: where rounding shows most
+    straight: float = 0.01  # in spacings: how far from its line an edge that is not rounded may be
+    rounded: float = 0.06  # and the least that rounding moves a tenth of that strip's points
     broken_slope: float = 0.4  # from which a strip is a broken edge, and no bell mouth
     widest_break: float = 0.01  # of the part's size
     fewest: int = 8  # points that say how a strip lies
@@ -46,11 +49,28 @@ def margins(
         rows = np.flatnonzero(
             (beyond == face) & (clearances < by_face[face] + _MARGINS.widest_break * surface.size)
         )
+        if _is_sharp(clearances[rows] / assignment.spacing, deviations[rows], assignment):
+            by_face[face] -= (_MARGINS.spacings - _MARGINS.strip / 2) * assignment.spacing
+            continue
         by_face[face] += _break(
             clearances[rows] - by_face[face], (toward * deviations)[rows], assignment.spacing
         )
     in_margin: Mask = clearances < np.minimum(by_face, half_width / 2)[beyond]
     return in_margin
+
+
+def _is_sharp(clearances: Floats, deviations: Floats, assignment: Assignment) -> bool:
+    """Whether the surface runs straight on to the edge, as where nothing rounded it. `clearances` are in spacings."""
+    is_outer, is_inner = clearances < _MARGINS.strip, clearances > 2 * _MARGINS.strip
+    if min(is_outer.sum(), is_inner.sum()) < _MARGINS.fewest or np.ptp(clearances[is_inner]) < _MARGINS.strip:
+        return False
+    line = np.polyfit(clearances[is_inner], deviations[is_inner], 1)
+    off = np.abs(deviations - np.polyval(line, clearances))
+    outer, inner = np.quantile(off[is_outer], 0.9), np.quantile(off[is_inner], 0.9)
+    return bool(
+        outer
+        < min(1.5 * inner + _MARGINS.straight * assignment.spacing, _MARGINS.rounded * assignment.spacing)
+    )
 
 
 def _break(clearances: Floats, depths: Floats, step: float) -> float:

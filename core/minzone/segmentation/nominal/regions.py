@@ -7,6 +7,7 @@
 4. The one rule of `labelling` does the rest. No point is given up for being far off.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -52,6 +53,10 @@ class _Parameters:
     facing: float = 0.8  # the cosine between normals that agree
     neighbours: int = 12  # that give a point its normal
     sizes: tuple[float, float] = (0.4, 2.0)  # over the drawn one, between which a feature is the same
+    plainly_round: float = (
+        0.003  # in radii: the scatter of points that are a feature's though they are far off
+    )
+    rim: float = 0.3  # with a smaller share of its points clear of the margins, only its rim was scanned
     ring: float = 0.02  # in radii: points that span less along the axis are one section
     twin: float = 0.005  # of the part's size, by which features that a symmetry swaps may differ
 
@@ -60,7 +65,7 @@ _REGIONS = _Parameters()
 
 
 class Placement:
-    """A scan in one pose. `first` is the same scan in another, whose features are borrowed where they coincide."""
+    """A scan in one pose. `first` is the same scan in another, which lends the features that coincide."""
 
     def __init__(
         self, scan: Scan, catalogue: Catalogue, pose: Pose, offset: float, first: "Placement | None" = None
@@ -87,6 +92,12 @@ class Placement:
         if isinstance(feature := self._features[spec.faces], FeatureError):
             raise feature
         return feature
+
+    def shows(self, spec: FeatureSpec) -> bool:
+        """Whether the feature's place was scanned, whatever is there."""
+        with suppress(FeatureError):
+            self.feature(spec)
+        return not isinstance(self._features[spec.faces], UnseenError)
 
     def measured_rows(self) -> list[Indices]:
         """The points of the features that were asked for so far."""
@@ -119,7 +130,7 @@ class Placement:
 
     @cached_property
     def _samples(self) -> Samples | None:
-        """A coarse mesh has its vertices on edges, where they are no one face's. Samples of its triangles vote."""
+        """A coarse mesh has its vertices on edges, which are no one face's. So its triangles are sampled."""
         points, faces = self.scan.points, self.scan.faces
         some = None if faces is None else points[faces[:: len(faces) // 200_000 + 1]]
         return (
@@ -208,7 +219,9 @@ class _Region:
         }
         none = np.zeros(len(rows), dtype=bool)
         # A scanner rounds every edge. Other points of a margin count if they lie as the rest do.
-        is_rounded = assignment.spacing and (~in_margin & ~is_foreign).sum() >= 2 * self._fewest
+        # That goes for a sparse scan too, but not for one that has only the rim.
+        clear = int((~in_margin & ~is_foreign).sum())
+        is_rounded = assignment.spacing and not _REGIONS.rim * len(rows) < clear < self._fewest
         margin, maybe = (in_margin, none) if is_rounded else (none, in_margin)
         labels = label(Evidence(deviations, self._rates(points), is_foreign, margin, maybe, none, suspicions))
         if labels.inliers.sum() < self._fewest:
@@ -243,18 +256,22 @@ class _Region:
             assignment.belongings[rows] == Belonging.OWN
         )
         # A ball or shaft that is far out of place may look like a fixture, and a small one is mostly margin.
-        tries = is_own, *[is_clear] * bool(self._spec.diameter), is_over
-        if (chosen := next((one for one in tries if one.sum() >= self._fewest), None)) is None:
-            raise self.why_not()
-        points = self._points[: len(rows)][chosen]
-        if isinstance(drawn, Round):
-            grown = replace(drawn, radius=drawn.radius + self._outwards * assignment.offset)
-            actual: Primitive = _round_through(grown, points, assignment.noise)
-            if robust_sigma(actual.deviations(points)) > MAX_SCATTER + assignment.noise / drawn.radius:
-                raise self.why_not()
-        else:
-            actual = replace(plane_through(points, drawn.axis), radius=drawn.radius)
-        return actual, robust_sigma(self._deviations(points, actual)) + 1e-9 * assignment.surface.size
+        for chosen in (is_own, *[is_clear] * bool(self._spec.diameter), is_over):
+            if len(points := self._points[: len(rows)][chosen]) < self._fewest:
+                continue
+            actual: Primitive
+            if isinstance(drawn, Round):
+                grown = replace(drawn, radius=drawn.radius + self._outwards * assignment.offset)
+                actual = _round_through(grown, points, assignment.noise)
+            else:
+                actual = replace(plane_through(points, drawn.axis), radius=drawn.radius)
+            scatter = robust_sigma(self._deviations(points, actual))
+            allowed = _REGIONS.plainly_round if chosen is is_clear else MAX_SCATTER
+            if not self._spec.diameter or scatter <= allowed * actual.radius + assignment.noise:
+                return actual, scatter + 1e-9 * assignment.surface.size
+            if chosen is not is_clear:
+                break
+        raise self.why_not()
 
     @cached_property
     def _has_moved(self) -> bool:
@@ -267,7 +284,7 @@ class _Region:
         )
 
     def _on_the_drawing(self, points: Floats) -> tuple[Indices, Floats]:
-        """The samples and clearances of the places on the nominal that answer to these points' projections."""
+        """The samples and clearances of the places that `_on_the_nominal` gives."""
         surface = self._assignment.surface
         if not len(points):
             return np.empty(0, dtype=np.intp), np.empty(0)
@@ -299,7 +316,7 @@ class _Region:
         return rows[is_on], points[is_on]
 
     def _runs_on(self, points: Floats, is_open: Mask, is_on: Mask, samples: Indices) -> Mask:
-        """Which of the open points face as the feature does, and not as their own face, and are joined to it."""
+        """Which open points face as the feature does, not as their own face, and are joined to it."""
         places, link = points[is_open], 2.5 * self._assignment.spacing
         normals = patch_axes(points[nearest_in(tree_of(points), places, _REGIONS.neighbours)[1]])[1]
         ours, theirs = (
