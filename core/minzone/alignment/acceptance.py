@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minzone.alignment.best_fit import Fit
+from minzone.alignment.best_fit import Fit, projected
+from minzone.alignment.projection import Projections
 from minzone.alignment.reference import Reference
-from minzone.alignment.salience import salience
+from minzone.alignment.salience import OrientedPoints, salience
 from minzone.alignment.scan_samples import ScanSamples
 from minzone.geometry import motions
-from minzone.geometry.arrays import Floats, Indices, Mask
+from minzone.geometry.arrays import Floats, Mask
 from minzone.geometry.axes import plane_axes
 from minzone.geometry.directions import angles, lengths
 from minzone.geometry.neighbours import spacing_of, tree_of
@@ -90,15 +91,18 @@ def seen_share(fit: Fit, scan: ScanSamples, reference: Reference, offset: float)
 def evidence_for(fit: Fit, scan: ScanSamples, reference: Reference, count: int, offset: float) -> Evidence:
     """From the scan's first `count` samples. Unless it is sparse, only smooth ones count: the rest may fly."""
     surface, some = reference.surface, scan.oriented(count)
+    # What was taken for a table may be a face that is too long.
+    tables = [one.first(len(one.places) * len(some.places) // len(scan.places)) for one in scan.tables]
+    some = OrientedPoints(*map(np.concatenate, zip(some, *tables, strict=True)))
     points, normals = motions.moved(fit.motion, some.places), motions.turned(fit.motion, some.normals)
     weights, margin = salience(normals), _ACCEPTING.band * surface.size + offset
     is_kept = ((points > surface.bounds[0] - margin) & (points < surface.bounds[1] + margin)).all(axis=1)
     is_kept &= normals.any(axis=1)
     is_kept |= scan.is_sparse
     points, normals, weights = points[is_kept], normals[is_kept], weights[is_kept]
-    samples, deviations, _ = surface.project(points, offset=offset)
+    deviations = (found := projected(points, reference, offset)).deviations
     is_on = np.abs(deviations) < fit.tolerance
-    goes_on = _carries_on(points, normals, samples, np.abs(deviations), fit, reference, offset)
+    goes_on = _carries_on(points, normals, found, fit, reference, offset)
     # A fixture stands clear of the material, or outside the part's box. A probe touches only the part.
     frame, inset = reference.symmetries.frame, fit.tolerance - offset
     box, local = surface.samples.places[::8] @ frame.T, points @ frame.T
@@ -120,7 +124,9 @@ def evidence_for(fit: Fit, scan: ScanSamples, reference: Reference, count: int, 
 def _most_by_one_hole(points: Floats, weights: Floats, reference: Reference) -> float:
     """The greatest weight that lies within a radius of one hole's or boss's wall."""
     faces = reference.surface.nominal.faces
-    shapes = [faces[row].primitive for row in np.flatnonzero(reference.is_detail)] if len(points) else []
+    shapes = (
+        [faces[row].primitive for row in np.flatnonzero(reference.is_hole_or_boss)] if len(points) else []
+    )
     small = [one for one in shapes if isinstance(one, Round) and one.radius < reference.surface.size / 8]
     return max((float(weights @ (np.abs(one.deviations(points)) < 1)) for one in small), default=0.0)
 
@@ -128,15 +134,15 @@ def _most_by_one_hole(points: Floats, weights: Floats, reference: Reference) -> 
 def _carries_on(
     points: Floats,
     normals: Floats,
-    samples: Indices,
-    away: Floats,
+    found: Projections,
     fit: Fit,
     reference: Reference,
     offset: float,
 ) -> Mask:
     """Points on a seen face's surface, just beyond its edge; unless they lie all round it, as a table does."""
-    surface, faces = reference.surface, reference.surface.samples.faces[samples]
-    counts = np.bincount(faces[away < fit.tolerance], minlength=1)
+    surface, samples, away = reference.surface, found.samples, np.abs(found.deviations)
+    faces = surface.samples.faces[samples]
+    counts = np.bincount(faces[(away < fit.tolerance) & (found.clearances > 0)], minlength=1)
     rows = np.flatnonzero((away >= fit.tolerance) & (away < _ACCEPTING.band * surface.size))
     goes_on, within = (
         np.zeros(len(points), dtype=bool),

@@ -35,10 +35,11 @@ class _Parameters:
     thinly_seen: float = 0.2  # of the usual density of points
     doubted: float = 0.05  # the weight of what may not belong
     rejected: float = 1e-3  # and of what does not; it still holds what nothing else does
-    drift: float = 1e-3  # of the size, after which points are projected afresh
-    explained: float = 5.0  # residuals, within which a point counts for a pose; or `drift`, if that is more
+    drift: float = 2e-3  # of the size, after which points are projected afresh
+    explained: float = 5.0  # residuals, within which a point counts for a pose
+    tightest: float = 3e-4  # of the size, for that
     damping: float = 1e-5  # a shaft can turn freely, and should not
-    most_steps: int = 15
+    most_steps: int = 10
 
 
 _FITTING = _Parameters()
@@ -115,12 +116,12 @@ def best_fit(
 ) -> Fit | None:
     """From a pose that is nearly right; None if the scan is nowhere near. A fixed pose is only measured."""
     surface, size = reference.surface, reference.surface.size
-    noisiest, least_drift = min(scan.noise, _FITTING.noisiest * size), _FITTING.drift * size
+    noisiest = min(scan.noise, _FITTING.noisiest * size)
     noise, drift, move = noisiest, np.inf, 0.0
     for _ in range(_FITTING.most_steps):
         points = motions.moved(pose, strata.places)
-        if is_fresh := drift > max(least_drift, noise / 2):
-            (samples, deviations, clearances), drift = _projected(points, reference, offset), 0.0
+        if is_fresh := drift > max(_FITTING.drift * size, noise / 2):
+            (samples, deviations, clearances), drift = projected(points, reference, offset), 0.0
         tolerance = max(_FITTING.tolerance * size, _FITTING.outlier * noise)
         rows = np.flatnonzero((np.abs(deviations) < tolerance) & (clearances >= 0))
         if len(rows) < 6:
@@ -148,18 +149,22 @@ def best_fit(
     is_inlier[rows] = is_alike & is_clear
     # Four fifths, not half: both sides of a part that is a little too wide must count.
     residual = max(_quantile(np.abs(deviations[rows]), strata.weights[rows], 0.8) / 1.28, 1e-9 * size)
-    within, has_converged = max(_FITTING.explained * residual, least_drift), move < max(noise, least_drift)
+    within = max(_FITTING.explained * residual, _FITTING.tightest * size)
+    if drift > within / 2:  # by an edge, a point may have crossed to the next face
+        rows = np.flatnonzero((clearances < 2 * drift) & (np.abs(deviations) < tolerance))
+        samples[rows], deviations[rows], _ = surface.project(strata.places[rows], pose, offset)
+    has_converged = move < max(noise, _FITTING.drift * size)
     return Fit(
         pose, strata, samples, deviations, is_inlier, residual, noise, tolerance, within, has_converged
     )
 
 
-def _projected(points: Floats, reference: Reference, offset: float) -> Projections:
+def projected(points: Floats, reference: Reference, offset: float) -> Projections:
     """A point that fits its voxel's face as most do, well within the edges, needs no search among faces."""
     surface = reference.surface
     samples, deviations, clearances = surface.onto(points, surface.near_samples(points), within=0.0)
     away = np.abs(deviations := deviations - offset)
-    usual = min(3 * robust_sigma(away) + _FITTING.drift * surface.size / 2, 2 * _FITTING.drift * surface.size)
+    usual = min(3 * robust_sigma(away) + _FITTING.tightest * surface.size, _FITTING.drift * surface.size)
     rows = np.flatnonzero((away > usual) | (clearances < 2 * away))
     samples[rows], deviations[rows], clearances[rows] = surface.project(points[rows], offset=offset)
     return Projections(samples, deviations, clearances)
@@ -169,7 +174,9 @@ def _step(rates: Floats, heights: Floats, weights: Floats, faces: Indices, refer
     """A Gauss-Newton step, with the faces that are out of place left out."""
     counts = np.bincount(faces, weights, len(reference.areas))
     densities = counts / reference.areas
-    is_suspect = reference.is_detail | (densities < _FITTING.thinly_seen * _quantile(densities, counts, 0.5))
+    is_suspect = reference.is_hole_or_boss | (
+        densities < _FITTING.thinly_seen * _quantile(densities, counts, 0.5)
+    )
     trust = np.where(is_suspect, _FITTING.doubted, 1.0)
     for _ in range(3):
         weighted = rates * (weights * trust[faces])[:, None]

@@ -17,7 +17,7 @@ from minzone.geometry.directions import lengths
 @dataclass(frozen=True)
 class _Parameters:
     exact: float = 0.05  # the sine at which a motion leaves a plane, a cylinder or a sphere
-    faceted: float = 0.25  # and another face, whose normals are those of its facets
+    faceted: float = 0.4  # and another face, whose normals are those of its facets
     holding: float = 3e-3  # of the points must leave their faces; fewer may be strays
     moved: float = 0.05  # of a feature leaves itself, if it moves
 

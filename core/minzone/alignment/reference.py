@@ -8,7 +8,7 @@ import numpy as np
 from minzone.alignment.icp import Matcher
 from minzone.alignment.projection import NominalSurface
 from minzone.alignment.salience import OrientedPoints, by_salience
-from minzone.alignment.symmetries import Symmetries, symmetries_of
+from minzone.alignment.symmetries import Details, Symmetries, details_about, symmetries_of
 from minzone.alignment.voting import Voting
 from minzone.geometry.arrays import Floats, Mask
 from minzone.model.features import FeatureSpec
@@ -42,18 +42,23 @@ class Reference:
         ) / own.even
 
     @cached_property
-    def is_detail(self) -> Mask:
+    def is_hole_or_boss(self) -> Mask:
         """For each face, whether it is a hole or a small boss: those are placed in the rest of the part."""
         faces = self.surface.nominal.faces
         is_round = np.array([isinstance(face.primitive, Round) for face in faces])
-        is_detail: Mask = is_round & (
+        is_hole_or_boss: Mask = is_round & (
             np.array([bool(face.is_internal) for face in faces]) | (self.areas < _BODY)
         )
-        return is_detail
+        return is_hole_or_boss
 
     @cached_property
     def symmetries(self) -> Symmetries:
         return symmetries_of(self.coarse, self.areas)
+
+    @cached_property
+    def details(self) -> Details | None:
+        """Of a part that is mostly round, what is not."""
+        return self.symmetries.axis and details_about(self.symmetries.axis, self.surface)
 
     @cached_property
     def landmarks(self) -> Floats:

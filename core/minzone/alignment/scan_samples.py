@@ -45,6 +45,7 @@ class ScanSamples:
 
     places: Floats
     facet_normals: Floats | None = None
+    tables: tuple[OrientedPoints, ...] = ()  # that were set aside
     _known: list[Floats] = field(default_factory=list)
 
     @classmethod

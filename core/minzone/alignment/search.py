@@ -12,6 +12,7 @@ from minzone.alignment.hypotheses import EFFORTS, SPARSE_EFFORT, likely_poses, p
 from minzone.alignment.reference import Reference
 from minzone.alignment.rivals import Contest, is_mirrored
 from minzone.alignment.scan_samples import ScanSamples
+from minzone.alignment.tables import without_tables
 from minzone.errors import AlignmentError
 from minzone.geometry.arrays import Floats
 from minzone.model.notices import Notice
@@ -70,7 +71,7 @@ def align(
         if mode == "search" and not _SEARCH.sizes[0] < scale * sampled.size / size < _SEARCH.sizes[1]:
             continue
         try:
-            fits, seen, notices = run(Contest(sampled.scaled(scale), reference, offset))
+            fits, seen, notices = run(Contest(without_tables(sampled.scaled(scale), size), reference, offset))
         except AlignmentError as error:
             errors.append(error)
         else:

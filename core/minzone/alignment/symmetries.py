@@ -7,7 +7,7 @@ that is square to the largest faces, and the turns about the axes of that box an
 
 from dataclasses import dataclass
 from itertools import permutations, product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,9 +15,10 @@ from minzone.alignment.icp import Matcher, distinct
 from minzone.alignment.projection import NominalSurface
 from minzone.alignment.salience import OrientedPoints
 from minzone.geometry import motions
-from minzone.geometry.arrays import Floats
+from minzone.geometry.arrays import Floats, Mask
 from minzone.geometry.axes import plane_axes, principal_axes
-from minzone.geometry.directions import unit
+from minzone.geometry.directions import angles, lengths, unit
+from minzone.geometry.neighbours import tree_of
 from minzone.model.primitives import Cylinder, Plane
 
 BOX_TURNS = np.array(
@@ -36,6 +37,8 @@ class _Parameters:
     flip: float = 0.45  # of the area, that a flip keeps on the surface
     spin: float = 0.65  # and that a spin does
     folds: tuple[int, ...] = (3, 5, 7, 8)  # a part that is round, or regular, has one of these turns
+    across: float = 0.3  # the sine at which a turn takes a sample off its face
+    lopsided: float = 0.25  # of a face is so taken off, or is to one side, if it is not round
     cylinders: int = 3  # whose axes are tried
 
 
@@ -51,6 +54,19 @@ class Axis(NamedTuple):
 
     def spins(self, turns: Floats) -> Floats:
         return motions.about(self.point, motions.rotations(np.outer(turns, self.direction)))
+
+    def polar(self, points: Floats) -> tuple[Floats, Floats]:
+        """Each point's radius and height, and its turn."""
+        flat = (points - self.point) @ plane_axes(self.direction).T
+        return np.column_stack([lengths(flat), points @ self.direction]), angles(flat)
+
+
+class Details(NamedTuple):
+    """Which faces are not round about an axis; a tree of their samples' radii and heights, and their turns."""
+
+    is_detail: Mask
+    tree: Any
+    turns: Floats
 
 
 class Symmetries(NamedTuple):
@@ -78,6 +94,23 @@ def symmetries_of(matcher: Matcher, areas: Floats) -> Symmetries:
     return Symmetries(
         frame, flips[kept[scores[kept] > _SYMMETRY.flip]], _axis(matcher, areas, frame, centroid, some)
     )
+
+
+def details_about(axis: Axis, surface: NominalSurface) -> Details | None:
+    """A round face has its middle on the axis, and a turn slides it along itself. None if all are round."""
+    own = surface.samples
+    along = np.cross(axis.direction, own.places - axis.point)
+    is_across = np.abs(np.einsum("nd,nd->n", unit(along), own.normals)) > _SYMMETRY.across
+    counts = np.bincount(own.faces, minlength=len(surface.nominal.faces))
+    sums = np.column_stack([np.bincount(own.faces, each, len(counts)) for each in unit(along).T])
+    is_detail = (
+        np.maximum(lengths(sums), np.bincount(own.faces, is_across, len(counts)))
+        > _SYMMETRY.lopsided * counts
+    )
+    if not is_detail.any():
+        return None
+    profile, turns = axis.polar(own.places[is_detail[own.faces]])
+    return Details(is_detail, tree_of(profile), turns)
 
 
 def _frame(surface: NominalSurface, areas: Floats) -> Floats:
