@@ -11,9 +11,10 @@ import minzone
 from benchmarks.measure import at_most, best_times, row, table
 from minzone.alignment.search import align
 from minzone.model.options import Options
+from minzone.readers.nominals.mesh import mesh_nominal
 from minzone.readers.scan import load
-from minzone.segmentation.nominal.model import Nominal
 from tests import nominal_parts as parts
+from tests.alignment.aligning import reference_of
 from tests.conftest import SHARED
 
 CAD = SHARED / "reference/cad-meshes"
@@ -29,9 +30,7 @@ RIGHT = 0.003  # of the part's size
 @cache
 def prepared(name):
     mesh = PARTS[name]()
-    nominal = Nominal(load(mesh, Options()))
-    nominal.name("walls", "wall", Options(all=True))
-    return mesh, nominal
+    return mesh, reference_of(mesh_nominal(load(mesh, Options()).part))
 
 
 def with_open3d(points, mesh):

@@ -26,6 +26,7 @@ from minzone.model.primitives import Plane, Round
 class _Parameters:
     least_seen: float = 0.06  # of the nominal's surface
     most_at_odds: float = 0.15  # of the scan's salience, in and by the part
+    most_stray_hits: float = 0.04  # of a sparse scan's points
     most_carried_on: float = 0.04  # of the points on the part
     clear: float = 0.05  # of the nominal's size: a surface that far from the material may be a fixture
     band: float = 0.08  # of that size, beyond an edge, in which a face is seen to go on
@@ -52,17 +53,22 @@ class Evidence(NamedTuple):
     at_odds: float
     unexcused: float
     carried_on: float
+    is_sparse: bool
+
+    @property
+    def is_too_little(self) -> bool:
+        return self.seen < _ACCEPTING.least_seen
 
     @property
     def objection(self) -> str | None:
-        if self.seen < _ACCEPTING.least_seen:
+        if self.is_too_little:
             return (
                 f"this is not the nominal's part, or too little of it: at best it shows {100 * self.seen:.0f} % "
                 "of the nominal's surface"
             )
         if self.carried_on > _ACCEPTING.most_carried_on:
             return "this is not the nominal's part: its faces go on where the nominal's end"
-        if self.unexcused > _ACCEPTING.most_at_odds:
+        if self.unexcused > (_ACCEPTING.most_stray_hits if self.is_sparse else _ACCEPTING.most_at_odds):
             return (
                 f"this is not the nominal's part: in the best pose, {100 * self.at_odds:.0f} % of its shape is "
                 "at odds with it"
@@ -103,10 +109,12 @@ def evidence_for(fit: Fit, scan: ScanSamples, reference: Reference, count: int, 
     deviations = (found := projected(points, reference, offset)).deviations
     is_on = np.abs(deviations) < fit.tolerance
     goes_on = _carries_on(points, normals, found, fit, reference, offset)
+    # A vice's jaws carry on two parallel sides. A part that is too long carries on its broadest ones too.
+    if (is_aside := goes_on & ~_in_the_commonest_direction(normals, is_on)).any():
+        goes_on &= ~_in_the_commonest_direction(normals, is_aside)
     # A fixture stands clear of the material, or outside the part's box. A probe touches only the part.
-    frame, inset = reference.symmetries.frame, fit.tolerance - offset
-    box, local = surface.samples.places[::8] @ frame.T, points @ frame.T
-    is_within = ((local > box.min(axis=0) + inset) & (local < box.max(axis=0) - inset)).all(axis=1)
+    local, inset = points @ reference.frame.T, fit.tolerance - offset
+    is_within = ((local > reference.box[0] + inset) & (local < reference.box[1] - inset)).all(axis=1)
     is_clear = (
         deviations if surface.is_oriented else np.abs(deviations) / 2
     ) > _ACCEPTING.clear * surface.size
@@ -118,7 +126,16 @@ def evidence_for(fit: Fit, scan: ScanSamples, reference: Reference, count: int, 
         odd / whole,
         (odd - _most_by_one_hole(points[is_odd], weights[is_odd], reference)) / whole,
         float(goes_on.sum() / max(is_on.sum(), 1)),
+        scan.is_sparse,
     )
+
+
+def _in_the_commonest_direction(normals: Floats, among: Mask) -> Mask:
+    if not len(some := normals[among][:200]):
+        return among
+    commonest = some[(np.abs(some @ some.T) > _ACCEPTING.flat).sum(axis=1).argmax()]
+    is_along: Mask = np.abs(normals @ commonest) > _ACCEPTING.flat
+    return is_along
 
 
 def _most_by_one_hole(points: Floats, weights: Floats, reference: Reference) -> float:
@@ -155,7 +172,9 @@ def _carries_on(
         sample = np.full(len(rows), samples[np.argmax(faces == face)])
         heights, theirs = surface.heights(points[rows], sample, with_normals=True)
         is_level = np.abs(np.einsum("nd,nd->n", normals[rows], theirs)) > _ACCEPTING.facing
-        rest = rows[is_level & (np.abs(heights - offset) < within)]
+        is_level &= np.abs(heights - offset) < within
+        if not len(rest := rows[is_level]) or abs(np.median(heights[is_level]) - offset) > within / 2:
+            continue
         if isinstance(shape, Plane):
             around = angles((points[rest] - shape.center) @ plane_axes(shape.axis).T)
             if (
@@ -163,7 +182,7 @@ def _carries_on(
                 >= 0.8 * _ACCEPTING.sectors
             ):
                 continue
-        elif len(rest) and np.abs(normals[rest] @ normals[rest].T).mean() > _ACCEPTING.flat:
+        elif np.abs(normals[rest[:200]] @ normals[rest[:200]].T).mean() > _ACCEPTING.flat:
             continue  # a table that a round part lies on
         goes_on[rest] = True
     return goes_on

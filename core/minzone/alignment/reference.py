@@ -8,7 +8,7 @@ import numpy as np
 from minzone.alignment.icp import Matcher
 from minzone.alignment.projection import NominalSurface
 from minzone.alignment.salience import OrientedPoints, by_salience
-from minzone.alignment.symmetries import Details, Symmetries, details_about, symmetries_of
+from minzone.alignment.symmetries import Details, Symmetries, details_about, frame_of, symmetries_of
 from minzone.alignment.voting import Voting
 from minzone.geometry.arrays import Floats, Mask
 from minzone.model.features import FeatureSpec
@@ -52,8 +52,19 @@ class Reference:
         return is_hole_or_boss
 
     @cached_property
+    def frame(self) -> Floats:
+        """Rows that are square to the largest faces."""
+        return frame_of(self.surface, self.areas)
+
+    @cached_property
+    def box(self) -> Floats:
+        """The least and the greatest coordinates in that frame."""
+        local = self.frame @ self.surface.samples.places.T
+        return np.array([local.min(axis=1), local.max(axis=1)])
+
+    @cached_property
     def symmetries(self) -> Symmetries:
-        return symmetries_of(self.coarse, self.areas)
+        return symmetries_of(self.coarse, self.areas, self.frame, self.box.mean(axis=0) @ self.frame)
 
     @cached_property
     def details(self) -> Details | None:

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from minzone.alignment.best_fit import Fit, best_fit, stratified
+from minzone.alignment.freedom import changes_a_result, free_steps
 from minzone.alignment.hypotheses import fine_reaches
 from minzone.alignment.icp import distinct
 from minzone.alignment.reference import Reference
@@ -118,11 +119,15 @@ class Contest:
         poses = self._screened(leader, poses)
         ours, theirs = self._first_look(leader, poses)
         namings = _Namings(self.reference, leader.motion)
+        # A pose that could slide has ties without end, and will be refused unless another wins.
+        is_loose = changes_a_result(free_steps(leader, self.reference), self.reference)
         for row in np.argsort(ours - theirs, kind="stable"):
             if _exceeds(ours[row], theirs[row]):
                 continue
             matters = not is_mirrored(poses[row]) and (is_mirrored(leader.motion) or namings.add(poses[row]))
-            if (matters or _exceeds(theirs[row], ours[row])) and (fit := self.fitted(poses[row], leader)):
+            if ((matters and not is_loose) or _exceeds(theirs[row], ours[row])) and (
+                fit := self.fitted(poses[row], leader)
+            ):
                 yield fit
 
     def _screened(self, leader: Fit, poses: Floats) -> Floats:
@@ -146,11 +151,11 @@ class Contest:
         off = max(_RIVALRY.margin * within, _RIVALRY.rough * surface.size)
         own = self.reference.fine.distances(motions.moved(leader.motion, places), self.offset)
         is_on = leader.explains(within)
-        is_off = ~leader.explains(_RIVALRY.margin * within) & (own > within)
+        is_off = ~leader.explains(_RIVALRY.margin * within)
         theirs, witnesses = [], [np.empty((0, 3))]
         for pose in poses:
             away = self.reference.fine.distances(points := motions.moved(pose, places), self.offset)
-            theirs.append(int((is_off & (away < within)).sum()))
+            theirs.append(max(int((away[is_off] < within).sum() - (own[is_off] < within).sum()), 0))
             # Near an edge the table is wrong, so the farthest points are projected exactly.
             rows = np.flatnonzero(is_on & (away > off))
             witnesses.append(points[rows[np.argsort(-away[rows])[: _RIVALRY.witnesses + 2 * theirs[-1]]]])

@@ -70,6 +70,10 @@ class ScanSamples:
         return float(lengths(np.ptp(some @ principal_axes(some).T, axis=0)))
 
     @property
+    def thickness(self) -> float:
+        return float(np.ptp(self.places @ principal_axes(self.places[:2000])[2]))
+
+    @property
     def is_sparse(self) -> bool:
         return len(self.places) < _SAMPLING.sparse
 

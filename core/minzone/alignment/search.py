@@ -25,11 +25,13 @@ class _Parameters:
     sizes: tuple[float, float] = (0.25, 30.0)  # of a scan over its nominal: a piece, or all on a wide table
     notable: float = 0.02  # of the scan's shape at odds with the nominal: worth more effort, and a notice
     decisive: float = 0.3  # of the nominal seen: a smaller piece may fit where no symmetry would put it
+    flat: float = 0.02  # of the nominal's thickness
     nowhere_near: float = 0.02  # of the nominal seen, in a fixed pose
 
 
 _SEARCH = _Parameters()
 _ADVICE = "align it elsewhere and use --pose refine or --pose fixed"
+_SIDE = f"scan a side too, or {_ADVICE}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +61,7 @@ def align(
     The first of the `scales` at which the scan is this part is taken. "refine" starts from where the scan
     lies, and "fixed" leaves it there; both give one pose. The points lie `offset` outside the material.
     """
-    if len(scan.points) < (
-        _SEARCH.fewest if mode == "search" and scan.faces is None else 6 - 3 * (scan.faces is not None)
-    ):
+    if scan.faces is None and len(scan.points) < (_SEARCH.fewest if mode == "search" else 6):
         raise AlignmentError(f"{len(scan.points)} points are too few to align with the nominal")
     if offset and not reference.surface.is_oriented:
         raise AlignmentError("a probe's radius needs a nominal that shows which side the material is on")
@@ -91,6 +91,8 @@ _Found = tuple[list[Fit], float, tuple[Notice, ...]]
 def _searched(contest: Contest) -> _Found:
     scan, reference, offset = contest.scan, contest.reference, contest.offset
     ties, evidence = list[Fit](), None
+    if scan.thickness < _SEARCH.flat * np.ptp(reference.box, axis=0).min():
+        raise AlignmentError(f"the scan is flat, and shows too little of the part to fix its pose; {_SIDE}")
     for effort in (SPARSE_EFFORT,) if scan.is_sparse else EFFORTS:
         ties = contest.winners(likely_poses(scan, reference, effort, offset, [fit.motion for fit in ties]))
         evidence = evidence_for(ties[0], scan, reference, effort.normals, offset) if ties else None
@@ -105,7 +107,9 @@ def _searched(contest: Contest) -> _Found:
         raise AlignmentError(
             f"the scan shows too little shape to be aligned with the nominal, or is of another part; {_ADVICE}"
         )
-    notices = _accepted(ties[0], evidence, reference, f"scan a side too, or {_ADVICE}")
+    if evidence.is_too_little:
+        raise AlignmentError(f"{evidence.objection}; if it is the right part, {_ADVICE}")
+    notices = _accepted(ties[0], evidence, reference, _SIDE)
     if is_mirrored(ties[0].motion):
         raise AlignmentError(
             "this is a mirror image of the nominal: the part is of the other hand, or an axis was flipped"

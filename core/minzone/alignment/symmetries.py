@@ -70,21 +70,18 @@ class Details(NamedTuple):
 
 
 class Symmetries(NamedTuple):
-    """`frame` has the box's axes as rows, and `flips` are (k, 4, 4) motions."""
+    """`flips` are (k, 4, 4) motions."""
 
-    frame: Floats
     flips: Floats
     axis: Axis | None
 
 
-def symmetries_of(matcher: Matcher, areas: Floats) -> Symmetries:
-    """`areas` are those of the nominal's faces."""
+def symmetries_of(matcher: Matcher, areas: Floats, frame: Floats, middle: Floats) -> Symmetries:
+    """`areas` are those of the nominal's faces, and `frame` and `middle` those of its box."""
     surface, own = matcher.surface, matcher.surface.samples
     some = OrientedPoints(own.places, own.normals).first(_SYMMETRY.samples)
-    frame, centroid = _frame(surface, areas), own.places[: own.even].mean(axis=0)
+    centroid = own.places[: own.even].mean(axis=0)
     # A lug moves the middle of the box, and a pocket moves the centroid.
-    local = own.places[::4] @ frame.T
-    middle = (local.min(axis=0) + local.max(axis=0)) / 2 @ frame
     flips = np.concatenate(
         [motions.about(pivot, frame.T @ BOX_TURNS[1:] @ frame) for pivot in (middle, centroid)]
     )
@@ -92,7 +89,7 @@ def symmetries_of(matcher: Matcher, areas: Floats) -> Symmetries:
     flips, scores = matcher.icp(flips, some, _SYMMETRY.reaches)
     kept = distinct(flips, scores, some.places, surface.size / 25, len(flips))
     return Symmetries(
-        frame, flips[kept[scores[kept] > _SYMMETRY.flip]], _axis(matcher, areas, frame, centroid, some)
+        flips[kept[scores[kept] > _SYMMETRY.flip]], _axis(matcher, areas, frame, centroid, some)
     )
 
 
@@ -113,7 +110,7 @@ def details_about(axis: Axis, surface: NominalSurface) -> Details | None:
     return Details(is_detail, tree_of(profile), turns)
 
 
-def _frame(surface: NominalSurface, areas: Floats) -> Floats:
+def frame_of(surface: NominalSurface, areas: Floats) -> Floats:
     """The direction that most area is square to or turns about; then the next that is square to that."""
     shapes = [face.primitive for face in surface.nominal.faces]
     rows = [
