@@ -33,7 +33,7 @@ def test_a_shrunk_part_is_fitted_by_least_squares():
     ids=["a pattern", "one hole", "one hole far off", "one hole missing"],
 )
 def test_misplaced_holes_do_not_drag_the_pose(holes):
-    mesh, nominal = prepared("plate")
+    nominal = prepared("plate")[1]
     points, motion = scan(plate(holes), 0, 30_000)
     (pose,) = poses(points, nominal)
     assert shifts(pose, motion, nominal.landmarks).max() < 0.002

@@ -91,7 +91,7 @@ def test_one_view_with_noise_of_a_hundredth_of_the_size(has_table):
     assert misplacement(pose.motion, motion, mesh) < mesh.scale / 130
 
 
-@pytest.mark.parametrize("count, radius", [(110, 0.0), (110, 1.0), (20_000, 1.0)])
+@pytest.mark.parametrize(("count", "radius"), [(110, 0.0), (110, 1.0), (20_000, 1.0)])
 def test_a_probe_s_hits_and_centres(count, radius):
     mesh, nominal = prepared("plate")
     places, faces = trimesh.sample.sample_surface(mesh, count, seed=0)
@@ -144,7 +144,7 @@ def test_a_mirrored_part(reference):
     ],
     ids=["longer", "thicker", "other holes", "ball", "shaft"],
 )
-@pytest.mark.parametrize("mode, count", [("search", 30_000), ("search", 120), ("refine", 30_000)])
+@pytest.mark.parametrize(("mode", "count"), [("search", 30_000), ("search", 120), ("refine", 30_000)])
 @pytest.mark.long
 def test_a_wrong_part(make, mode, count):
     points, motion = scan(make(), 0, count)

@@ -63,15 +63,15 @@ class Evidence(NamedTuple):
     def objection(self) -> str | None:
         if self.is_too_little:
             return (
-                f"this is not the nominal's part, or too little of it: at best it shows {100 * self.seen:.0f} % "
-                "of the nominal's surface"
+                f"this is not the nominal's part, or too little of it: at best it shows "
+                f"{100 * self.seen:.0f} % of the nominal's surface"
             )
         if self.carried_on > _ACCEPTING.most_carried_on:
             return "this is not the nominal's part: its faces go on where the nominal's end"
         if self.unexcused > (_ACCEPTING.most_stray_hits if self.is_sparse else _ACCEPTING.most_at_odds):
             return (
-                f"this is not the nominal's part: in the best pose, {100 * self.at_odds:.0f} % of its shape is "
-                "at odds with it"
+                f"this is not the nominal's part: in the best pose, {100 * self.at_odds:.0f} % of its shape "
+                "is at odds with it"
             )
         return None
 
@@ -95,7 +95,7 @@ def seen_share(fit: Fit, scan: ScanSamples, reference: Reference, offset: float)
 
 
 def evidence_for(fit: Fit, scan: ScanSamples, reference: Reference, count: int, offset: float) -> Evidence:
-    """From the scan's first `count` samples. Unless it is sparse, only smooth ones count: the rest may fly."""
+    """From the scan's first `count` samples. Unless it is sparse, only those with normals count."""
     surface, some = reference.surface, scan.oriented(count)
     # What was taken for a table may be a face that is too long.
     tables = [one.first(len(one.places) * len(some.places) // len(scan.places)) for one in scan.tables]
@@ -156,10 +156,10 @@ def _carries_on(
     reference: Reference,
     offset: float,
 ) -> Mask:
-    """Points on a seen face's surface, just beyond its edge; unless they lie all round it, as a table does."""
+    """Points on a seen face's surface, just beyond its edge; unless they lie all round, as a table does."""
     surface, samples, away = reference.surface, found.samples, np.abs(found.deviations)
     faces = surface.samples.faces[samples]
-    counts = np.bincount(faces[(away < fit.tolerance) & (found.clearances > 0)], minlength=1)
+    counts = np.bincount(faces[(away < fit.tolerance) & (found.clearances > fit.tolerance)], minlength=1)
     rows = np.flatnonzero((away >= fit.tolerance) & (away < _ACCEPTING.band * surface.size))
     goes_on, within = (
         np.zeros(len(points), dtype=bool),
@@ -167,7 +167,8 @@ def _carries_on(
     )
     for face in np.argsort(-counts, kind="stable")[: _ACCEPTING.faces] if len(rows) else ():
         shape = surface.nominal.faces[face].primitive
-        if shape is None or counts[face] < max(counts.sum() / 50, 1):
+        # The face that a part stands on gets a few of the table's points, by its edges.
+        if shape is None or counts[face] <= counts.sum() * max(reference.areas[face] / 2, 0.02):
             continue
         sample = np.full(len(rows), samples[np.argmax(faces == face)])
         heights, theirs = surface.heights(points[rows], sample, with_normals=True)

@@ -3,7 +3,7 @@
 A robust loss on all residuals alike would cling to one corner of a part that has shrunk. So outliers are
 told face by face, and a face that is off as a whole pulls in full:
 
-- A point is an outlier if it is far from the rest of its own face's points: a burr, a fixture, a flying pixel.
+- A point is an outlier if it is far from its own face's other points: a burr, a fixture, a flying pixel.
 - A hole, a small boss, or a face with hardly any points is left out if it is off by several times as much as
   the rest of the part is. The rest is measured by leverage, so that a plate's narrow sides count.
 """
@@ -64,7 +64,7 @@ class Fit:
         noise: their scatter about each other.
         tolerance: how far off a point may be, and still be the part's.
         within: how far off one may be, and count for this pose against another.
-        is_inlier: whether a point is within the tolerance, like the rest of its face's, and clear of its edges.
+        is_inlier: whether a point is within the tolerance, like its face's others, and clear of its edges.
     """
 
     motion: Floats

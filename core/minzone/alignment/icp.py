@@ -65,7 +65,7 @@ class Matcher:
     def icp(
         self, poses: Floats, scan: OrientedPoints, reaches: Sequence[float], offset: float = 0.0
     ) -> tuple[Floats, Floats]:
-        """(k, 4, 4) poses after a step for each reach but the last, and their scores, from 0 to 1, within that.
+        """(k, 4, 4) poses after a step for each reach but the last, and their scores, up to 1, within that.
 
         A reach, the distance beyond which a point does not pull, is a share of the nominal's size.
         """

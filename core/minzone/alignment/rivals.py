@@ -94,7 +94,7 @@ class Contest:
         return []
 
     def naming_differently(self, ties: list[Fit]) -> list[Fit]:
-        """One for each way to name the features. Ties differ by symmetries, whose products give any others."""
+        """One for each way to name the features. Ties differ by symmetries, whose products give the rest."""
         best = ties[0]
         tried, kept = _Namings(self.reference, best.motion), _Namings(self.reference, best.motion)
         fits = [best, *(fit for fit in ties[1:] if tried.add(fit.motion) and kept.add(fit.motion))]
@@ -131,7 +131,7 @@ class Contest:
                 yield fit
 
     def _screened(self, leader: Fit, poses: Floats) -> Floats:
-        """With the leader's images under the nominal's symmetries; after ICP, those that score nearly as well."""
+        """With the leader's images under the symmetries; after ICP, those that score nearly as well."""
         reference, apart = self.reference, _RIVALRY.apart * self.reference.surface.size
         places = np.random.default_rng(0).permutation(leader.strata.places)[: _RIVALRY.points]
         some, reaches = OrientedPoints.without_normals(places), fine_reaches(self.scan, reference)

@@ -105,7 +105,8 @@ def _searched(contest: Contest) -> _Found:
             break
     if evidence is None:
         raise AlignmentError(
-            f"the scan shows too little shape to be aligned with the nominal, or is of another part; {_ADVICE}"
+            "the scan shows too little shape to be aligned with the nominal, or is of another part; "
+            + _ADVICE
         )
     if evidence.is_too_little:
         raise AlignmentError(f"{evidence.objection}; if it is the right part, {_ADVICE}")

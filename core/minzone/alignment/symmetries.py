@@ -46,7 +46,7 @@ _SYMMETRY = _Parameters()
 
 
 class Axis(NamedTuple):
-    """Of a part that is mostly round, or regular. `flips` are (k, 4, 4): no motion, and mirrors that keep it."""
+    """Of a part that is mostly round, or regular. `flips` are no motion, and the mirrors that keep it."""
 
     point: Floats
     direction: Floats
@@ -62,7 +62,7 @@ class Axis(NamedTuple):
 
 
 class Details(NamedTuple):
-    """Which faces are not round about an axis; a tree of their samples' radii and heights, and their turns."""
+    """The faces that are not round about an axis: a tree of their samples' radii and heights, and turns."""
 
     is_detail: Mask
     tree: Any
