@@ -33,7 +33,7 @@ class _Parameters:
     faces: int = 12  # the largest, that are so followed
     sectors: int = 16  # all of which a table fills
     flat: float = 0.95  # the mean cosine between the normals of what is flat
-    facing: float = 0.7  # the cosine between normals that agree
+    facing: float = 0.9  # the cosine between normals that agree
 
 
 _ACCEPTING = _Parameters()
