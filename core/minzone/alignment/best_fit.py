@@ -97,7 +97,7 @@ def stratified(pose: Floats, scan: ScanSamples, reference: Reference, offset: fl
     )
     strata = 2 * own.faces[near] + is_off
     counts = np.bincount(strata, minlength=1)
-    least = min(_FITTING.least_a_face, 2 * _FITTING.points // max(np.count_nonzero(counts), 1))
+    least = min(_FITTING.least_a_face, 2 * _FITTING.points // max(int(np.count_nonzero(counts)), 1))
     shares = np.sqrt(counts) / max(np.sqrt(counts).sum(), 1)
     quotas = np.minimum(counts, np.maximum(np.ceil(_FITTING.points * shares), least))
     order, ranks = np.argsort(strata, kind="stable"), np.empty(len(rows))
@@ -172,7 +172,7 @@ def projected(points: Floats, reference: Reference, offset: float) -> Projection
 
 def _step(rates: Floats, heights: Floats, weights: Floats, faces: Indices, reference: Reference) -> Floats:
     """A Gauss-Newton step, with the faces that are out of place left out."""
-    counts = np.bincount(faces, weights, len(reference.areas))
+    counts = np.bincount(faces, weights, len(reference.areas)).astype(float)
     densities = counts / reference.areas
     is_suspect = reference.is_hole_or_boss | (
         densities < _FITTING.thinly_seen * _quantile(densities, counts, 0.5)

@@ -30,8 +30,9 @@ def free_steps(fit: Fit, reference: Reference) -> Floats:
     surface, samples = reference.surface, fit.samples[fit.is_inlier]
     places = surface.samples.places[samples]
     rates = motions.rates(places, surface.normals(places, samples), reference.pivot, surface.size / 2)
-    steps: Floats = np.linalg.eigh(rates.T @ rates)[1].T
-    return steps[_leaves(steps, samples, reference).sum(axis=1) <= _FREEDOM.holding * len(samples)]
+    steps = np.linalg.eigh(rates.T @ rates)[1].T
+    free: Floats = steps[_leaves(steps, samples, reference).sum(axis=1) <= _FREEDOM.holding * len(samples)]
+    return free
 
 
 def changes_a_result(steps: Floats, reference: Reference) -> bool:

@@ -88,7 +88,8 @@ def likely_poses(
     )
     scores[np.linalg.det(poses) < 0] *= _MIRRORED
     kept = distinct(poses, scores, few.places, size / 50, effort.finalists)
-    return poses[kept[scores[kept] >= _NEARLY * scores.max()]]
+    likely: Floats = poses[kept[scores[kept] >= _NEARLY * scores.max()]]
+    return likely
 
 
 def pulled_in(pose: Floats, scan: ScanSamples, reference: Reference, offset: float) -> Floats:

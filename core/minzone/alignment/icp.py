@@ -96,7 +96,8 @@ class Matcher:
         near, own = self.nearest(points), self.surface.samples
         arms = points - own.places.take(near, axis=0)
         heights = np.einsum("nd,nd->n", arms, own.normals.take(near, axis=0))
-        return np.maximum(np.abs(heights - offset), lengths(arms) - self.slack - offset)
+        away: Floats = np.maximum(np.abs(heights - offset), lengths(arms) - self.slack - offset)
+        return away
 
     def _matches(
         self, poses: Floats, scan: OrientedPoints, reach: float, offset: float

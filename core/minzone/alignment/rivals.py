@@ -143,7 +143,7 @@ class Contest:
         poses, scores = reference.fine.icp(poses, some, reaches, self.offset)
         is_near, scores[0] = scores >= _RIVALRY.nearly * scores[0], np.inf
         poses, scores = poses[is_near], scores[is_near]
-        return poses[distinct(poses, scores, places, apart, _RIVALRY.most + 1)[1:]]
+        return poses.take(distinct(poses, scores, places, apart, _RIVALRY.most + 1)[1:], axis=0)
 
     def _first_look(self, leader: Fit, poses: Floats) -> tuple[Indices, Indices]:
         """For each pose, about how many points only the leader explains, and how many only it does."""
@@ -152,7 +152,7 @@ class Contest:
         own = self.reference.fine.distances(motions.moved(leader.motion, places), self.offset)
         is_on = leader.explains(within)
         is_off = ~leader.explains(_RIVALRY.margin * within)
-        theirs, witnesses = [], [np.empty((0, 3))]
+        theirs, witnesses = [], [places[:0]]
         for pose in poses:
             away = self.reference.fine.distances(points := motions.moved(pose, places), self.offset)
             theirs.append(max(int((away[is_off] < within).sum() - (own[is_off] < within).sum()), 0))

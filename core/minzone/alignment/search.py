@@ -25,6 +25,7 @@ class _Parameters:
     sizes: tuple[float, float] = (0.25, 30.0)  # of a scan over its nominal: a piece, or all on a wide table
     notable: float = 0.02  # of the scan's shape at odds with the nominal: worth more effort, and a notice
     decisive: float = 0.3  # of the nominal seen: a smaller piece may fit where no symmetry would put it
+    blurred: float = 0.02  # of the nominal's size: in a looser fit, a wrong pose may show nothing at odds
     flat: float = 0.02  # of the nominal's thickness
     nowhere_near: float = 0.02  # of the nominal seen, in a fixed pose
 
@@ -98,6 +99,7 @@ def _searched(contest: Contest) -> _Found:
         evidence = evidence_for(ties[0], scan, reference, effort.normals, offset) if ties else None
         if (
             evidence
+            and ties[0].within < _SEARCH.blurred * reference.surface.size
             and evidence.seen > _SEARCH.decisive
             and evidence.at_odds < _SEARCH.notable
             and not is_mirrored(ties[0].motion)

@@ -99,7 +99,9 @@ def details_about(axis: Axis, surface: NominalSurface) -> Details | None:
     along = np.cross(axis.direction, own.places - axis.point)
     is_across = np.abs(np.einsum("nd,nd->n", unit(along), own.normals)) > _SYMMETRY.across
     counts = np.bincount(own.faces, minlength=len(surface.nominal.faces))
-    sums = np.column_stack([np.bincount(own.faces, each, len(counts)) for each in unit(along).T])
+    sums = np.column_stack([np.bincount(own.faces, each, len(counts)) for each in unit(along).T]).astype(
+        float
+    )
     is_detail = (
         np.maximum(lengths(sums), np.bincount(own.faces, is_across, len(counts)))
         > _SYMMETRY.lopsided * counts
