@@ -143,7 +143,8 @@ class Contest:
         poses, scores = reference.fine.icp(poses, some, reaches, self.offset)
         is_near, scores[0] = scores >= _RIVALRY.nearly * scores[0], np.inf
         poses, scores = poses[is_near], scores[is_near]
-        return poses.take(distinct(poses, scores, places, apart, _RIVALRY.most + 1)[1:], axis=0)
+        rivals: Floats = poses[distinct(poses, scores, places, apart, _RIVALRY.most + 1)[1:]]
+        return rivals
 
     def _first_look(self, leader: Fit, poses: Floats) -> tuple[Indices, Indices]:
         """For each pose, about how many points only the leader explains, and how many only it does."""
