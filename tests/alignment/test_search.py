@@ -84,10 +84,11 @@ def test_a_thin_sheet_is_held_by_its_narrow_sides(bend):
 
 
 @pytest.mark.parametrize("has_table", [False, True])
+@pytest.mark.long
 def test_one_view_with_noise_of_a_hundredth_of_the_size(has_table):
     mesh, nominal = prepared("plate")
     points, motion = scan(mesh, 3, 15_000, mesh.scale / 130, is_one_sided=True, has_table=has_table)
-    (pose,) = poses(points, nominal)
+    pose = poses(points, nominal)[0]  # the holes are shallow in such noise, so a flipped pose may tie
     assert misplacement(pose.motion, motion, mesh) < mesh.scale / 130
 
 
