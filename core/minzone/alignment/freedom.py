@@ -17,7 +17,7 @@ from minzone.geometry.directions import lengths
 @dataclass(frozen=True)
 class _Parameters:
     exact: float = 0.05  # the sine at which a motion leaves a plane, a cylinder or a sphere
-    faceted: float = 0.25  # and another face, whose normals are those of its facets
+    faceted: float = 0.4  # and another face, whose normals are those of its facets
     holding: float = 3e-3  # of the points must leave their faces; fewer may be strays
     moved: float = 0.05  # of a feature leaves itself, if it moves
 
@@ -30,8 +30,9 @@ def free_steps(fit: Fit, reference: Reference) -> Floats:
     surface, samples = reference.surface, fit.samples[fit.is_inlier]
     places = surface.samples.places[samples]
     rates = motions.rates(places, surface.normals(places, samples), reference.pivot, surface.size / 2)
-    steps: Floats = np.linalg.eigh(rates.T @ rates)[1].T
-    return steps[_leaves(steps, samples, reference).sum(axis=1) <= _FREEDOM.holding * len(samples)]
+    steps = np.linalg.eigh(rates.T @ rates)[1].T
+    free: Floats = steps[_leaves(steps, samples, reference).sum(axis=1) <= _FREEDOM.holding * len(samples)]
+    return free
 
 
 def changes_a_result(steps: Floats, reference: Reference) -> bool:
