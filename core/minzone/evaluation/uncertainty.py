@@ -27,7 +27,7 @@ class _Parameters:
     # The standard deviation of each term of form:
     any_form: float = 0.25  # of the tolerance, where the points show that term or are too few to deny it
     usual_form: float = 0.04  # of the tolerance, where they do not
-    seen_form: float = 0.1  # and no less than this of the form that they have
+    seen_form: float = 0.07  # and no less than this of the form that they have
     shown: float = 3.0  # standard deviations, from which the points show a term
     lobes: float = 0.3  # the usual size of three lobes, over that of an oval: machining leaves less of them
     bend: float = 0.3  # and of a bend
@@ -35,6 +35,7 @@ class _Parameters:
     narrow: float = np.radians(100)  # an arc that is too short to deny any term
     lean: float = 0.05  # radians: the same for a tilt that the points do not show
     shared: float = 0.4  # of the noise: that of a shift which all the points share
+    exact: float = 1e-9  # in radii: the noise that points without any are given
     sample: int = 2000
 
 
@@ -57,7 +58,8 @@ class Uncertainty:
 
     def of_diameter(self, height: float = 0.0) -> float:
         """At this distance along the axis from the centre."""
-        return 2 * float(lengths(self.steps[:, 0] + height * self.tapers))
+        band = 2 * float(lengths(self.steps[:, 0] + height * self.tapers))
+        return band if band > 10 * _UNCERTAINTY.exact * self.shape.radius else 0.0
 
     @property
     def is_tapered(self) -> bool:
@@ -83,7 +85,7 @@ def uncertainty_of(
     (fitted, unseen), deviations = model.columns(points), shape.radius * shape.deviations(points)
     if noise is None:
         noise = _noise(shape, points, deviations, np.hstack([fitted, unseen]))
-    error = max(noise, 1e-9 * shape.radius) * (len(points) / min(count, _UNCERTAINTY.independent)) ** 0.5
+    error = max(noise, _UNCERTAINTY.exact * shape.radius) * (len(points) / min(count, _UNCERTAINTY.independent)) ** 0.5
     design, known, form = np.hstack([fitted, unseen]) / error, fitted.shape[1], float(np.ptp(deviations))
     wide = np.full(unseen.shape[1], _UNCERTAINTY.any_form * max(tolerance or 0.0, form))
     usual = model.weights * max(_UNCERTAINTY.usual_form * (tolerance or 0.0), _UNCERTAINTY.seen_form * form)
