@@ -3,7 +3,7 @@
 A robust loss on all residuals alike would cling to one corner of a part that has shrunk. So outliers are
 told face by face, and a face that is off as a whole pulls in full:
 
-- A point is an outlier if it is far from the rest of its own face's points: a burr, a fixture, a flying pixel.
+- A point is an outlier if it is far from its own face's other points: a burr, a fixture, a flying pixel.
 - A hole, a small boss, or a face with hardly any points is left out if it is off by several times as much as
   the rest of the part is. The rest is measured by leverage, so that a plate's narrow sides count.
 """
@@ -35,10 +35,11 @@ class _Parameters:
     thinly_seen: float = 0.2  # of the usual density of points
     doubted: float = 0.05  # the weight of what may not belong
     rejected: float = 1e-3  # and of what does not; it still holds what nothing else does
-    drift: float = 1e-3  # of the size, after which points are projected afresh
-    explained: float = 5.0  # residuals, within which a point counts for a pose; or `drift`, if that is more
+    drift: float = 2e-3  # of the size, after which points are projected afresh
+    explained: float = 5.0  # residuals, within which a point counts for a pose
+    tightest: float = 3e-4  # of the size, for that
     damping: float = 1e-5  # a shaft can turn freely, and should not
-    most_steps: int = 15
+    most_steps: int = 10
 
 
 _FITTING = _Parameters()
@@ -63,7 +64,7 @@ class Fit:
         noise: their scatter about each other.
         tolerance: how far off a point may be, and still be the part's.
         within: how far off one may be, and count for this pose against another.
-        is_inlier: whether a point is within the tolerance, like the rest of its face's, and clear of its edges.
+        is_inlier: whether a point is within the tolerance, like its face's others, and clear of its edges.
     """
 
     motion: Floats
@@ -96,7 +97,7 @@ def stratified(pose: Floats, scan: ScanSamples, reference: Reference, offset: fl
     )
     strata = 2 * own.faces[near] + is_off
     counts = np.bincount(strata, minlength=1)
-    least = min(_FITTING.least_a_face, 2 * _FITTING.points // max(np.count_nonzero(counts), 1))
+    least = min(_FITTING.least_a_face, 2 * _FITTING.points // max(int(np.count_nonzero(counts)), 1))
     shares = np.sqrt(counts) / max(np.sqrt(counts).sum(), 1)
     quotas = np.minimum(counts, np.maximum(np.ceil(_FITTING.points * shares), least))
     order, ranks = np.argsort(strata, kind="stable"), np.empty(len(rows))
@@ -115,12 +116,12 @@ def best_fit(
 ) -> Fit | None:
     """From a pose that is nearly right; None if the scan is nowhere near. A fixed pose is only measured."""
     surface, size = reference.surface, reference.surface.size
-    noisiest, least_drift = min(scan.noise, _FITTING.noisiest * size), _FITTING.drift * size
+    noisiest = min(scan.noise, _FITTING.noisiest * size)
     noise, drift, move = noisiest, np.inf, 0.0
     for _ in range(_FITTING.most_steps):
         points = motions.moved(pose, strata.places)
-        if is_fresh := drift > max(least_drift, noise / 2):
-            (samples, deviations, clearances), drift = _projected(points, reference, offset), 0.0
+        if is_fresh := drift > max(_FITTING.drift * size, noise / 2):
+            (samples, deviations, clearances), drift = projected(points, reference, offset), 0.0
         tolerance = max(_FITTING.tolerance * size, _FITTING.outlier * noise)
         rows = np.flatnonzero((np.abs(deviations) < tolerance) & (clearances >= 0))
         if len(rows) < 6:
@@ -148,18 +149,22 @@ def best_fit(
     is_inlier[rows] = is_alike & is_clear
     # Four fifths, not half: both sides of a part that is a little too wide must count.
     residual = max(_quantile(np.abs(deviations[rows]), strata.weights[rows], 0.8) / 1.28, 1e-9 * size)
-    within, has_converged = max(_FITTING.explained * residual, least_drift), move < max(noise, least_drift)
+    within = max(_FITTING.explained * residual, _FITTING.tightest * size)
+    if drift > within / 2:  # by an edge, a point may have crossed to the next face
+        rows = np.flatnonzero((clearances < 2 * drift) & (np.abs(deviations) < tolerance))
+        samples[rows], deviations[rows], _ = surface.project(strata.places[rows], pose, offset)
+    has_converged = move < max(noise, _FITTING.drift * size)
     return Fit(
         pose, strata, samples, deviations, is_inlier, residual, noise, tolerance, within, has_converged
     )
 
 
-def _projected(points: Floats, reference: Reference, offset: float) -> Projections:
+def projected(points: Floats, reference: Reference, offset: float) -> Projections:
     """A point that fits its voxel's face as most do, well within the edges, needs no search among faces."""
     surface = reference.surface
     samples, deviations, clearances = surface.onto(points, surface.near_samples(points), within=0.0)
     away = np.abs(deviations := deviations - offset)
-    usual = min(3 * robust_sigma(away) + _FITTING.drift * surface.size / 2, 2 * _FITTING.drift * surface.size)
+    usual = min(3 * robust_sigma(away) + _FITTING.tightest * surface.size, _FITTING.drift * surface.size)
     rows = np.flatnonzero((away > usual) | (clearances < 2 * away))
     samples[rows], deviations[rows], clearances[rows] = surface.project(points[rows], offset=offset)
     return Projections(samples, deviations, clearances)
@@ -167,9 +172,11 @@ def _projected(points: Floats, reference: Reference, offset: float) -> Projectio
 
 def _step(rates: Floats, heights: Floats, weights: Floats, faces: Indices, reference: Reference) -> Floats:
     """A Gauss-Newton step, with the faces that are out of place left out."""
-    counts = np.bincount(faces, weights, len(reference.areas))
+    counts = np.bincount(faces, weights, len(reference.areas)).astype(float)
     densities = counts / reference.areas
-    is_suspect = reference.is_detail | (densities < _FITTING.thinly_seen * _quantile(densities, counts, 0.5))
+    is_suspect = reference.is_hole_or_boss | (
+        densities < _FITTING.thinly_seen * _quantile(densities, counts, 0.5)
+    )
     trust = np.where(is_suspect, _FITTING.doubted, 1.0)
     for _ in range(3):
         weighted = rates * (weights * trust[faces])[:, None]

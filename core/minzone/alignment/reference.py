@@ -8,7 +8,7 @@ import numpy as np
 from minzone.alignment.icp import Matcher
 from minzone.alignment.projection import NominalSurface
 from minzone.alignment.salience import OrientedPoints, by_salience
-from minzone.alignment.symmetries import Symmetries, symmetries_of
+from minzone.alignment.symmetries import Details, Symmetries, details_about, frame_of, symmetries_of
 from minzone.alignment.voting import Voting
 from minzone.geometry.arrays import Floats, Mask
 from minzone.model.features import FeatureSpec
@@ -42,18 +42,34 @@ class Reference:
         ) / own.even
 
     @cached_property
-    def is_detail(self) -> Mask:
+    def is_hole_or_boss(self) -> Mask:
         """For each face, whether it is a hole or a small boss: those are placed in the rest of the part."""
         faces = self.surface.nominal.faces
         is_round = np.array([isinstance(face.primitive, Round) for face in faces])
-        is_detail: Mask = is_round & (
+        is_hole_or_boss: Mask = is_round & (
             np.array([bool(face.is_internal) for face in faces]) | (self.areas < _BODY)
         )
-        return is_detail
+        return is_hole_or_boss
+
+    @cached_property
+    def frame(self) -> Floats:
+        """Rows that are square to the largest faces."""
+        return frame_of(self.surface, self.areas)
+
+    @cached_property
+    def box(self) -> Floats:
+        """The least and the greatest coordinates in that frame."""
+        local = self.frame @ self.surface.samples.places.T
+        return np.array([local.min(axis=1), local.max(axis=1)])
 
     @cached_property
     def symmetries(self) -> Symmetries:
-        return symmetries_of(self.coarse, self.areas)
+        return symmetries_of(self.coarse, self.areas, self.frame, self.box.mean(axis=0) @ self.frame)
+
+    @cached_property
+    def details(self) -> Details | None:
+        """Of a part that is mostly round, what is not."""
+        return self.symmetries.axis and details_about(self.symmetries.axis, self.surface)
 
     @cached_property
     def landmarks(self) -> Floats:

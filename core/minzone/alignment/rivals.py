@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from minzone.alignment.best_fit import Fit, best_fit, stratified
+from minzone.alignment.freedom import changes_a_result, free_steps
 from minzone.alignment.hypotheses import fine_reaches
 from minzone.alignment.icp import distinct
 from minzone.alignment.reference import Reference
@@ -93,7 +94,7 @@ class Contest:
         return []
 
     def naming_differently(self, ties: list[Fit]) -> list[Fit]:
-        """One for each way to name the features. Ties differ by symmetries, whose products give any others."""
+        """One for each way to name the features. Ties differ by symmetries, whose products give the rest."""
         best = ties[0]
         tried, kept = _Namings(self.reference, best.motion), _Namings(self.reference, best.motion)
         fits = [best, *(fit for fit in ties[1:] if tried.add(fit.motion) and kept.add(fit.motion))]
@@ -118,15 +119,19 @@ class Contest:
         poses = self._screened(leader, poses)
         ours, theirs = self._first_look(leader, poses)
         namings = _Namings(self.reference, leader.motion)
+        # A pose that could slide has ties without end, and will be refused unless another wins.
+        is_loose = changes_a_result(free_steps(leader, self.reference), self.reference)
         for row in np.argsort(ours - theirs, kind="stable"):
             if _exceeds(ours[row], theirs[row]):
                 continue
             matters = not is_mirrored(poses[row]) and (is_mirrored(leader.motion) or namings.add(poses[row]))
-            if (matters or _exceeds(theirs[row], ours[row])) and (fit := self.fitted(poses[row], leader)):
+            if ((matters and not is_loose) or _exceeds(theirs[row], ours[row])) and (
+                fit := self.fitted(poses[row], leader)
+            ):
                 yield fit
 
     def _screened(self, leader: Fit, poses: Floats) -> Floats:
-        """With the leader's images under the nominal's symmetries; after ICP, those that score nearly as well."""
+        """With the leader's images under the symmetries; after ICP, those that score nearly as well."""
         reference, apart = self.reference, _RIVALRY.apart * self.reference.surface.size
         places = np.random.default_rng(0).permutation(leader.strata.places)[: _RIVALRY.points]
         some, reaches = OrientedPoints.without_normals(places), fine_reaches(self.scan, reference)
@@ -138,7 +143,8 @@ class Contest:
         poses, scores = reference.fine.icp(poses, some, reaches, self.offset)
         is_near, scores[0] = scores >= _RIVALRY.nearly * scores[0], np.inf
         poses, scores = poses[is_near], scores[is_near]
-        return poses[distinct(poses, scores, places, apart, _RIVALRY.most + 1)[1:]]
+        rivals: Floats = poses[distinct(poses, scores, places, apart, _RIVALRY.most + 1)[1:]]
+        return rivals
 
     def _first_look(self, leader: Fit, poses: Floats) -> tuple[Indices, Indices]:
         """For each pose, about how many points only the leader explains, and how many only it does."""
@@ -146,11 +152,11 @@ class Contest:
         off = max(_RIVALRY.margin * within, _RIVALRY.rough * surface.size)
         own = self.reference.fine.distances(motions.moved(leader.motion, places), self.offset)
         is_on = leader.explains(within)
-        is_off = ~leader.explains(_RIVALRY.margin * within) & (own > within)
-        theirs, witnesses = [], [np.empty((0, 3))]
+        is_off = ~leader.explains(_RIVALRY.margin * within)
+        theirs, witnesses = [], [places[:0]]
         for pose in poses:
             away = self.reference.fine.distances(points := motions.moved(pose, places), self.offset)
-            theirs.append(int((is_off & (away < within)).sum()))
+            theirs.append(max(int((away[is_off] < within).sum() - (own[is_off] < within).sum()), 0))
             # Near an edge the table is wrong, so the farthest points are projected exactly.
             rows = np.flatnonzero(is_on & (away > off))
             witnesses.append(points[rows[np.argsort(-away[rows])[: _RIVALRY.witnesses + 2 * theirs[-1]]]])

@@ -7,7 +7,7 @@ that is square to the largest faces, and the turns about the axes of that box an
 
 from dataclasses import dataclass
 from itertools import permutations, product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,9 +15,10 @@ from minzone.alignment.icp import Matcher, distinct
 from minzone.alignment.projection import NominalSurface
 from minzone.alignment.salience import OrientedPoints
 from minzone.geometry import motions
-from minzone.geometry.arrays import Floats
+from minzone.geometry.arrays import Floats, Mask
 from minzone.geometry.axes import plane_axes, principal_axes
-from minzone.geometry.directions import unit
+from minzone.geometry.directions import angles, lengths, unit
+from minzone.geometry.neighbours import tree_of
 from minzone.model.primitives import Cylinder, Plane
 
 BOX_TURNS = np.array(
@@ -36,6 +37,8 @@ class _Parameters:
     flip: float = 0.45  # of the area, that a flip keeps on the surface
     spin: float = 0.65  # and that a spin does
     folds: tuple[int, ...] = (3, 5, 7, 8)  # a part that is round, or regular, has one of these turns
+    across: float = 0.3  # the sine at which a turn takes a sample off its face
+    lopsided: float = 0.25  # of a face is so taken off, or is to one side, if it is not round
     cylinders: int = 3  # whose axes are tried
 
 
@@ -43,7 +46,7 @@ _SYMMETRY = _Parameters()
 
 
 class Axis(NamedTuple):
-    """Of a part that is mostly round, or regular. `flips` are (k, 4, 4): no motion, and mirrors that keep it."""
+    """Of a part that is mostly round, or regular. `flips` are no motion, and the mirrors that keep it."""
 
     point: Floats
     direction: Floats
@@ -52,23 +55,33 @@ class Axis(NamedTuple):
     def spins(self, turns: Floats) -> Floats:
         return motions.about(self.point, motions.rotations(np.outer(turns, self.direction)))
 
+    def polar(self, points: Floats) -> tuple[Floats, Floats]:
+        """Each point's radius and height, and its turn."""
+        flat = (points - self.point) @ plane_axes(self.direction).T
+        return np.column_stack([lengths(flat), points @ self.direction]), angles(flat)
+
+
+class Details(NamedTuple):
+    """The faces that are not round about an axis: a tree of their samples' radii and heights, and turns."""
+
+    is_detail: Mask
+    tree: Any
+    turns: Floats
+
 
 class Symmetries(NamedTuple):
-    """`frame` has the box's axes as rows, and `flips` are (k, 4, 4) motions."""
+    """`flips` are (k, 4, 4) motions."""
 
-    frame: Floats
     flips: Floats
     axis: Axis | None
 
 
-def symmetries_of(matcher: Matcher, areas: Floats) -> Symmetries:
-    """`areas` are those of the nominal's faces."""
+def symmetries_of(matcher: Matcher, areas: Floats, frame: Floats, middle: Floats) -> Symmetries:
+    """`areas` are those of the nominal's faces, and `frame` and `middle` those of its box."""
     surface, own = matcher.surface, matcher.surface.samples
     some = OrientedPoints(own.places, own.normals).first(_SYMMETRY.samples)
-    frame, centroid = _frame(surface, areas), own.places[: own.even].mean(axis=0)
+    centroid = own.places[: own.even].mean(axis=0)
     # A lug moves the middle of the box, and a pocket moves the centroid.
-    local = own.places[::4] @ frame.T
-    middle = (local.min(axis=0) + local.max(axis=0)) / 2 @ frame
     flips = np.concatenate(
         [motions.about(pivot, frame.T @ BOX_TURNS[1:] @ frame) for pivot in (middle, centroid)]
     )
@@ -76,11 +89,30 @@ def symmetries_of(matcher: Matcher, areas: Floats) -> Symmetries:
     flips, scores = matcher.icp(flips, some, _SYMMETRY.reaches)
     kept = distinct(flips, scores, some.places, surface.size / 25, len(flips))
     return Symmetries(
-        frame, flips[kept[scores[kept] > _SYMMETRY.flip]], _axis(matcher, areas, frame, centroid, some)
+        flips[kept[scores[kept] > _SYMMETRY.flip]], _axis(matcher, areas, frame, centroid, some)
     )
 
 
-def _frame(surface: NominalSurface, areas: Floats) -> Floats:
+def details_about(axis: Axis, surface: NominalSurface) -> Details | None:
+    """A round face has its middle on the axis, and a turn slides it along itself. None if all are round."""
+    own = surface.samples
+    along = np.cross(axis.direction, own.places - axis.point)
+    is_across = np.abs(np.einsum("nd,nd->n", unit(along), own.normals)) > _SYMMETRY.across
+    counts = np.bincount(own.faces, minlength=len(surface.nominal.faces))
+    sums = np.column_stack([np.bincount(own.faces, each, len(counts)) for each in unit(along).T]).astype(
+        float
+    )
+    is_detail = (
+        np.maximum(lengths(sums), np.bincount(own.faces, is_across, len(counts)))
+        > _SYMMETRY.lopsided * counts
+    )
+    if not is_detail.any():
+        return None
+    profile, turns = axis.polar(own.places[is_detail[own.faces]])
+    return Details(is_detail, tree_of(profile), turns)
+
+
+def frame_of(surface: NominalSurface, areas: Floats) -> Floats:
     """The direction that most area is square to or turns about; then the next that is square to that."""
     shapes = [face.primitive for face in surface.nominal.faces]
     rows = [
