@@ -121,6 +121,7 @@ def test_the_demo_leaves_a_report_and_annotated_files(run, tmp_path):
         "bracket.html",
         "bracket.png",
         "bracket.toml",
+        "compare.png",
         "report.html",
     ]
 
