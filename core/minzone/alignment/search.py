@@ -26,6 +26,8 @@ class _Parameters:
     notable: float = 0.02  # of the scan's shape at odds with the nominal: worth more effort, and a notice
     decisive: float = 0.3  # of the nominal seen: a smaller piece may fit where no symmetry would put it
     blurred: float = 0.02  # of the nominal's size: in a looser fit, a wrong pose may show nothing at odds
+    unsure: float = 0.01  # of that size: a looser fit of one side may miss the details that tell poses apart
+    one_side: float = 0.5  # of the nominal seen
     flat: float = 0.02  # of the nominal's thickness
     nowhere_near: float = 0.02  # of the nominal seen, in a fixed pose
 
@@ -117,6 +119,8 @@ def _searched(contest: Contest) -> _Found:
         raise AlignmentError(
             "this is a mirror image of the nominal: the part is of the other hand, or an axis was flipped"
         )
+    if ties[0].within > _SEARCH.unsure * reference.surface.size and evidence.seen < _SEARCH.one_side:
+        notices += (Notice("rough_pose"),)
     return contest.naming_differently(ties), evidence.seen, notices
 
 

@@ -124,7 +124,7 @@ class Measurer:
         return size.size_of(self.asked.size, self._sizing(fitted), of_points + band)
 
     def _at_the_ends(self) -> list[Quantity]:
-        """A taper runs on through the margins to the drawn ends, but is trusted no further than half again."""
+        """A taper runs on through the margins to the drawn ends, for half its length at the most."""
         if not self.placing or self.feature.ends is None or not self.placing.uncertainty.is_tapered:
             return []
         if self.options.size != "ls" or self.options.fixed_diameter is not None:

@@ -39,7 +39,7 @@ class Placing:
 
 
 def placing_of(surface: Surface, noun: str, options: Options, as_a_datum: bool = False) -> Placing:
-    """A wall leans as its points do. One that is short guides no gauge, so `as_a_datum` it keeps its direction."""
+    """A wall leans as its points do. A short one guides no gauge, so `as_a_datum` it is not tilted."""
     scan, feature = surface.scan, surface.feature
     points = scan.points.take(feature.inliers, axis=0)
     if noun != "wall":

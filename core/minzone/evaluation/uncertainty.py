@@ -85,7 +85,10 @@ def uncertainty_of(
     (fitted, unseen), deviations = model.columns(points), shape.radius * shape.deviations(points)
     if noise is None:
         noise = _noise(shape, points, deviations, np.hstack([fitted, unseen]))
-    error = max(noise, _UNCERTAINTY.exact * shape.radius) * (len(points) / min(count, _UNCERTAINTY.independent)) ** 0.5
+    error = (
+        max(noise, _UNCERTAINTY.exact * shape.radius)
+        * (len(points) / min(count, _UNCERTAINTY.independent)) ** 0.5
+    )
     design, known, form = np.hstack([fitted, unseen]) / error, fitted.shape[1], float(np.ptp(deviations))
     wide = np.full(unseen.shape[1], _UNCERTAINTY.any_form * max(tolerance or 0.0, form))
     usual = model.weights * max(_UNCERTAINTY.usual_form * (tolerance or 0.0), _UNCERTAINTY.seen_form * form)

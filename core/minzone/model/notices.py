@@ -16,6 +16,7 @@ Code: TypeAlias = Literal[
     "scale_from_nominal",
     "shape_not_in_nominal",
     "free_to_move",
+    "rough_pose",
     "symmetric",
     "no_position",
     "unchecked_deviation",

@@ -96,7 +96,7 @@ def smoothed(places: Floats, deviations: Floats, widest: float) -> Smoothed | No
 
 
 def _about_quadrics(places: Floats, deviations: Floats, near: Indices) -> float:
-    """The scatter about a quadric through each patch. Among uneven points, a median takes a slope for noise."""
+    """The scatter about each patch's quadric. Among uneven points, a median takes a slope for noise."""
     arms = places[near] - places[near[:, :1]]
     u, v = np.moveaxis(arms @ np.linalg.eigh(arms.transpose(0, 2, 1) @ arms)[1][..., -2:], -1, 0)
     basis = np.linalg.qr(np.stack([np.ones_like(u), u, v, u * u, u * v, v * v], axis=-1))[0]

@@ -20,7 +20,7 @@ _LEFT_OUT = {
     "beyond_ends": "past its ends",
     "second_skin": "of a second skin",
     "other_surfaces": "of other surfaces",
-    "margins": "in the margins of those",
+    "margins": "in the margins by edges",
     "not_joined": "not joined to the surface",
     "fixture": "of a table or fixture",
     "rounded_edges": "on rounded edges",

@@ -11,7 +11,6 @@ import math
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from numpy.polynomial.legendre import leg2poly, legvander
@@ -22,6 +21,7 @@ from minzone.geometry.deferred import scipy
 from minzone.geometry.directions import angles, lengths, unit
 from minzone.geometry.robust import cauchy_weights, robust_sigma, robust_solution
 from minzone.geometry.sampling import spread_indices
+from minzone.geometry.splines import basis_at
 from minzone.model.primitives import Cylinder
 from minzone.segmentation.samples import MIN_CIRCLE_POINTS, ROUGH_FIT_SAMPLE
 
@@ -243,30 +243,26 @@ def _fine_part(heights: Floats, deviations: Floats, knots: Floats) -> tuple[Floa
     if len(knots) <= _PROFILE.spline_degree:
         return np.zeros(len(heights)), np.zeros(len(heights))
     knots = np.concatenate([[knots[0]] * _PROFILE.spline_degree, knots, [knots[-1]] * _PROFILE.spline_degree])
-    basis: Any = scipy.interpolate.BSpline.design_matrix(heights, knots, _PROFILE.spline_degree)
-    order = _PROFILE.spline_degree + 1
-    values, first, size = basis.data.reshape(-1, order), basis.indices[::order], basis.shape[1]
+    (first, values, slopes), order = (
+        basis_at(heights, knots, _PROFILE.spline_degree),
+        _PROFILE.spline_degree + 1,
+    )
+    numbers, size = first + np.arange(order)[:, None], len(knots) - order
     fine = scipy.ndimage.median_filter(deviations, MEDIAN_WINDOW, mode="mirror")
     prior = np.interp(knots[2:-2], heights, fine)
     for _ in range(3):
         weights, bands = cauchy_weights(deviations - fine), np.zeros((order, size))
         for row, column in zip(*np.tril_indices(order), strict=True):
-            bands[row - column] += np.bincount(
-                first + column, weights * values[:, row] * values[:, column], size
-            )
+            bands[row - column] += np.bincount(first + column, weights * values[row] * values[column], size)
         bands[0] += _PROFILE.spline_prior
-        spline = scipy.interpolate.BSpline(
-            knots,
-            scipy.linalg.solveh_banded(
-                bands, basis.T @ (weights * deviations) + _PROFILE.spline_prior * prior, lower=True
-            ),
-            _PROFILE.spline_degree,
-        )
-        fine = np.clip(spline(heights), deviations.min(), deviations.max())  # an end piece may overshoot
+        sums = np.bincount(numbers.ravel(), (values * (weights * deviations)).ravel(), size)
+        terms = scipy.linalg.solveh_banded(bands, sums + _PROFILE.spline_prior * prior, lower=True)[numbers]
+        # An end piece may overshoot.
+        fine = np.clip((terms * values).sum(axis=0), deviations.min(), deviations.max())
     scatter = robust_sigma(deviations - fine)
     is_real = (
         np.abs(scipy.ndimage.median_filter(fine, MEDIAN_WINDOW, mode="mirror"))
         > _PROFILE.min_detail * scatter + 1e-12
     )
     is_real = scipy.ndimage.maximum_filter1d(is_real, 48)
-    return fine * is_real, spline(heights, 1) * is_real
+    return fine * is_real, (terms * slopes).sum(axis=0) * is_real

@@ -1,8 +1,8 @@
 """Which of the points that stand off a nominal are not the part's.
 
 Being far off is no reason: that is what a flaw is. The far points are linked into patches. A patch of a few
-is a scanner's flying pixels. One that reaches far out, beyond the part's faces, is a fixture, unless the part's
-own surface bends into it or lies all round it. One that is neither that nor joined to the part is in doubt.
+is a scanner's flying pixels. One that reaches far out, beyond the part's faces, is a fixture, unless the
+part's own surface bends into it or lies all round it. Any other that is not joined to the part is in doubt.
 """
 
 from collections.abc import Callable
@@ -54,7 +54,7 @@ def belongings(
     noise: float,
     on_faces: Callable[[Indices], Floats],
 ) -> NDArray[np.int8]:
-    """For points that stand off the surface by these `heights`. `on_faces` gives those that do not, by face."""
+    """For points that stand off the surface by these `heights`. `on_faces` gives the others, by face."""
     link = _FOREIGN.link * spacing
     far, found = max(link, _FOREIGN.far * noise), np.zeros(len(points), dtype=np.int8)
     if not len(rows := np.flatnonzero(heights > far)):
@@ -135,7 +135,7 @@ def _is_surrounded(
 def _on_a_table(
     surface: NominalSurface, points: Floats, is_fixture: Mask, noise: float, spacing: float
 ) -> Mask:
-    """The points in the plane that the part rests on. It also shows through holes, apart from the rest of it."""
+    """The points in the plane that the part rests on. Pieces of it show through holes, too."""
     some = points[is_fixture]
     if len(some := some[fair_sample(some, 2000)]) < 10 * _FOREIGN.fewest:
         return np.zeros(len(points), dtype=bool)

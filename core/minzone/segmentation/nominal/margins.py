@@ -60,7 +60,7 @@ def margins(
 
 
 def _is_sharp(clearances: Floats, deviations: Floats, assignment: Assignment) -> bool:
-    """Whether the surface runs straight on to the edge, as where nothing rounded it. `clearances` are in spacings."""
+    """Whether the surface runs straight on to the edge, unrounded. `clearances` are in spacings."""
     is_outer, is_inner = clearances < _MARGINS.strip, clearances > 2 * _MARGINS.strip
     if min(is_outer.sum(), is_inner.sum()) < _MARGINS.fewest or np.ptp(clearances[is_inner]) < _MARGINS.strip:
         return False
