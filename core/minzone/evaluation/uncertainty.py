@@ -26,12 +26,14 @@ class _Parameters:
     coverage: float = 2.0  # standard deviations
     # The standard deviation of each term of form:
     any_form: float = 0.25  # of the tolerance, where the points show that term or are too few to deny it
-    usual_form: float = 0.04  # of the tolerance, where they do not
+    usual_form: float = 0.035  # of the tolerance, where they do not
     seen_form: float = 0.07  # and no less than this of the form that they have
     shown: float = 3.0  # standard deviations, from which the points show a term
     lobes: float = 0.3  # the usual size of three lobes, over that of an oval: machining leaves less of them
     bend: float = 0.3  # and of a bend
-    footprint: float = 0.3  # of the spacing squared over the radius; from a simulated scanner
+    footprint: float = 0.25  # of the spacing squared over the radius; from a simulated scanner
+    uneven: float = 0.4  # the share of that which differs from view to view
+    most_blur: float = 3.0  # times the noise
     narrow: float = np.radians(100)  # an arc that is too short to deny any term
     lean: float = 0.05  # radians: the same for a tilt that the points do not show
     shared: float = 0.4  # of the noise: that of a shift which all the points share
@@ -83,12 +85,12 @@ def uncertainty_of(
     heights = shape.heights(points if ends is None else ends) * shape.radius
     model = _Model(shape, float(heights.min()), float(heights.max()))
     (fitted, unseen), deviations = model.columns(points), shape.radius * shape.deviations(points)
+    is_scanned = noise is not None or count > _UNCERTAINTY.independent
     if noise is None:
         noise = _noise(shape, points, deviations, np.hstack([fitted, unseen]))
-    error = (
-        max(noise, _UNCERTAINTY.exact * shape.radius)
-        * (len(points) / min(count, _UNCERTAINTY.independent)) ** 0.5
-    )
+    blur = _blur(shape, points, count, noise) if is_scanned else 0.0
+    error = max(float(np.hypot(noise, _UNCERTAINTY.uneven * blur)), _UNCERTAINTY.exact * shape.radius)
+    error *= (len(points) / min(count, _UNCERTAINTY.independent)) ** 0.5
     design, known, form = np.hstack([fitted, unseen]) / error, fitted.shape[1], float(np.ptp(deviations))
     wide = np.full(unseen.shape[1], _UNCERTAINTY.any_form * max(tolerance or 0.0, form))
     usual = model.weights * max(_UNCERTAINTY.usual_form * (tolerance or 0.0), _UNCERTAINTY.seen_form * form)
@@ -106,14 +108,19 @@ def uncertainty_of(
         rows.append(np.pad(pull * model.spreads(may_tilt), (0, unseen.shape[1]))[None])
     steps, tapers = model.steps(np.vstack(rows))
     taper, tapers[len(root)] = float(tapers[len(root)]), 0.0
-    if count > _UNCERTAINTY.independent:
+    if is_scanned:
         shared = _UNCERTAINTY.coverage * _UNCERTAINTY.shared * noise * np.eye(7)[:4]
-        if not isinstance(shape, Plane):
-            # A pixel averages over its footprint, which makes a small radius smaller.
-            sag = spacing_of(points) ** 2 * len(points) / count / shape.radius
-            shared[0, 0] = np.hypot(shared[0, 0], min(_UNCERTAINTY.footprint * sag, 3 * noise))
+        shared[0, 0] = np.hypot(shared[0, 0], blur)
         steps, tapers = np.vstack([steps, shared]), np.append(tapers, np.zeros(4))
     return Uncertainty(steps, tapers, taper, shape)
+
+
+def _blur(shape: Primitive, points: Floats, count: int, noise: float) -> float:
+    """A pixel averages over its footprint, which makes a small radius smaller. Precise points have none."""
+    if isinstance(shape, Plane):
+        return 0.0
+    sag = spacing_of(points) ** 2 * len(points) / count / shape.radius
+    return min(_UNCERTAINTY.footprint * sag, _UNCERTAINTY.most_blur * noise)
 
 
 def _posterior(design: Floats, values: Floats, spreads: Floats) -> tuple[Floats, Floats]:

@@ -14,6 +14,7 @@ from minzone.model.features import FeatureSpec
 from minzone.model.primitives import Cylinder, Plane, Primitive, Round, Sphere
 from minzone.model.verdicts import Range
 
+_ANY_WAY = 1.5  # an error in any direction makes a small offset read high, so the range reaches further down
 _ALONG_AN_AXIS = np.cos(np.radians(5))
 
 
@@ -31,7 +32,7 @@ def in_a_frame(
         )
     )
     band = spread(value, others)
-    return value, Range(max(value - band, 0.0), value + band)
+    return value, Range(max(value - _ANY_WAY * band, 0.0), value + band)
 
 
 def at_a_place(found: AssociatedFeature, place: Floats, axis: Any) -> tuple[float, Range]:

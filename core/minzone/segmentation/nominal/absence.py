@@ -26,7 +26,7 @@ def is_absent(assignment: Assignment, spec: FeatureSpec) -> bool:
     rims = assignment.placed(
         np.concatenate([rows[:0], *(assignment.by_face[face] for face in beside if face >= 0)])
     )
-    covered = []
+    covered, disc = [], np.pi * (shape.radius / assignment.spacing) ** 2 if assignment.spacing else 0.0
     for end in (-reach, reach):
         new, rim, drawn = (
             lengths(
@@ -40,7 +40,7 @@ def is_absent(assignment: Assignment, spec: FeatureSpec) -> bool:
             for each in (places, rims, own.places)
         )
         around = int(((rim > 1.1) & (rim < 2.2)).sum())
-        if (new < 0.9).sum() >= max(3, around / 25):
+        if (new < 0.9).sum() >= max(3, around / 25, disc / 25):
             covered.append(True)
         elif around >= MIN_CIRCLE_POINTS and not (drawn < 0.5).any() and spec.is_internal is not False:
             covered.append(False)

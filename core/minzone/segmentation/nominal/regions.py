@@ -33,7 +33,7 @@ from minzone.geometry.neighbours import (
 )
 from minzone.geometry.robust import robust_sigma
 from minzone.model.features import FeatureSpec, MeasuredFeature
-from minzone.model.notices import Notice
+from minzone.model.notices import Notice, not_measurable
 from minzone.model.primitives import Plane, Primitive, Round
 from minzone.readers.scan import Scan
 from minzone.segmentation.curved.ends import SHORT_WALL
@@ -56,6 +56,7 @@ class _Parameters:
     plainly_round: float = (
         0.003  # in radii: the scatter of points that are a feature's though they are far off
     )
+    glimpse: int = 30  # fewer of a scanner's points, on less than half a feature, cannot be told from strays
     rim: float = 0.3  # with a smaller share of its points clear of the margins, only its rim was scanned
     ring: float = 0.02  # in radii: points that span less along the axis are one section
     twin: float = 0.005  # of the part's size, by which features that a symmetry swaps may differ
@@ -219,9 +220,15 @@ class _Region:
         }
         none = np.zeros(len(rows), dtype=bool)
         # A scanner rounds every edge. Other points of a margin count if they lie as the rest do.
-        # That goes for a sparse scan too, but not for one that has only the rim.
-        clear = int((~in_margin & ~is_foreign).sum())
-        is_rounded = assignment.spacing and not _REGIONS.rim * len(rows) < clear < self._fewest
+        if (~is_foreign).sum() < self._fewest:
+            raise self.why_not()
+        clear, seen = int((~in_margin & ~is_foreign).sum()), self._seen(points[~is_foreign])
+        is_rounded = assignment.spacing and clear >= self._fewest
+        is_a_glimpse = (
+            assignment.spacing
+            and clear < _REGIONS.glimpse
+            and (seen < 0.5 or clear < _REGIONS.rim * len(rows))
+        )
         margin, maybe = (in_margin, none) if is_rounded else (none, in_margin)
         labels = label(Evidence(deviations, self._rates(points), is_foreign, margin, maybe, none, suspicions))
         if labels.inliers.sum() < self._fewest:
@@ -232,7 +239,8 @@ class _Region:
             doubtful={reason: np.sort(rows[mask]) for reason, mask in labels.doubtful.items() if mask.any()},
             outliers=left_out | {reason: int(mask.sum()) for reason, mask in labels.outliers.items()},
             is_internal=self._spec.is_internal,
-            seen=self._seen(points[~is_foreign]),
+            seen=seen,
+            hindrance=not_measurable("few_points") if is_a_glimpse else None,
             notices=(Notice("fixture"),) * bool((is_foreign & ~in_margin).any()),
         )
 
