@@ -30,7 +30,7 @@ class _Parameters:
     points_per_degree: int = 75  # of a slab's own trend, so that it follows neither noise nor a flaw
     max_degree: int = 5  # enough for one wave of the axis
     trend_sample: int = 600  # points that are enough for that degree
-    trend_gain: float = 0.7  # the share of the scatter that a slab's own trend may leave, to be used
+    trend_gain: float = 0.5  # the share of the scatter that a slab's own trend may leave, to be used
 
 
 _SLABS = _Parameters()
@@ -66,8 +66,8 @@ def _slid(points: Floats, rows: Indices, inliers: int, wall: Cylinder, profile: 
     level = float(np.median(heights[:inliers])) if inliers < _SLABS.dense_points else (low + high) / 2
     thickness, slope, uncertainty = wall.radius * (high - low), wall.taper, 0.0
     radii -= wall.taper * (heights - level) if wall.taper else 0.0
-    rise = profile.rise(level, heights, local[:2].T) if profile else None
-    if rise is not None and (own := _own_rise(heights - level, local[:2], radii, rise, inliers)):
+    rise = profile.rise(level, heights, local[:2].T) if profile else np.zeros(0)
+    if profile and (own := _own_rise(heights - level, local[:2], radii, rise, inliers)):
         radii -= own[0]
         slope += own[1]
     elif profile:
@@ -153,7 +153,7 @@ def _rounds(order: Indices, around: Floats, size: int) -> list[Indices]:
     """Runs of at least `size` rows that each go as far round as the wall does at their own height.
 
     Where a wall narrows, no thickness brings back the missing side. So a long run is parted again, by the
-    directions that it has itself. One that needs its length to go round, as a slanting line does, stays whole.
+    directions that it has itself. One that needs its length to go round, like a slanting line, stays whole.
     """
     if len(order) < 2 * size:
         return [order]
