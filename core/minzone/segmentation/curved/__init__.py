@@ -5,8 +5,8 @@ asks `query` for the features that the options describe. `search` finds those, o
 
 1. Hypothesise (`hypotheses`): localised RANSAC on pairs of oriented points, then region growing. A wall too
    short for that is found by its hole in a flat face (`holes`).
-2. Bound (`extent`): the surface that runs along the shape, between a wall's `ends`, without a tube's other
-   surface (`tubes`), and less what goes all the way round (`profile`).
+2. Bound (`extent`): the surface that runs along the shape, between a wall's `ends` or `bends`, without a
+   tube's other surface (`tubes`), and less what goes all the way round (`profile`).
 3. Classify (`classification`): on a grid of `voxels`, the region ends at other surfaces and machined openings
    (`borders`). Its points are inliers, and the rest outliers. A point is doubtful (`doubt`) if it deviates
    more than the rest and lies by an edge, is thinly scanned, floats over the surface, or is in a hollow that

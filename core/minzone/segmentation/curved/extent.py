@@ -11,7 +11,7 @@ from minzone.geometry.neighbours import nearest_in, tree_of
 from minzone.model.primitives import Cylinder, Round
 from minzone.segmentation.curved.ends import EDGE_ZONE, SHORT_WALL, ends_of, run_about, to_open_ends
 from minzone.segmentation.curved.profile import PROFILE_SAMPLE, Profile
-from minzone.segmentation.curved.tubes import noise_and_surface
+from minzone.segmentation.curved.tubes import noise_and_surface, surface_behind
 from minzone.segmentation.samples import MIN_CIRCLE_POINTS, MIN_INLIER_BAND, MIN_SURFACE_POINTS
 
 
@@ -85,6 +85,9 @@ def extent_of(
         behind = deviations * np.sign(np.median(deviations[other]))
         is_other |= (behind >= depth) & (behind < 2 * depth)
     within = (past < 0) & ~is_other
+    if isinstance(shape, Cylinder):
+        is_other[within] = surface_behind(shape, points[within], deviations[within], depth)
+        within &= ~is_other
     inliers = (within & (np.abs(deviations) < MIN_INLIER_BAND)).sum()
     if inliers < MIN_CIRCLE_POINTS or (within & is_near).sum() < MIN_SURFACE_POINTS:
         return None

@@ -39,6 +39,10 @@ class _RansacParameters:
     band: float = 0.09  # in radii: how near a hypothesis, itself rough, a point must be to support it
     radius_mismatch: float = 0.2  # the share by which the radii from a pair's two points may differ
     min_radius: float = 1.5  # in k-nearest-neighbour radii: the normals cannot show a smaller shape
+    sparse_cloud: int = (
+        10_000  # points: so few leave small holes below that, with no finer scale to show them
+    )
+    min_sparse_radius: float = 0.75  # for those: a patch then reaches a quarter of the way round, each way
     block: int = 256  # hypotheses whose neighbourhoods fit in a processor's cache
 
 
@@ -75,6 +79,8 @@ def hypotheses(
     """Those with a support of `least` or more, the best first."""
     found: list[Hypothesis] = []
     for scale in samples.scales:
+        is_last = scale is samples.scales[-1] and len(samples.points) < _RANSAC.sparse_cloud
+        min_radius = _RANSAC.min_sparse_radius if is_last else _RANSAC.min_radius
         free = np.flatnonzero(is_free[scale.rows] & (scale.is_smooth | (not smooth_only)))
         order = free[_rare_directions_first(scale.normals[free])]
         count = len(order) // 2
@@ -83,7 +89,7 @@ def hypotheses(
             seeds = pool[scale.is_smooth[pool] == smooth_only][: min(count // THINNING, _RANSAC.seeds)]
             if near is not None:
                 seeds = np.union1d(seeds, pool[np.argsort(lengths(scale.points[pool] - near))[:NEIGHBOURS]])
-            found += _hypotheses_among(scale, pool, seeds, kind, least) if len(seeds) else []
+            found += _hypotheses_among(scale, pool, seeds, kind, least, min_radius) if len(seeds) else []
             count //= THINNING
     return sorted(found, key=lambda hypothesis: -hypothesis.support)
 
@@ -102,7 +108,7 @@ def _rare_directions_first(normals: Floats) -> Indices:
 
 
 def _hypotheses_among(
-    scale: Scale, pool: Indices, seeds: Indices, kind: type[Round], least: int
+    scale: Scale, pool: Indices, seeds: Indices, kind: type[Round], least: int, min_radius: float
 ) -> Iterator[Hypothesis]:
     distances, neighbours = nearest_in(
         tree_of(scale.points[pool]), scale.points[seeds], _RANSAC.neighbourhood
@@ -120,7 +126,7 @@ def _hypotheses_among(
     seed, partner = np.nonzero(
         (sines > DIRECTION_STEP**2)
         & (np.abs(np.abs(radii) - np.abs(others)) < _RANSAC.radius_mismatch * np.abs(radii))
-        & (np.abs(radii) > _RANSAC.min_radius * scale.knn_radii[seeds, None])
+        & (np.abs(radii) > min_radius * scale.knn_radii[seeds, None])
     )
     centers = first[seed, 0] * radii[seed, partner, None]
     axes, radii = kind.axes_from(first[seed, 0], second[seed, partner]), np.abs(radii[seed, partner])

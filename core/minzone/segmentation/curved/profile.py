@@ -161,7 +161,7 @@ class Profile:
         for _ in range(2):
             terms = _plainest(design[some], (deviations - fine)[some], degree)
             rest = deviations - design @ terms
-            rest -= _along_the_wall(around, rest - fine)
+            rest -= along_the_wall(around, rest - fine)
             fine, slopes = _fine_part(heights, rest, np.unique(knots))
             if not fine.any():
                 break
@@ -229,7 +229,7 @@ def rounds_of(around: Floats, fewest: int, sectors: int) -> Indices:
     return np.append(np.array(cuts if is_whole or len(cuts) == 1 else cuts[:-1]) * step, count)
 
 
-def _along_the_wall(around: Floats, deviations: Floats) -> Floats:
+def along_the_wall(around: Floats, deviations: Floats) -> Floats:
     """What the deviations at each angle have in common, such as a seam."""
     order, size = np.argsort(around), max(MIN_CIRCLE_POINTS, len(around) // 200)
     blocks = order[: len(order) // size * size].reshape(-1, size)

@@ -24,6 +24,7 @@ from minzone.segmentation.samples import (
 )
 
 ONLY_A_PART = "it is only part of a surface of another shape"
+ONLY_A_BELT = "it is only the belt of a surface that curves along its axis too"
 TOO_FLAT = "it does not curve enough in every direction"
 WIDE_COVERAGE = 0.7  # the share of the way round from which a surface is more than an arc or a cap
 
@@ -172,7 +173,7 @@ class Surroundings:
         if coverage < WIDE_COVERAGE and self._runs_into_planes():
             return "it blends into flat faces, with no edge to say where it ends"
         if self._shape.axis.any() and self._curves_on():
-            return "it is only the belt of a surface that curves along its axis too"
+            return ONLY_A_BELT
         return None
 
     def has_flats(self, coverage: float) -> bool:

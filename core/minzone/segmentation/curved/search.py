@@ -20,11 +20,13 @@ from minzone.model.features import MeasuredFeature
 from minzone.model.notices import not_measurable
 from minzone.model.primitives import Cylinder, Round
 from minzone.segmentation.curved import holes
+from minzone.segmentation.curved.bends import leg_of
 from minzone.segmentation.curved.classification import Classified, classify
 from minzone.segmentation.curved.ends import EDGE_ZONE, SHORT_WALL
 from minzone.segmentation.curved.extent import extent_of
 from minzone.segmentation.curved.hypotheses import Hypothesis, grown, hypotheses
 from minzone.segmentation.curved.rejection import (
+    ONLY_A_BELT,
     WIDE_COVERAGE,
     Rejected,
     Surroundings,
@@ -114,7 +116,7 @@ class Search:
         self._planes = list(holes.planes(samples)) if self.kind is Cylinder else []
         bare = [hole for plane in self._planes for hole in holes.holes(samples, plane)]
         for short in filter(None, (holes.short_wall(samples.points, hole) for hole in bare)):
-            yield from self._regions(*short, EDGE_ZONE)
+            yield from self._regions(*short, EDGE_ZONE, np.zeros_like(self._claimed))
         for smooth_only in (True, False):  # edges look round from many sides, and would crowd out the rest
             known = -1
             while known < (known := len(self.found)):  # what is found no longer hides what is beside it
@@ -163,12 +165,10 @@ class Search:
                 and self._claimed[rows].mean() < _SEARCH.max_claimed
             ):
                 knn_radius = float(np.median(hypothesis.scale.knn_radii[own])) / shape.radius
-                if reason := reject_hypothesis(samples, hypothesis.scale, shape, own, around, self._is_named):
-                    self._misses.append(Rejected(shape, rows, reason))
-                else:
-                    yield from self._regions(
-                        shape, rows, float(np.clip(knn_radius, EDGE_ZONE, 2 * EDGE_ZONE))
-                    )
+                reason = reject_hypothesis(samples, hypothesis.scale, shape, own, around, self._is_named)
+                yield from self._bounded(
+                    shape, rows, float(np.clip(knn_radius, EDGE_ZONE, 2 * EDGE_ZONE)), reason
+                )
                 self._tried.append((hypothesis, shape, samples.points[rows]))
                 is_tried |= lead_to(*self._tried[-1])
             failures = failures + 1 if len(self.found) == count else 0
@@ -176,7 +176,25 @@ class Search:
                 self.gave_up |= smooth_only and hypothesis.support > _SEARCH.strong_support
                 return
 
-    def _regions(self, shape: Round, rows: Indices, gap: float) -> Iterator[MeasuredFeature]:
+    def _bounded(
+        self, shape: Round, rows: Indices, gap: float, reason: str | None
+    ) -> Iterator[MeasuredFeature]:
+        """A hypothesis that has grown into a pipe's bend stands for the leg, though it looks like a belt."""
+        points, is_bent = self._samples.points, np.zeros_like(self._claimed)
+        may_be_a_leg = isinstance(shape, Cylinder) and reason in (None, ONLY_A_BELT)
+        if may_be_a_leg and (leg := leg_of(points, shape, points[rows])):
+            if len(leg.rows) < MIN_SURFACE_POINTS:
+                reason = ONLY_A_BELT
+            elif self._claimed[leg.rows].mean() >= _SEARCH.max_claimed:
+                return
+            else:
+                shape, rows, is_bent, reason = leg.wall, leg.rows, leg.is_beyond, None
+        if reason:
+            self._misses.append(Rejected(shape, rows, reason))
+        else:
+            yield from self._regions(shape, rows, gap, is_bent)
+
+    def _regions(self, shape: Round, rows: Indices, gap: float, is_bent: Mask) -> Iterator[MeasuredFeature]:
         """One shape may run through several features: the steps of a shaft, or a tube's two surfaces."""
         samples, own = self._samples, self._samples.points[rows[:ROUGH_FIT_SAMPLE]]
         scatter, is_short = robust_sigma(shape.deviations(own)), np.ptp(shape.heights(own)) < SHORT_WALL
@@ -186,7 +204,7 @@ class Search:
             shape = refit(replace(shape, axis=faces[0].normal, taper=0.0), own, may_tilt=False)
         free = rows[~self._claimed[rows]]
         while len(free) > max(len(rows) / 8, MIN_CIRCLE_POINTS):
-            if (region := self._region(shape, free, scatter, gap)) is None:
+            if (region := self._region(shape, free, is_bent, scatter, gap)) is None:
                 is_round = (
                     len(free) == len(rows)
                     and scatter < MIN_INLIER_BAND
@@ -209,7 +227,9 @@ class Search:
             if len(free) > before - MIN_CIRCLE_POINTS:
                 return
 
-    def _region(self, shape: Round, free: Indices, scatter: float, gap: float) -> Classified | None:
+    def _region(
+        self, shape: Round, free: Indices, is_bent: Mask, scatter: float, gap: float
+    ) -> Classified | None:
         """A wall that runs on into a known one, as an oval tube's surfaces may, is bounded without that."""
         samples, anchor = self._samples, _typical(shape, self._samples.points[free])
 
@@ -217,10 +237,11 @@ class Search:
             extent = extent_of(samples.points, is_hidden, shape, anchor, scatter, gap)
             return classify(samples, extent) if extent else None
 
-        region = among(np.zeros_like(self._claimed))
+        region = among(is_bent)
         if (
             region
             and self.kind is Cylinder
+            and not is_bent.any()  # or a leg that was cut a little shorter would get a second piece
             and 1 - _SEARCH.min_unclaimed <= self._claimed[region.inliers].mean() < _SEARCH.max_claimed
         ):
             return among(self._claimed) or region

@@ -12,12 +12,19 @@ import numpy as np
 from minzone.fit.robust import refit
 from minzone.geometry.arrays import Floats, Mask
 from minzone.geometry.directions import angles, lengths
-from minzone.geometry.neighbours import nearest_in, tree_of
+from minzone.geometry.neighbours import distances_to, nearest_in, patch_axes, tree_of
 from minzone.geometry.robust import robust_sigma, robust_solution
 from minzone.model.primitives import Cylinder, Round
 from minzone.segmentation.curved.ends import MIN_STEP
-from minzone.segmentation.curved.profile import MAX_LOBES, PROFILE_SAMPLE
-from minzone.segmentation.samples import MIN_CIRCLE_POINTS, MIN_INLIER_BAND, ROUGH_FIT_SAMPLE
+from minzone.segmentation.curved.profile import MAX_LOBES, PROFILE_SAMPLE, along_the_wall
+from minzone.segmentation.curved.voxels import VOXELS
+from minzone.segmentation.samples import (
+    MIN_CIRCLE_POINTS,
+    MIN_INLIER_BAND,
+    MIN_SURFACE_POINTS,
+    NEIGHBOURS,
+    ROUGH_FIT_SAMPLE,
+)
 
 
 @dataclass(frozen=True)
@@ -29,6 +36,8 @@ class _Parameters:
     min_step_sigmas: float = 6.0  # standard deviations by which two opposed arcs must differ in radius
     min_gain: float = 1.5  # the ratio of all the points to the inliers, from which they are tried as one wall
     max_scatter_ratio: float = 0.85  # that wall's scatter without its lobes, over the inliers' scatter
+    ring_points: int = 24  # neighbours in height, of which each of two layers must have a quarter
+    patch_share: float = 0.8  # of a patch's points, that speaks for it
 
 
 _TUBES = _Parameters()
@@ -62,10 +71,76 @@ def noise_and_surface(
     is_layered &= above - below > np.median((above - below)[is_layered]) / 2
     tree, middles = tree_of(projections[:ROUGH_FIT_SAMPLE][is_layered]), ((above + below) / 2)[is_layered]
     places = np.vstack([anchor, points])
-    is_above = shape.deviations(places) > np.median(
-        middles[tree.query(shape.projections(places), _TUBES.voters)[1]], axis=1
-    )
+    between = np.median(middles[tree.query(shape.projections(places), _TUBES.voters)[1]], axis=1)
+    is_above = shape.deviations(places) > between
+    if shape.axis.any():
+        thickness = float(np.median((above - below)[is_layered]))
+        is_above = _by_rings(shape, places, between, is_above, thickness)
     return robust_sigma(np.diff(layers[is_layered])), is_above[1:] == is_above[0]
+
+
+def _by_rings(wall: Round, points: Floats, between: Floats, is_above: Mask, thickness: float) -> Mask:
+    """Which points are on the outer layer, put right where both turn away together, as into a cup's floor.
+
+    There the slope hides the gap among neighbours, and the level `between` the layers is that of a place
+    farther back. Points of one height still show the gap.
+    """
+    size, order = _TUBES.ring_points, np.argsort(wall.heights(points), kind="stable")
+    deviations = wall.deviations(points) - along_the_wall(angles(wall.directions(points)), between)
+    rings = order[np.minimum(np.arange(0, len(order), size), len(order) - size)[:, None] + np.arange(size)]
+    rings = np.take_along_axis(rings, np.argsort(deviations[rings], axis=1), axis=1)
+    layers, fewest = deviations[rings], size // 4
+    gaps = np.diff(layers[:, fewest - 1 : 1 - fewest])
+    is_clear = gaps.max(axis=1) > np.maximum(thickness, np.ptp(layers, axis=1)) / 2
+    is_clear &= gaps.max(axis=1) < 2 * thickness
+    is_above = is_above.copy()
+    is_above[rings[is_clear]] = np.arange(size) >= gaps[is_clear].argmax(axis=1)[:, None] + fewest
+    return is_above
+
+
+def surface_behind(shape: Round, points: Floats, deviations: Floats, depth: float) -> Mask:
+    """The deep points of a surface that runs over or under this one, if the scan is too sparse to part them.
+
+    Each point's nearest neighbours would be on both, and neither would look like a surface. A dent is no
+    such thing: it has no sound surface over it, or else it is too narrow to hold a patch.
+    """
+    is_behind, is_deep = np.zeros(len(points), dtype=bool), np.abs(deviations) >= depth
+    own, rows = points[~is_deep], np.flatnonzero(is_deep)
+    if min(len(own), len(rows)) < MIN_SURFACE_POINTS:
+        return is_behind
+    tree = tree_of(shape.projections(own[:PROFILE_SAMPLE]))
+    knn_radius = float(np.median(tree.query(tree.data[:200], NEIGHBOURS)[0][:, -1]))
+    reach = VOXELS.longest_link * knn_radius * min(PROFILE_SAMPLE / len(own), 1) ** 0.5
+    if (np.abs(deviations[rows]) < reach).sum() < MIN_SURFACE_POINTS:
+        return is_behind
+    places, projections, levels = (
+        points[rows] / shape.radius,
+        shape.projections(points[rows]),
+        deviations[rows],
+    )
+    distances, near = nearest_in(tree_of(places), places, NEIGHBOURS)
+    is_level = np.abs(levels[near] - levels[:, None]) <= VOXELS.steepest * distances
+    is_covered = np.isfinite(distances_to(tree.data, projections, knn_radius / 2))
+    _, width, length = patch_axes(places[near])[0].T
+    is_core = ((is_level & is_covered[near]).mean(axis=1) > _TUBES.patch_share) & (
+        width > VOXELS.least_aspect * length
+    )
+    if (np.abs(levels[is_core]) < reach).sum() < MIN_CIRCLE_POINTS:
+        return is_behind
+    # It goes on behind the gaps that a sparse scan leaves by chance, where it would pass for a dent's floor.
+    count = 0
+    while count < (count := int(is_core.sum())):
+        is_core |= (is_level & is_core[near]).sum(axis=1) >= _TUBES.voters
+    # What stops short of it by more than its own scatter may be the floor of a deep pit.
+    rows, levels, near, is_mate = (
+        rows[is_core],
+        np.abs(levels),
+        near[is_core],
+        (is_level & is_core[near])[is_core],
+    )
+    shortfalls = np.nanmedian(np.where(is_mate, levels[near], np.nan), axis=1) - levels[is_core]
+    is_behind[rows] = shortfalls < max(_TUBES.min_step_sigmas * robust_sigma(shortfalls), MIN_STEP)
+    return is_behind
 
 
 def one_surface(
