@@ -22,6 +22,7 @@ Code: TypeAlias = Literal[
     "not_the_part",
     # The choice of points
     "search_incomplete",
+    "faces_skipped",
     "off_the_wall",
     "fixture",
     "not_measurable",

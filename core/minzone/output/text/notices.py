@@ -35,6 +35,7 @@ _SENTENCES: dict[Code, str] = {
     "not_the_part": "{points:,} points that stand off the nominal were left out, as a fixture's or flying pixels",
     "search_incomplete": "the search left likely places untried, so there may be more features; try --box or "
     "--near",
+    "faces_skipped": "{skipped}; take one with --near, or with --box if it has few points",
     "off_the_wall": "{points:,} point{s} off the wall, such as those of end faces, were left out",
     "fixture": "something that is not in the nominal, such as a fixture, touches it and was left out",
     "not_measurable": "this was found, but cannot be measured: {cause}. The numbers are only a guide",
@@ -145,6 +146,13 @@ def _clauses(notice: Notice, words: dict[str, Any]) -> Iterator[tuple[str, str]]
     elif notice.code == "edge_only":
         clause = f"; the spacing of the points leaves its form uncertain by {words['uncertainty']}"
         yield "spacing", clause if notice.lengths["uncertainty"] else ""
+    elif notice.code == "faces_skipped":
+        count, named = details["faces"], [f"{words[name]:at}" for name in notice.lengths if name != "radius"]
+        faces = "1 small face was" if count == 1 else f"{count:,} small faces were"
+        yield (
+            "skipped",
+            f"{faces} skipped, {'the largest ' * (count > len(named))}at {' and at '.join(named)}",
+        )
     elif notice.code == "off_the_wall":
         yield "s", "s" * (details["points"] != 1)
     elif notice.code == "many_outliers":

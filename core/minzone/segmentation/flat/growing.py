@@ -12,6 +12,7 @@ import numpy as np
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.axes import oriented, plane_axes
 from minzone.geometry.directions import lengths
+from minzone.geometry.neighbours import joined_by
 from minzone.geometry.surfels import Surfels
 
 
@@ -23,6 +24,10 @@ class _Parameters:
     rounding_turn: float = np.radians(0.25)  # within a designed face
     least_share: float = 0.004  # of the part's area, unless the face is asked for by place
     fewest: int = 32  # surfels of a scan that make a surface
+    fewest_seen: int = 16  # and that show a face that is too small to take
+    least_width: float = 0.1  # RMS, in k-nearest-neighbour radii: a narrower one is a scanned line
+    edge_drop: float = 0.15  # in k-nearest-neighbour radii: so far off such a face, a surfel is past its edge
+    edge_share: float = 0.6  # of the surfels about it, that must be
     seeds: int = 250  # surfels whose normals are tried as the next direction
     voters: int = 4000  # surfels that choose among those
     nearest: int = 64  # surfels about a given place, which are then the only seeds
@@ -72,6 +77,67 @@ def grow_regions(surfels: Surfels, near: Floats | None) -> Iterator[Region]:
                 yield region
 
 
+def small_faces(surfels: Surfels, taken: list[Region]) -> Floats:
+    """The middles of the faces with too little area or too few surfels to be taken, the largest first."""
+    areas, normals, (starts, ends) = surfels.areas, surfels.normals, surfels.links
+    is_scan, is_free = surfels.triangles is None, surfels.is_smooth.copy()
+    for region in taken:
+        is_free &= ~region.is_own
+    links = surfels.links[:, is_free[starts] & is_free[ends]]
+    cosines = np.abs(np.einsum("nd,nd->n", *normals[links]))
+    labels = joined_by(
+        len(areas), *links[:, cosines > np.cos(GROWING.lean if is_scan else GROWING.rounding_turn)]
+    )
+    sizes, counts, least = (
+        np.bincount(labels, areas * is_free),
+        np.bincount(labels),
+        GROWING.least_share * areas.sum(),
+    )
+    if is_scan:
+        is_small = ((sizes <= least) | (counts < GROWING.fewest)) & (counts >= GROWING.fewest_seen)
+        order, offsets = np.argsort(labels, kind="stable"), np.cumsum(counts) - counts
+        firsts = np.searchsorted(starts, np.arange(len(areas) + 1))
+        for label in np.flatnonzero(is_small):
+            is_small[label] = _is_a_face(surfels, order[offsets[label] :][: counts[label]], firsts)
+    else:  # a facet of a curved surface has others beside it that lean little from it
+        is_like = np.abs(np.einsum("nd,nd->n", normals[starts], normals[ends])) > np.cos(GROWING.facet_turn)
+        links = surfels.links[:, is_like & (labels[starts] != labels[ends])]
+        beside = np.bincount(labels[links.ravel()], areas[links[::-1].ravel()], len(sizes))
+        is_small = (sizes <= least) & (sizes > GROWING.least_share * least) & (beside <= sizes / 3)
+    chosen = np.flatnonzero(is_small)[np.argsort(-sizes[is_small], kind="stable")]
+    moments = np.column_stack([np.bincount(labels, areas * column)[chosen] for column in surfels.places.T])
+    middles: Floats = moments / sizes[chosen, None]
+    return middles
+
+
+def _is_a_face(surfels: Surfels, rows: Indices, firsts: Indices) -> bool:
+    """Whether they are flat and end at edges, unlike a smooth island in a rough or thinly scanned surface.
+
+    A scan's links are in order of their starts, and `firsts` has where each surfel's begin.
+    """
+    normal, places = _mean_normal(surfels, rows), surfels.places
+    middle, knn_radius = places[rows].mean(axis=0), float(np.median(surfels.knn_radii[rows]))
+    width = _off_an_arc(
+        (places[rows] - middle) @ plane_axes(normal).T
+    )  # a line round a wall is in a plane too
+    if width < GROWING.least_width * knn_radius or _turn(surfels, rows) > GROWING.most_turn:
+        return False
+    near = around = rows
+    for _ in range(2):  # the first ring is the face's own margin
+        near = np.union1d(near, around)
+        ends = [surfels.links[1, firsts[row] : firsts[row + 1]] for row in around]
+        around = np.setdiff1d(np.concatenate([rows, *ends]), near)
+    is_past_an_edge = np.abs((places[around] - middle) @ normal) > GROWING.edge_drop * knn_radius
+    return bool(is_past_an_edge.sum() > GROWING.edge_share * len(around))
+
+
+def _off_an_arc(flat: Floats) -> float:
+    """The RMS distance of centred (n, 2) points from the best circle or line, by Taubin's fit."""
+    squares = (flat**2).sum(axis=1)
+    design = np.column_stack([(squares - squares.mean()) / (2 * np.sqrt(squares.mean()) or 1.0), flat])
+    return float(np.linalg.svd(design, compute_uv=False)[-1] / np.sqrt(len(flat)))
+
+
 def _mean_normal(surfels: Surfels, rows: Indices | Mask) -> Floats:
     normals = surfels.normals[rows]
     return oriented(np.linalg.eigh(normals.T * surfels.areas[rows] @ normals)[1][:, -1])
@@ -111,7 +177,7 @@ def _flat_region(surfels: Surfels, is_own: Mask, is_taken: Mask) -> Region | Non
     return Region(is_own, center, _mean_normal(surfels, is_own))
 
 
-def _turn(surfels: Surfels, is_own: Mask) -> float:
+def _turn(surfels: Surfels, is_own: Indices | Mask) -> float:
     """How far the normals turn steadily across some surfels. Noise and waviness turn them to and fro."""
     normal = _mean_normal(surfels, is_own)
     weights = np.sqrt(surfels.areas[is_own] / surfels.areas[is_own].sum())

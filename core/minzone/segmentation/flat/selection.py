@@ -14,12 +14,12 @@ from minzone.geometry.sampling import spread_indices
 from minzone.geometry.surfels import Surfels
 from minzone.model import progress
 from minzone.model.features import MeasuredFeature
-from minzone.model.notices import not_measurable
+from minzone.model.notices import Notice, not_measurable
 from minzone.model.options import Options
 from minzone.model.units import in_units
 from minzone.readers.scan import Scan
 from minzone.segmentation.curved.whole import as_one_feature
-from minzone.segmentation.flat.growing import GROWING, Region, grow_regions
+from minzone.segmentation.flat.growing import GROWING, Region, grow_regions, small_faces
 from minzone.segmentation.flat.regions import Face
 from minzone.segmentation.order import in_order
 
@@ -36,6 +36,7 @@ class _Parameters:
     clear_side: float = 0.7  # and of a face whose outer side is known
     whole_share: float = 0.7  # of the smooth area, that a face must have to be the whole source
     near: float = 0.05  # how far --near may be from a face, in square roots of its area
+    named: int = 3  # of the faces that were skipped, whose places are given
 
 
 _SELECTING = _Parameters()
@@ -102,6 +103,11 @@ def _found(scan: Scan, options: Options) -> list[MeasuredFeature]:
         raise FeatureError(
             f"no flat face was found{where}. If one is there, cut it out with --box and measure that whole"
         )
+    if near is None and len(skipped := small_faces(surfels, listed)):
+        places = {f"place_{number}": place for number, place in enumerate(skipped[: _SELECTING.named], 1)}
+        size = float(np.sqrt(surfels.areas.sum() * GROWING.least_share))
+        note = Notice("faces_skipped", {**places, "radius": size}, {"faces": len(skipped)})
+        return [replace(feature, notices=(*feature.notices, note)) for feature in found]
     return found
 
 
