@@ -32,6 +32,7 @@ class _Parameters:
     step: float = 0.1  # between sections: a bend of one radius turns off the last two by 0.01 in that
     section_points: int = 30  # for which a sparse scan takes longer steps
     min_share: float = 1 / 3  # of the usual count of inliers, without which the track is lost
+    ring_share: float = 0.4  # of a section on one coaxial circle, as one surface of a straight tube has
     drift: float = 0.15  # of the centre, at which a section has left the wall
     min_turn: float = 0.1  # the slope of the axis there, about 6°, from which a bend was meant
     min_leg: float = 0.5  # a shorter piece of a bend looks straight
@@ -151,7 +152,8 @@ class _Tracker:
             if is_on.sum() < max(MIN_CIRCLE_POINTS, _BENDS.min_share * usual):
                 break
             has_drifted = track and lengths(center - track[0][1:]) > 2 * self.band
-            if has_drifted and self._on_a_ring(self.across[rows] - track[0][1:]) >= is_on.sum():
+            rival = max(is_on.sum(), _BENDS.ring_share * len(is_on))
+            if has_drifted and self._on_a_ring(self.across[rows] - track[0][1:]) >= rival:
                 break  # seen from one side, a step or a cone also looks like a shift of the centre
             usual = min(usual or np.inf, float(is_on.sum()))
             center = center + robust_solution(unit(arms[is_on]), deviations[is_on], rounds=2)

@@ -138,7 +138,7 @@ def surface_behind(shape: Round, points: Floats, deviations: Floats, depth: floa
         near[is_core],
         (is_level & is_core[near])[is_core],
     )
-    shortfalls = np.nanmedian(np.where(is_mate, levels[near], np.nan), axis=1) - levels[is_core]
+    shortfalls = np.where(is_mate, levels[near], 0.0).max(axis=1) - levels[is_core]
     is_behind[rows] = shortfalls < max(_TUBES.min_step_sigmas * robust_sigma(shortfalls), MIN_STEP)
     return is_behind
 
