@@ -19,7 +19,7 @@ from minzone.model.fit import Fit
 from minzone.model.measurement import Measurement, Outliers, Parameters
 from minzone.model.options import Options
 from minzone.model.units import in_units
-from minzone.model.verdicts import Characteristic, Limits, Quantity
+from minzone.model.verdicts import Characteristic, Limits, Quantity, Range
 from minzone.readers.scan import Scan
 from minzone.solver.accuracy import accuracy
 
@@ -135,13 +135,19 @@ class Measurer:
             for points in (self.placing.associated.points, self.feature.ends)
         )
         ends = np.clip(drawn, seen.min() - np.ptp(seen) / 2, seen.max() + np.ptp(seen) / 2)
-        growths = self.offset + whole.taper * (ends - seen.mean())
-        return [
+        mean = size.size_of(self.asked.size, self.placing.fit._grown(self.offset), whole.of_diameter())
+        sizes = [
             size.size_of(
-                self.asked.size, self.placing.fit._grown(growth), whole.of_diameter(end - seen.mean())
+                self.asked.size,
+                self.placing.fit._grown(self.offset + whole.taper * height),
+                whole.of_diameter(height),
             )
-            for end, growth in zip(ends, growths, strict=True)
+            for height in ends - seen.mean()
         ]
+        if lengths(whole.shape.outward(self.placing.associated.points).mean(axis=0)) < ARC:
+            return sizes
+        # On an arc, a taper is hard to tell from a lean.
+        return [replace(mean, value_range=Range.spanning(one.value_range for one in (mean, *sizes)))]
 
     def _sizing(self, fitted: FittedPatch) -> Fit:
         """The fit that gives the size. A mere arc keeps the wall's axis, and so invents none."""

@@ -37,6 +37,7 @@ class _Parameters:
     reach: float = 0.05  # of the part's size, beyond which a patch may be a fixture
     overhang: float = 0.05  # the share of a fixture that is over no face
     tangent: float = 0.9  # the cosine between a face and a patch that it bends into
+    sparse: float = 1.2  # times the usual spacing
     widest_gap: float = np.pi / 2  # in the surface that lies all round a boss
     table: float = 0.3  # the share of the fixtures' points that lie in a table's plane
 
@@ -87,8 +88,24 @@ def belongings(
             )
         )
         found[low[is_beside]] = kind
+    is_off = (found == Belonging.OWN) & (heights > max(spacing, _FOREIGN.far * noise / 2))
+    found[_in_a_veil(surface, points, samples, is_off, spacing)] = Belonging.UNCLEAR
     found[_on_a_table(surface, points, found == Belonging.FIXTURE, noise, spacing)] = Belonging.TABLE
     return found
+
+
+def _in_a_veil(
+    surface: NominalSurface, points: Floats, samples: Indices, is_off: Mask, spacing: float
+) -> Mask:
+    """Behind an edge, a depth camera hangs points along its rays: they are sparse, and askew to the face."""
+    rows, is_veil = np.flatnonzero(is_off), np.zeros(len(points), dtype=bool)
+    if len(rows) and len(points) > _FOREIGN.fewest:
+        away, near = tree_of(points).query(points[rows], _FOREIGN.fewest)
+        is_sparse = away[:, -1] > _FOREIGN.sparse * spacing * (_FOREIGN.fewest / np.pi) ** 0.5
+        rows, normals = rows[is_sparse], patch_axes(points[near[is_sparse]])[1]
+        facing = np.einsum("nd,nd->n", normals, surface.normals(points[rows], samples[rows]))
+        is_veil[rows] = np.abs(facing) < _FOREIGN.tangent
+    return is_veil
 
 
 def _patches(points: Floats, link: float) -> Indices:
