@@ -68,7 +68,7 @@ def smoothed(places: Floats, deviations: Floats, widest: float) -> Smoothed | No
     # Against a ring of eight, which a slope leaves level. The median of eight has a sixth of their variance.
     noise = robust_sigma(deviations[probes] - np.median(deviations[near[:, 1:9]], axis=1)) / 1.08
     noise = min(noise, _DENOISING.shared * _about_quadrics(places, deviations, near[::4, :21]))
-    low, high = np.quantile(deviations[probes], [0.01, 0.99])
+    low, high = np.quantile(deviations[probes], [0.05, 0.95])
     if noise <= _DENOISING.precise * (high - low):
         return None
     widths = 2 * np.median(away, axis=0)

@@ -1,7 +1,8 @@
-"""Whether a feature that has no points is missing from the part, or only from the scan."""
+"""Whether a feature, or the end of it, is missing from the part or only from the scan."""
 
 import numpy as np
 
+from minzone.geometry.arrays import Floats
 from minzone.geometry.directions import lengths
 from minzone.model.features import FeatureSpec
 from minzone.model.primitives import Cylinder, Sphere
@@ -21,11 +22,7 @@ def is_absent(assignment: Assignment, spec: FeatureSpec) -> bool:
     if not isinstance(shape, Cylinder):
         return False
     # One mouth is covered, and none is seen to be open: a table may show through a hole.
-    own, reach = assignment.surface.samples, spec.half_length / shape.radius
-    beside = np.unique(own.beyond[np.isin(own.faces, spec.faces)])
-    rims = assignment.placed(
-        np.concatenate([rows[:0], *(assignment.by_face[face] for face in beside if face >= 0)])
-    )
+    own, reach, rims = assignment.surface.samples, spec.half_length / shape.radius, _beside(assignment, spec)
     covered, disc = [], np.pi * (shape.radius / assignment.spacing) ** 2 if assignment.spacing else 0.0
     for end in (-reach, reach):
         new, rim, drawn = (
@@ -45,3 +42,31 @@ def is_absent(assignment: Assignment, spec: FeatureSpec) -> bool:
         elif around >= MIN_CIRCLE_POINTS and not (drawn < 0.5).any() and spec.is_internal is not False:
             covered.append(False)
     return bool(covered) and all(covered)
+
+
+def is_closed(assignment: Assignment, spec: FeatureSpec) -> bool:
+    """Whether the face that a bore should open into runs on across it, as where a drill stopped short."""
+    (rows, places), shape = assignment.off, spec.primitive
+    if not spec.is_internal or not isinstance(shape, Cylinder):
+        return False
+    places = places[assignment.belongings[rows] != Belonging.FLYING]
+    for end in np.array([-1, 1]) * spec.half_length / shape.radius:
+
+        def radii(points: Floats, end: float = end) -> Floats:
+            return lengths(shape.arms(points[np.abs(shape.heights(points) - end) < _MOUTH]))
+
+        across = int((radii(places) < 0.6).sum())
+        if across >= MIN_CIRCLE_POINTS // 2 and not (radii(assignment.surface.samples.places) < 0.6).any():
+            rim = radii(_beside(assignment, spec))  # a table that shows through has no such face round it
+            around = int(((rim > 1.2) & (rim < 1.6)).sum())  # on three times the area
+            if around >= MIN_CIRCLE_POINTS and around / 6 < across < around:
+                return True
+    return False
+
+
+def _beside(assignment: Assignment, spec: FeatureSpec) -> Floats:
+    """The points of the faces that it meets."""
+    own = assignment.surface.samples
+    faces = np.unique(own.beyond[np.isin(own.faces, spec.faces)])
+    rows = [assignment.by_face[face] for face in faces if face >= 0]
+    return assignment.placed(np.concatenate([np.empty(0, dtype=np.intp), *rows]))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from minzone.geometry.arrays import Floats, Indices, Mask
+from minzone.geometry.neighbours import tree_of
 from minzone.segmentation.nominal.assignment import Assignment
 
 
@@ -14,6 +15,9 @@ class _Parameters:
     strip: float = 0.5  # in spacings: where rounding shows most
     straight: float = 0.01  # in spacings: how far from its line an edge that is not rounded may be
     rounded: float = 0.06  # and the least that rounding moves a tenth of that strip's points
+    odd: float = 3.5  # times the scatter, from which a point is on a flaw
+    flaw: float = 0.12  # in spacings: more than rounding leaves outside a margin
+    patch: int = 3  # such points make one
     broken_slope: float = 0.4  # from which a strip is a broken edge, and no bell mouth
     widest_break: float = 0.01  # of the part's size
     fewest: int = 8  # points that say how a strip lies
@@ -57,6 +61,21 @@ def margins(
         )
     in_margin: Mask = clearances < np.minimum(by_face, half_width / 2)[beyond]
     return in_margin
+
+
+def under_a_flaw(
+    points: Floats, deviations: Floats, in_margin: Mask, is_clear: Mask, scatter: float, spacing: float
+) -> Mask:
+    """Which points of a margin go on from a dent or bump beside it, and are deeper still."""
+    found, reach = np.zeros(len(points), dtype=bool), (_MARGINS.spacings + 0.5) * spacing
+    least = max(_MARGINS.odd * scatter, _MARGINS.flaw * spacing)
+    for way in (-1, 1) if spacing else ():
+        is_odd = way * deviations > least
+        if len(flaw := points[is_odd & is_clear]) >= _MARGINS.patch:
+            rows = np.flatnonzero(is_odd & in_margin)
+            away = tree_of(flaw).query(points[rows], [1, _MARGINS.patch])[0]
+            found[rows] = (away[:, 0] < reach) & (away[:, 1] < 1.5 * reach)
+    return found
 
 
 def _is_sharp(clearances: Floats, deviations: Floats, assignment: Assignment) -> bool:

@@ -38,11 +38,11 @@ from minzone.model.primitives import Plane, Primitive, Round
 from minzone.readers.scan import Scan
 from minzone.segmentation.curved.ends import SHORT_WALL
 from minzone.segmentation.labelling import Evidence, afloat, label, stands_off
-from minzone.segmentation.nominal.absence import is_absent
+from minzone.segmentation.nominal.absence import is_absent, is_closed
 from minzone.segmentation.nominal.assignment import Assignment
 from minzone.segmentation.nominal.catalogue import Catalogue
 from minzone.segmentation.nominal.foreign import Belonging
-from minzone.segmentation.nominal.margins import margins, rounding_width
+from minzone.segmentation.nominal.margins import margins, rounding_width, under_a_flaw
 from minzone.segmentation.samples import MAX_SCATTER, MIN_CIRCLE_POINTS, ROUGH_FIT_SAMPLE, Samples
 
 
@@ -148,6 +148,8 @@ class Placement:
 
     def _measured(self, spec: FeatureSpec) -> MeasuredFeature:
         region, back = _Region(self._assignment, self.catalogue, spec), np.linalg.inv(self.pose.motion)
+        if is_closed(self._assignment, spec):
+            raise AbsentError("the bore does not go through: the scan shows a surface across one of its ends")
         feature, actual = region.labelled(), region.actual
         axis, shape = unit(motions.turned(back, actual.axis)), None
         if isinstance(actual, Round):
@@ -230,7 +232,11 @@ class _Region:
             and (seen < 0.5 or clear < _REGIONS.rim * len(rows))
         )
         margin, maybe = (in_margin, none) if is_rounded else (none, in_margin)
-        labels = label(Evidence(deviations, self._rates(points), is_foreign, margin, maybe, none, suspicions))
+        is_clear = ~np.any([in_margin, is_foreign, *suspicions.values()], axis=0)
+        flawed = under_a_flaw(points, deviations, in_margin, is_clear, self._scatter, assignment.spacing)
+        labels = label(
+            Evidence(deviations, self._rates(points), is_foreign, margin, maybe, flawed, suspicions)
+        )
         if labels.inliers.sum() < self._fewest:
             raise self.why_not()
         return MeasuredFeature(
