@@ -17,8 +17,8 @@ def refuse_mistakes(setup: Setup, units: str | None) -> None:
     drawing = setup.drawing()
     if units and units != (own := drawing.nominal.part.units):
         raise OptionError(
-            f"units says {units}, but the nominal says that its units are {own}. The plan's lengths are in the "
-            "nominal's units; for scans in others, give --units"
+            f"units says {units}, but the nominal says that its units are {own}. The plan's lengths are "
+            "in the nominal's units; for scans in others, give --units"
         )
     _require_apart(setup.datums, drawing.by_name)
     for check in setup.features:

@@ -11,6 +11,8 @@ from minzone.evaluation.conditioning.denoising import smoothed
 from minzone.evaluation.notices import about_source
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.neighbours import tree_of
+from minzone.geometry.robust import robust_sigma
+from minzone.geometry.sampling import spread_indices
 from minzone.model.comparison import Comparison, DeviationMap, Extreme, FaceDeviations
 from minzone.model.measurement import Denoising
 from minzone.model.notices import Notice
@@ -18,6 +20,7 @@ from minzone.model.options import Options
 from minzone.model.results import Alignment, Compared, Source
 from minzone.model.units import Length, in_units
 from minzone.model.verdicts import Characteristic, Limits, Quantity, Range
+from minzone.segmentation.nominal.assignment import Assignment
 from minzone.segmentation.nominal.foreign import Belonging
 from minzone.segmentation.nominal.margins import rounding_width
 from minzone.segmentation.nominal.regions import Placement
@@ -27,6 +30,7 @@ _FEWEST_ALONE = 200  # points of a face
 _WORST_FACES = 5
 _UNSEEN = 0.1  # a face of which less was seen is listed
 _NOISE_SPAN = 9.0  # standard deviations, over a whole scan
+_NOISE_SAMPLE = 10_000  # points
 _PATCH = 8  # points that agree on a deviation that is worth a word
 _NOTABLE = 8.0  # times the residual
 
@@ -71,19 +75,19 @@ def compared(placement: Placement, options: Options) -> Compared:
         "rounded_edges": int(labels.outliers["margins"].sum()),
     }
     notices = [*pose.notices, *about_source(scan, form)]
-    if (
-        not options.denoise
-        and main.verdict == "fail"
-        and form - (span := _NOISE_SPAN * assignment.noise / pose.scale) < (tolerance or 0.0)
-    ):
-        notices.append(Notice("noise", {"span": span}, {"advice": "denoise", "what": "failure"}))
+    if not options.denoise and main.verdict == "fail" and assignment.spacing:
+        span = _NOISE_SPAN * _noise(assignment, inliers) / pose.scale
+        if form - span < (tolerance or 0.0):
+            notices.append(Notice("noise", {"span": span}, {"advice": "denoise", "what": "failure"}))
     if foreign := left_out["fixture"] + left_out["not_joined"]:
         notices.append(Notice("not_the_part", details={"points": foreign}))
     if at_most > form and main.verdict != "pass":
-        places = {why: scan.points[row].tolist() for why, row in worst.items()}
+        places = {
+            why: _extreme(placement, every, row, names).nominal_place.tolist() for why, row in worst.items()
+        }
         details = {
             "points": {why: len(rows) for why, rows in doubtful.items()},
-            "remedies": ["doubtful"] * (options.doubtful == "undecided"),
+            "remedies": ["doubtful"] * (options.doubtful == "undecided" and main.verdict != "fail"),
         }
         notices.append(Notice("doubtful_points", {"form": at_most, "radius": size / 2, **places}, details))
     within = None if tolerance is None else float((np.abs(deviations) <= tolerance / 2).mean())
@@ -123,6 +127,14 @@ def compared(placement: Placement, options: Options) -> Compared:
     return concluded(result)
 
 
+def _noise(assignment: Assignment, inliers: Indices) -> float:
+    """From the steps between neighbours. The residual also holds faces that are out of place."""
+    rows = inliers[spread_indices(len(inliers), _NOISE_SAMPLE)]
+    points, deviations = assignment.points[rows], assignment.deviations[rows]
+    steps = deviations - deviations[tree_of(points).query(points, 2)[1][:, 1]]
+    return min(robust_sigma(steps) / 2**0.5, assignment.noise)
+
+
 def _denoised(placement: Placement, options: Options) -> tuple[Floats, Denoising | None]:
     """The deviations of all the points. Those of one face are smoothed among themselves."""
     assignment, scale = placement.of_the_points, placement.pose.scale
@@ -158,7 +170,7 @@ def unchecked(
     names: Sequence[str],
     limit: float,
 ) -> Iterator[Notice]:
-    """The worst patch that is off the nominal by more than `limit` and the noise, but is on no `checked` face.
+    """The worst patch that is off the nominal by more than `limit` and the noise, on no `checked` face.
 
     `measured` are the points of the checked features. What moves with one of those is its check's concern.
     """
@@ -218,13 +230,14 @@ def _worst_faces(placement: Placement, deviations: Floats, is_inlier: Mask) -> l
 
 
 def _unseen(placement: Placement) -> list[str]:
-    """The largest first. A face that is too small for an even sample goes by whether it has any point."""
+    """The largest first. For a probe, or a face too small for an even sample, one point is enough."""
     assignment, catalogue = placement.of_the_points, placement.catalogue
     own, count = catalogue.surface.samples, len(catalogue.faces)
     seen, every = (
         np.bincount(own.faces[: own.even], weights, count) for weights in (assignment.is_seen, None)
     )
-    is_unseen = np.where(every > 0, seen < _UNSEEN * every, [len(rows) == 0 for rows in assignment.by_face])
+    is_by_share = (every > 0) & (assignment.spacing > 0)
+    is_unseen = np.where(is_by_share, seen < _UNSEEN * every, [len(rows) == 0 for rows in assignment.by_face])
     shown = {catalogue.names[face] for face in np.flatnonzero(~is_unseen)}
     largest = (catalogue.names[face] for face in np.argsort(-catalogue.areas, kind="stable"))
     return [name for name in dict.fromkeys(largest) if name not in shown]

@@ -149,7 +149,7 @@ class Catalogue:
         return self.surface.samples.triangles is None or self.share(spec) > least
 
     def is_an_open_arc(self, spec: FeatureSpec) -> bool:
-        """Such as the half of a bearing: wide, and bounded by sharp edges, which a fillet or a slot's end is not."""
+        """Such as half a bearing: wide, and between sharp edges, which a fillet or a slot's end is not."""
         own, rows = self.surface.samples, self.samples_of(spec.faces)
         edges = rows[(own.clearances[rows] == 0) & (np.abs(own.inward[rows] @ spec.primitive.axis) < 0.5)]
         least = _CATALOGUE.wide_arc if spec.noun == "wall" else _CATALOGUE.full_ball / 3

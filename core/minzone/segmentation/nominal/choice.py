@@ -1,4 +1,4 @@
-"""Which of a nominal's features a plan means. If that is not plain, the plan is refused with the candidates."""
+"""Which of a nominal's features a plan means. If that is not plain, it is refused with the candidates."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -36,10 +36,10 @@ def chosen(catalogue: Catalogue, noun: str, options: Options) -> list[FeatureSpe
     every = catalogue.planes if noun == "face" else [one for one in catalogue.curved if one.noun == noun]
     size = None if options.nominal_diameter is None else in_units(options.nominal_diameter, units)
     found = [one for one in every if size is None or abs((one.diameter or size) / size - 1) <= SIZE_RANGE]
-    wanted = noun + f" of diameter {options.nominal_diameter}" * bool(size)
+    wanted = noun + f" of diameter {options.nominal_diameter}".removesuffix(".0") * bool(size)
     if options.near is not None:
         place = np.array([in_units(x, units) for x in options.near])
-        wanted += f" at {' '.join(map(str, options.near))}"
+        wanted += f" at {' '.join(str(x).removesuffix('.0') for x in options.near)}"
         found = _at(catalogue, found, place)
         every = sorted(every, key=lambda one: _distance(catalogue, one, place)) if not found else every
     elif noun != "face":
@@ -59,8 +59,9 @@ def chosen(catalogue: Catalogue, noun: str, options: Options) -> list[FeatureSpe
         )
     if len(found) > 1:
         how = "choose one with near, or take all" if options.near is None else "move near onto one of them"
+        which = _listed(catalogue, found, "or")
         raise FeatureError(
-            f"the nominal has {len(found)} such {noun}s, so the {wanted} may be {_listed(catalogue, found, 'or')}: {how}"
+            f"the nominal has {len(found)} such {noun}s, so the {wanted} may be {which}: {how}"
         )
     return found
 
@@ -112,7 +113,7 @@ def _nearest(specs: list[FeatureSpec], distances: Sequence[float]) -> list[Featu
 
 
 def _innermost(specs: list[FeatureSpec], place: Floats) -> list[FeatureSpec]:
-    """A hole in a flange is meant, and not the flange. But a place on a tube's axis is in both its surfaces."""
+    """A hole is meant, and not its flange. But a place on a tube's axis is in both its surfaces."""
     inner = min(specs, key=lambda one: one.primitive.radius)
     shape = inner.primitive
     assert isinstance(shape, Round)

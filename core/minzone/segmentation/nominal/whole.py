@@ -3,7 +3,7 @@
 import numpy as np
 
 from minzone.geometry.arrays import Floats
-from minzone.geometry.neighbours import in_voxels_about
+from minzone.geometry.neighbours import in_voxels_about, tree_of
 from minzone.segmentation.labelling import Evidence, Labels, afloat, label, stands_off
 from minzone.segmentation.nominal.assignment import Assignment
 from minzone.segmentation.nominal.foreign import Belonging
@@ -11,7 +11,7 @@ from minzone.segmentation.nominal.margins import bends, rounding_width
 
 
 def labels_of(assignment: Assignment, smoothed: Floats | None = None) -> Labels:
-    """A margin holds only what a scanner's rounding explains: here an edge that is out of place is a deviation."""
+    """A margin holds only what a scanner's rounding explains: an edge that is out of place deviates."""
     deviations, width, none = (
         assignment.deviations if smoothed is None else smoothed,
         rounding_width(assignment),
@@ -32,9 +32,11 @@ def labels_of(assignment: Assignment, smoothed: Floats | None = None) -> Labels:
         projections: Floats = points - deviations[rows, None] * assignment.surface.normals(
             points, assignment.samples[rows]
         )
-        is_afloat[rows] = afloat(projections, deviations[rows], 0.0, assignment.noise) & (
-            assignment.clearances[rows] > width
-        )
+        is_afloat[rows] = afloat(projections, deviations[rows], 0.0, assignment.noise)
+        # A burr or a chip stands over its edge too, so by an edge only a lone point is afloat.
+        places = assignment.placed(odd)
+        has_company = np.isfinite(tree_of(places).query(places, [3], distance_upper_bound=width)[0][:, 0])
+        is_afloat[odd[has_company & (assignment.clearances[odd] <= width)]] = False
     suspicions = {"departure": assignment.belongings == Belonging.UNCLEAR, "afloat": is_afloat}
     return label(
         Evidence(deviations, np.ones((len(deviations), 1)), is_foreign, none, in_margin, none, suspicions)
