@@ -16,7 +16,7 @@ def sampled(mesh, count=20_000, seed=0):
 
 def scanned(points, noise=0.001, seed=0):
     """With noise, and in a random pose."""
-    return as_saved(posed(points + np.random.default_rng(seed).normal(0, noise, points.shape), seed)[0])
+    return as_saved(posed(points + np.random.default_rng([seed, 1]).normal(0, noise, points.shape), seed)[0])
 
 
 def turned(outline):
@@ -59,7 +59,7 @@ def wall(name, *near):
 
 
 def write_plan(folder, nominal, *tables, datums=(), **defaults):
-    """`nominal` is a mesh, a path or None. A table with a characteristic is a check, and another a feature."""
+    """`nominal` is a mesh, a path or None. A table with a characteristic is a check; others are features."""
 
     def lines(keys):
         return "".join(f"{key} = {json.dumps(value)}\n" for key, value in keys.items())

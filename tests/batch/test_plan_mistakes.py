@@ -50,7 +50,9 @@ def test_a_datum_whose_members_are_not_of_one_surface(tmp_path):
 
 def test_units_that_contradict_a_step_files(tmp_path, samples):
     check = {"name": "bore", "characteristic": "cylindricity", "nominal_diameter": 14}
-    with pytest.raises(minzone.OptionError, match=r"units says in, but the nominal says that its units are mm"):
+    with pytest.raises(
+        minzone.OptionError, match=r"units says in, but the nominal says that its units are mm"
+    ):
         plan_of(tmp_path, samples / "bracket.step", check, units="in")
 
 

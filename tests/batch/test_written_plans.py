@@ -42,7 +42,9 @@ def written(tmp_path, capsys):
         mesh.export(path := tmp_path / f"part{suffix}")
         options = ["--units", "mm", "--tolerance", "30um", "--output", str(tmp_path / "plan.toml")]
         assert main(["plan", str(path), *options]) == 0
-        return tomllib.loads((tmp_path / "plan.toml").read_text()), " ".join("".join(capsys.readouterr()).split())
+        return tomllib.loads((tmp_path / "plan.toml").read_text()), " ".join(
+            "".join(capsys.readouterr()).split()
+        )
 
     return written
 
@@ -86,16 +88,22 @@ def test_a_mesh_that_is_inside_out_is_turned_with_a_notice(written, tmp_path):
     assert [one["name"] for one in plan["check"]] == [f"bore {number}" for number in range(1, 6)]
     assert "inside out" in said
     results = minzone.load_plan(tmp_path / "plan.toml").inspect(scanned(without_facets(sampled(plate()))))
-    assert {(one.verdict, one.kind, *codes(one)) for (one,) in results.values()} == {("pass", "bore", "inside_out")}
+    assert {(one.verdict, one.kind, *codes(one)) for (one,) in results.values()} == {
+        ("pass", "bore", "inside_out")
+    }
 
 
 @pytest.mark.long
 def test_a_nominal_that_is_a_scan(written, tmp_path):
     first = without_facets(sampled(plate(), 40_000, seed=1))
-    plan, _ = written(trimesh.PointCloud(first + np.random.default_rng(0).normal(0, 0.001, first.shape)), ".ply")
+    plan, _ = written(
+        trimesh.PointCloud(first + np.random.default_rng(0).normal(0, 0.001, first.shape)), ".ply"
+    )
     assert holes_of(plan) == pytest.approx(np.array(sorted(HOLES)), abs=0.003)
     holes = [*HOLES[:2], (6.3, -12.4, 4.0), *HOLES[3:]]
-    results = minzone.load_plan(tmp_path / "plan.toml").inspect(scanned(without_facets(sampled(plate(holes), 30_000), holes)))
+    results = minzone.load_plan(tmp_path / "plan.toml").inspect(
+        scanned(without_facets(sampled(plate(holes), 30_000), holes))
+    )
     assert [one.verdict for (one,) in results.values()] == ["pass", "pass", "pass", "fail", "pass"]
     assert results["bore 4"][0].true_position == pytest.approx(1.0, abs=0.03)
 
@@ -115,7 +123,9 @@ def test_a_models_own_surface_passes_its_own_plan(drawings, tmp_path, name):
 
     checks = tomllib.loads((tmp_path / "plan.toml").read_text())["check"]
     found = np.array([(*one["near"], one["nominal_diameter"]) for one in checks]) * millimetres
-    for feature in json.loads((drawings / "expected.json").read_text())["step"][name].get("round_features", []):
+    for feature in json.loads((drawings / "expected.json").read_text())["step"][name].get(
+        "round_features", []
+    ):
         alike = found[np.abs(found[:, 3] - feature["diameter"]) < 1e-4, :3]
         assert (np.linalg.norm(alike - feature["centre"], axis=1) < 0.1 + feature["diameter"] / 100).any()
 

@@ -54,7 +54,10 @@ def test_a_deviation_is_positive_for_too_much_material(result, good):
 
 def test_the_extremes_and_where_they_are(result):
     move = posed(BUMP, 0)[1]
-    for extreme, deviation, place in (result.comparison.most, 0.3, BUMP), (result.comparison.least, -0.2, DENT):
+    for extreme, deviation, place in (
+        (result.comparison.most, 0.3, BUMP),
+        (result.comparison.least, -0.2, DENT),
+    ):
         assert extreme.deviation == pytest.approx(deviation, abs=0.005)
         assert extreme.nominal_place == pytest.approx(place, abs=0.6)
         assert extreme.place == pytest.approx(move(place), abs=0.6)
@@ -109,7 +112,9 @@ def test_a_scan_in_inches_is_judged_by_a_tolerance_in_the_nominals_units(folder,
     assert (result.tolerance, result.peak) == pytest.approx((0.7 / 25.4, 0.3 / 25.4), rel=0.02)
 
 
-@pytest.mark.parametrize(("limit", "status"), [([], 0), (["--tolerance", "0.65"], 0), (["--tolerance", "550um"], 1)])
+@pytest.mark.parametrize(
+    ("limit", "status"), [([], 0), (["--tolerance", "0.65"], 0), (["--tolerance", "550um"], 1)]
+)
 def test_the_tolerance_is_the_width_of_a_zone_centred_on_the_nominal(compare, limit, status):
     ran = compare(*limit)
     assert ran.status == status
@@ -148,7 +153,10 @@ def test_the_annotated_glb_holds_every_point(compare, tmp_path, good):
 
 @pytest.mark.long
 def test_the_picture_and_the_report(compare, tmp_path):
-    assert compare("--tolerance", 0.1, "--annotate", tmp_path / "m.png", "--report", tmp_path / "r.html").status == 1
+    assert (
+        compare("--tolerance", 0.1, "--annotate", tmp_path / "m.png", "--report", tmp_path / "r.html").status
+        == 1
+    )
     assert matplotlib.image.imread(tmp_path / "m.png")[..., :3].std() > 0.05
     page = (tmp_path / "r.html").read_text()
     assert all(words in page for words in ("FAIL", "face 2", "face 3", "<img"))
@@ -160,7 +168,9 @@ def test_trimesh_objects_are_taken_and_annotated(good):
     cloud = trimesh.PointCloud(scanned(flawed(good)[0]))
     result = minzone.compare(plate(), cloud)
     assert result.deviations[:2] == pytest.approx([0.3, -0.2], abs=0.005)
-    colors = next(one for one in annotate(cloud, result).geometry.values() if len(one.vertices) == len(good)).colors
+    colors = next(
+        one for one in annotate(cloud, result).geometry.values() if len(one.vertices) == len(good)
+    ).colors
     assert (colors[0, 0] > colors[0, 2], colors[1, 0] > colors[1, 2]) == (True, False)
 
 
@@ -169,7 +179,9 @@ def test_open3d_objects_are_taken_and_annotated(o3d, good):
     from minzone_open3d import annotate
 
     vectors, mesh = o3d.utility.Vector3dVector, plate()
-    nominal = o3d.geometry.TriangleMesh(vectors(np.array(mesh.vertices)), o3d.utility.Vector3iVector(np.array(mesh.faces)))
+    nominal = o3d.geometry.TriangleMesh(
+        vectors(np.array(mesh.vertices)), o3d.utility.Vector3iVector(np.array(mesh.faces))
+    )
     cloud = o3d.geometry.PointCloud(vectors(scanned(flawed(good)[0])))
     result = minzone.compare(nominal, cloud)
     assert result.deviations[:2] == pytest.approx([0.3, -0.2], abs=0.005)
@@ -195,3 +207,46 @@ def test_a_bump_outlasts_denoising(folder, good):
     result = minzone.compare(folder / "plate.stl", points, units="mm", tolerance=0.4, denoise=True)
     assert (result.verdict, result.peak) == ("fail", pytest.approx(0.3, abs=0.04))
     assert result.value_range[0] <= 0.6 <= result.value_range[1]
+
+
+@pytest.mark.long
+def test_a_part_that_is_too_thick_is_not_put_down_to_noise(folder):
+    points = without_facets(sampled(plate(thickness=10.3), 15_000), thickness=10.3)
+    result = minzone.compare(folder / "plate.stl", scanned(points), units="mm", tolerance=0.1)
+    assert (result.verdict, result.peak) == ("fail", pytest.approx(0.15, abs=0.03))
+    assert "noise" not in codes(result)
+
+
+@pytest.mark.long
+def test_a_probes_hits_leave_unseen_only_the_faces_that_they_miss(folder, good):
+    hits = good[~in_hole(good, HOLES[2])][:400]
+    result = minzone.compare(folder / "plate.stl", hits, units="mm", pose="fixed")
+    assert result.comparison.unseen_faces == ["bore 4"]
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(("denoise", "verdict"), [(False, "undecided"), (True, "pass")])
+def test_flying_pixels_by_an_edge_fail_no_part(folder, good, denoise, verdict):
+    along = np.linspace(-35, 35, 15)
+    flying = [(x, y, 10.8) for x in along for y in (-24.5, 0, 24.5)]
+    points = scanned(np.vstack([good, flying]), noise=0.005)
+    result = minzone.compare(folder / "plate.stl", points, units="mm", tolerance=0.1, denoise=denoise)
+    assert result.verdict == verdict
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("denoise", [False, True])
+def test_a_burr_on_an_edge_fails(folder, good, denoise):
+    burr = np.random.default_rng(0).uniform([0, -25, 10], [15, -24.9, 12], (80, 3))
+    points = scanned(np.vstack([good, burr]), noise=0.005)
+    result = minzone.compare(folder / "plate.stl", points, units="mm", tolerance=0.1, denoise=denoise)
+    assert (result.verdict, result.peak) == ("fail", pytest.approx(2, abs=0.3))
+
+
+@pytest.mark.long
+def test_a_hole_that_was_not_drilled_fails(folder):
+    points = without_facets(sampled(plate(holes := HOLES[:2] + HOLES[3:]), 15_000), holes)
+    result = minzone.compare(folder / "plate.stl", scanned(points), units="mm", tolerance=0.1)
+    assert (result.verdict, result.peak) == ("fail", pytest.approx(4, abs=0.6))
+    assert result.comparison.most.nominal_place[:2] == pytest.approx(HOLES[2][:2], abs=0.6)
+    assert result.comparison.unseen_faces == ["bore 4"]

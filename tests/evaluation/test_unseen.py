@@ -1,4 +1,4 @@
-"""A value from part of a feature is right, or its verdict is undecided. Each part here is out of tolerance."""
+"""A value from part of a feature is right, or its verdict is undecided."""
 
 import numpy as np
 import pytest
@@ -30,7 +30,12 @@ JOURNALS = [wall("first", 0, 0, 10), wall("last", 0, 0, 65)]
 
 
 def bore(name="bore", hole=BORE, height=5, **keys):
-    return {"name": name, "characteristic": "cylindricity", "near": [*hole[:2], height], "tolerance": 0.05} | keys
+    return {
+        "name": name,
+        "characteristic": "cylindricity",
+        "near": [*hole[:2], height],
+        "tolerance": 0.05,
+    } | keys
 
 
 def assert_right_or_undecided(value, possible, verdict, truth):
@@ -60,7 +65,9 @@ def test_a_short_wide_bore_that_leans(tmp_path, pivot):
     rows = in_hole(points, holes[0], 16)
     points[rows, 0] += 0.15 * (points[rows, 2] - pivot) / (16 - pivot)
     sides = [face("top", 42, 30, 16), face("front", 0, -40, 8), face("left", -48, 0, 8)]
-    plan = plan_of(tmp_path, mesh, *sides, bore(hole=holes[0], height=8, position_tolerance=0.1), datums=DATUMS)
+    plan = plan_of(
+        tmp_path, mesh, *sides, bore(hole=holes[0], height=8, position_tolerance=0.1), datums=DATUMS
+    )
     (result,) = plan.inspect(scanned(points))["bore"]
     assert (result.true_position, result.position_verdict) == (pytest.approx(0.3, abs=0.005), "fail")
 
@@ -118,7 +125,9 @@ def test_the_runout_of_a_shaft_that_was_seen_over_140_degrees(tmp_path, characte
     points = sampled(turned(SHAFT))
     rows = is_middle(points)
     points[rows, 0] += 0.05
-    result = about_the_journals(tmp_path, characteristic, 0.06, points[~rows | (np.abs(turn_of(points)) < 70)])
+    result = about_the_journals(
+        tmp_path, characteristic, 0.06, points[~rows | (np.abs(turn_of(points)) < 70)]
+    )
     assert_right_or_undecided(result.value, result.value_range, result.verdict, 0.1)
 
 
@@ -150,7 +159,9 @@ def test_a_pass_on_less_than_half_says_so_and_min_seen_makes_it_undecided(tmp_pa
     np.save(scan := tmp_path / "scan.npy", partly_seen)
     plan = write_plan(tmp_path, plate(), bore("whole", HOLES[0]), bore("third"))
     assert main(["check", str(plan), str(scan)]) == 0
-    whole, third = (line for line in capsys.readouterr().out.splitlines() if "PASS" in line and "0.05" in line)
+    whole, third = (
+        line for line in capsys.readouterr().out.splitlines() if "PASS" in line and "0.05" in line
+    )
     assert ("seen" in whole, "seen" in third) == (False, True)
     assert main(["check", str(plan), str(scan), "--min-seen", "0.5"]) == 3
     assert "scan more of it" in " ".join("".join(capsys.readouterr()).split())

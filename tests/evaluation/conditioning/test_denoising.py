@@ -64,7 +64,9 @@ def test_a_failure_that_noise_cannot_explain_does_not_advise_denoising(kind):
     assert (result.verdict, "noise" in codes(result)) == ("fail", False)
 
 
-@pytest.mark.parametrize(("count", "noise"), [(25, 0.002), (60, 0.0002), (3000, 0.0)], ids=["few", "probe", "precise"])
+@pytest.mark.parametrize(
+    ("count", "noise"), [(25, 0.002), (60, 0.0002), (3000, 0.0)], ids=["few", "probe", "precise"]
+)
 @pytest.mark.parametrize("kind", KINDS)
 def test_few_or_precise_points_are_left_as_they_are(kind, count, noise):
     points, _ = surface(kind, count, form=0.04)

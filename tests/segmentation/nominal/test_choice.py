@@ -44,9 +44,17 @@ def test_near_is_the_wall_that_it_lies_on_or_in(tmp_path, asked, diameter):
     [
         (turned(STEPS), check("flatness", 25, 0, 22), ["no face at 25 0 22", " 18.75", " 25.4"]),
         (turned(STEPS), check("flatness", 25, 0, 25.4), ["no face at 25 0 25.4", " 18.75"]),
-        (turned(STEPS), check("cylindricity", 0, 0, 5), ["bore 1 of diameter 10", "of diameter 60", "move near"]),
+        (
+            turned(STEPS),
+            check("cylindricity", 0, 0, 5),
+            ["bore 1 of diameter 10", "of diameter 60", "move near"],
+        ),
         (plate(), check("flatness", 0, -25, 10), ["2 such faces", "face 2", "face 3"]),
-        (plate(), check("cylindricity", 15, -12, 5), ["no wall at 15 -12 5; it has bore 4 of diameter 8 at 6 -12 5"]),
+        (
+            plate(),
+            check("cylindricity", 15, -12, 5),
+            ["no wall at 15 -12 5; it has bore 4 of diameter 8 at 6 -12 5"],
+        ),
         (plate(), check("cylindricity", nominal_diameter=8), ["4 such walls", "choose one with near"]),
     ],
     ids=["between steps", "over a step", "in two walls", "on an edge", "beside a bore", "one of four"],

@@ -28,14 +28,16 @@ def test_a_bush_whose_last_10_mm_are_oval(tmp_path, ovality, denoise):
         {"name": name, "characteristic": "cylindricity", "nominal_diameter": size, "tolerance": 0.05}
         for name, size in (("bore", 20), ("outside", 28))
     )
-    (bore,), (outside,) = plan_of(tmp_path, turned(BUSH), *checks, denoise=denoise).inspect(scanned(points)).values()
+    (bore,), (outside,) = (
+        plan_of(tmp_path, turned(BUSH), *checks, denoise=denoise).inspect(scanned(points)).values()
+    )
     assert (bore.verdict, outside.verdict) == ("fail", "pass")
     assert bore.form == pytest.approx(2 * ovality, rel=0.1)
     assert bore.points_used > 0.9 * rows.sum()
 
 
 def flared(flare):
-    """A scan of a plate whose largest bore opens by so much over its last 7 mm, and that bore's point count."""
+    """A plate whose largest bore opens by so much over its last 7 mm, and how many points that has."""
     points = without_facets(sampled(plate(), 30_000))
     rows, center = in_hole(points, HOLES[4]), HOLES[4][:2]
     points[rows] = widened(points[rows], flare * np.clip((points[rows, 2] - 3) / 7, 0, 1) ** 2, center)
@@ -74,7 +76,9 @@ def test_a_boss_that_no_check_covers_is_mentioned(tmp_path):
     points = without_facets(sampled(plate(), 30_000))
     points = points[(np.hypot(points[:, 0] - 20, points[:, 1] + 5) > 5) | (points[:, 2] < 9)]
     boss = sampled(trimesh.creation.cylinder(5, 3, sections=90), 700) + np.array([20, -5, 11.5])
-    results = plan_of(tmp_path, plate(), *BORES).inspect(scanned(np.vstack([points, boss[boss[:, 2] > 10.001]])))
+    results = plan_of(tmp_path, plate(), *BORES).inspect(
+        scanned(np.vstack([points, boss[boss[:, 2] > 10.001]]))
+    )
     assert {one.verdict for (one,) in results.values()} == {"pass"}
     notice = next(n for (one,) in results.values() for n in one.notices if n.code == "unchecked_deviation")
     assert (notice.lengths["deviation"], notice.details["way"]) == (pytest.approx(3, abs=0.02), "out")
