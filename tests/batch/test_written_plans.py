@@ -105,7 +105,7 @@ def test_a_nominal_that_is_a_scan(written, tmp_path):
         scanned(without_facets(sampled(plate(holes), 30_000), holes))
     )
     assert [one.verdict for (one,) in results.values()] == ["pass", "pass", "pass", "fail", "pass"]
-    assert results["bore 4"][0].true_position == pytest.approx(1.0, abs=0.03)
+    assert results["wall 4"][0].true_position == pytest.approx(1.0, abs=0.03)
 
 
 def test_every_outside_model_is_listed(drawings):

@@ -250,3 +250,15 @@ def test_a_hole_that_was_not_drilled_fails(folder):
     assert (result.verdict, result.peak) == ("fail", pytest.approx(4, abs=0.6))
     assert result.comparison.most.nominal_place[:2] == pytest.approx(HOLES[2][:2], abs=0.6)
     assert result.comparison.unseen_faces == ["bore 4"]
+
+
+@pytest.mark.long
+def test_a_nominal_that_is_a_scan_needs_normals_to_give_a_sign(good):
+    points, faces = trimesh.sample.sample_surface(plate(), 30_000, seed=1)
+    points = without_facets(np.array(points))
+    scan = scanned(flawed(good)[0])
+    result = minzone.compare(minzone.Part(points, normals=np.array(plate().face_normals[faces])), scan)
+    assert result.deviations[:2] == pytest.approx([0.3, -0.2], abs=0.01)
+    assert np.nanmax(np.abs(result.deviations - flawed(good)[1])) < 0.05
+    with pytest.raises(minzone.OptionError, match="without normals"):
+        minzone.compare(points[:3000], scan)
