@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minzone.alignment.best_fit import Fit
+from minzone.alignment.best_fit import Fit, projected
+from minzone.alignment.projection import Projections
 from minzone.alignment.reference import Reference
-from minzone.alignment.salience import salience
+from minzone.alignment.salience import OrientedPoints, salience
 from minzone.alignment.scan_samples import ScanSamples
 from minzone.geometry import motions
-from minzone.geometry.arrays import Floats, Indices, Mask
+from minzone.geometry.arrays import Floats, Mask
 from minzone.geometry.axes import plane_axes
 from minzone.geometry.directions import angles, lengths
 from minzone.geometry.neighbours import spacing_of, tree_of
@@ -25,13 +26,14 @@ from minzone.model.primitives import Plane, Round
 class _Parameters:
     least_seen: float = 0.06  # of the nominal's surface
     most_at_odds: float = 0.15  # of the scan's salience, in and by the part
+    most_stray_hits: float = 0.04  # of a sparse scan's points
     most_carried_on: float = 0.04  # of the points on the part
     clear: float = 0.05  # of the nominal's size: a surface that far from the material may be a fixture
     band: float = 0.08  # of that size, beyond an edge, in which a face is seen to go on
     faces: int = 12  # the largest, that are so followed
     sectors: int = 16  # all of which a table fills
     flat: float = 0.95  # the mean cosine between the normals of what is flat
-    facing: float = 0.7  # the cosine between normals that agree
+    facing: float = 0.9  # the cosine between normals that agree
 
 
 _ACCEPTING = _Parameters()
@@ -51,20 +53,25 @@ class Evidence(NamedTuple):
     at_odds: float
     unexcused: float
     carried_on: float
+    is_sparse: bool
+
+    @property
+    def is_too_little(self) -> bool:
+        return self.seen < _ACCEPTING.least_seen
 
     @property
     def objection(self) -> str | None:
-        if self.seen < _ACCEPTING.least_seen:
+        if self.is_too_little:
             return (
-                f"this is not the nominal's part, or too little of it: at best it shows {100 * self.seen:.0f} % "
-                "of the nominal's surface"
+                f"this is not the nominal's part, or too little of it: at best it shows "
+                f"{100 * self.seen:.0f} % of the nominal's surface"
             )
         if self.carried_on > _ACCEPTING.most_carried_on:
             return "this is not the nominal's part: its faces go on where the nominal's end"
-        if self.unexcused > _ACCEPTING.most_at_odds:
+        if self.unexcused > (_ACCEPTING.most_stray_hits if self.is_sparse else _ACCEPTING.most_at_odds):
             return (
-                f"this is not the nominal's part: in the best pose, {100 * self.at_odds:.0f} % of its shape is "
-                "at odds with it"
+                f"this is not the nominal's part: in the best pose, {100 * self.at_odds:.0f} % of its shape "
+                "is at odds with it"
             )
         return None
 
@@ -88,21 +95,26 @@ def seen_share(fit: Fit, scan: ScanSamples, reference: Reference, offset: float)
 
 
 def evidence_for(fit: Fit, scan: ScanSamples, reference: Reference, count: int, offset: float) -> Evidence:
-    """From the scan's first `count` samples. Unless it is sparse, only smooth ones count: the rest may fly."""
+    """From the scan's first `count` samples. Unless it is sparse, only those with normals count."""
     surface, some = reference.surface, scan.oriented(count)
+    # What was taken for a table may be a face that is too long.
+    tables = [one.first(len(one.places) * len(some.places) // len(scan.places)) for one in scan.tables]
+    some = OrientedPoints(*map(np.concatenate, zip(some, *tables, strict=True)))
     points, normals = motions.moved(fit.motion, some.places), motions.turned(fit.motion, some.normals)
     weights, margin = salience(normals), _ACCEPTING.band * surface.size + offset
     is_kept = ((points > surface.bounds[0] - margin) & (points < surface.bounds[1] + margin)).all(axis=1)
     is_kept &= normals.any(axis=1)
     is_kept |= scan.is_sparse
     points, normals, weights = points[is_kept], normals[is_kept], weights[is_kept]
-    samples, deviations, _ = surface.project(points, offset=offset)
+    deviations = (found := projected(points, reference, offset)).deviations
     is_on = np.abs(deviations) < fit.tolerance
-    goes_on = _carries_on(points, normals, samples, np.abs(deviations), fit, reference, offset)
+    goes_on = _carries_on(points, normals, found, fit, reference, offset)
+    # A vice's jaws carry on two parallel sides. A part that is too long carries on its broadest ones too.
+    if (is_aside := goes_on & ~_in_the_commonest_direction(normals, is_on)).any():
+        goes_on &= ~_in_the_commonest_direction(normals, is_aside)
     # A fixture stands clear of the material, or outside the part's box. A probe touches only the part.
-    frame, inset = reference.symmetries.frame, fit.tolerance - offset
-    box, local = surface.samples.places[::8] @ frame.T, points @ frame.T
-    is_within = ((local > box.min(axis=0) + inset) & (local < box.max(axis=0) - inset)).all(axis=1)
+    local, inset = points @ reference.frame.T, fit.tolerance - offset
+    is_within = ((local > reference.box[0] + inset) & (local < reference.box[1] - inset)).all(axis=1)
     is_clear = (
         deviations if surface.is_oriented else np.abs(deviations) / 2
     ) > _ACCEPTING.clear * surface.size
@@ -114,13 +126,24 @@ def evidence_for(fit: Fit, scan: ScanSamples, reference: Reference, count: int, 
         odd / whole,
         (odd - _most_by_one_hole(points[is_odd], weights[is_odd], reference)) / whole,
         float(goes_on.sum() / max(is_on.sum(), 1)),
+        scan.is_sparse,
     )
+
+
+def _in_the_commonest_direction(normals: Floats, among: Mask) -> Mask:
+    if not len(some := normals[among][:200]):
+        return among
+    commonest = some[(np.abs(some @ some.T) > _ACCEPTING.flat).sum(axis=1).argmax()]
+    is_along: Mask = np.abs(normals @ commonest) > _ACCEPTING.flat
+    return is_along
 
 
 def _most_by_one_hole(points: Floats, weights: Floats, reference: Reference) -> float:
     """The greatest weight that lies within a radius of one hole's or boss's wall."""
     faces = reference.surface.nominal.faces
-    shapes = [faces[row].primitive for row in np.flatnonzero(reference.is_detail)] if len(points) else []
+    shapes = (
+        [faces[row].primitive for row in np.flatnonzero(reference.is_hole_or_boss)] if len(points) else []
+    )
     small = [one for one in shapes if isinstance(one, Round) and one.radius < reference.surface.size / 8]
     return max((float(weights @ (np.abs(one.deviations(points)) < 1)) for one in small), default=0.0)
 
@@ -128,15 +151,15 @@ def _most_by_one_hole(points: Floats, weights: Floats, reference: Reference) -> 
 def _carries_on(
     points: Floats,
     normals: Floats,
-    samples: Indices,
-    away: Floats,
+    found: Projections,
     fit: Fit,
     reference: Reference,
     offset: float,
 ) -> Mask:
-    """Points on a seen face's surface, just beyond its edge; unless they lie all round it, as a table does."""
-    surface, faces = reference.surface, reference.surface.samples.faces[samples]
-    counts = np.bincount(faces[away < fit.tolerance], minlength=1)
+    """Points on a seen face's surface, just beyond its edge; unless they lie all round, as a table does."""
+    surface, samples, away = reference.surface, found.samples, np.abs(found.deviations)
+    faces = surface.samples.faces[samples]
+    counts = np.bincount(faces[(away < fit.tolerance) & (found.clearances > fit.tolerance)], minlength=1)
     rows = np.flatnonzero((away >= fit.tolerance) & (away < _ACCEPTING.band * surface.size))
     goes_on, within = (
         np.zeros(len(points), dtype=bool),
@@ -144,12 +167,15 @@ def _carries_on(
     )
     for face in np.argsort(-counts, kind="stable")[: _ACCEPTING.faces] if len(rows) else ():
         shape = surface.nominal.faces[face].primitive
-        if shape is None or counts[face] < max(counts.sum() / 50, 1):
+        # The face that a part stands on gets a few of the table's points, by its edges.
+        if shape is None or counts[face] <= counts.sum() * max(reference.areas[face] / 2, 0.02):
             continue
         sample = np.full(len(rows), samples[np.argmax(faces == face)])
         heights, theirs = surface.heights(points[rows], sample, with_normals=True)
         is_level = np.abs(np.einsum("nd,nd->n", normals[rows], theirs)) > _ACCEPTING.facing
-        rest = rows[is_level & (np.abs(heights - offset) < within)]
+        is_level &= np.abs(heights - offset) < within
+        if not len(rest := rows[is_level]) or abs(np.median(heights[is_level]) - offset) > within / 2:
+            continue
         if isinstance(shape, Plane):
             around = angles((points[rest] - shape.center) @ plane_axes(shape.axis).T)
             if (
@@ -157,7 +183,7 @@ def _carries_on(
                 >= 0.8 * _ACCEPTING.sectors
             ):
                 continue
-        elif len(rest) and np.abs(normals[rest] @ normals[rest].T).mean() > _ACCEPTING.flat:
+        elif np.abs(normals[rest[:200]] @ normals[rest[:200]].T).mean() > _ACCEPTING.flat:
             continue  # a table that a round part lies on
         goes_on[rest] = True
     return goes_on

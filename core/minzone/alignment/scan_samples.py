@@ -45,6 +45,7 @@ class ScanSamples:
 
     places: Floats
     facet_normals: Floats | None = None
+    tables: tuple[OrientedPoints, ...] = ()  # that were set aside
     _known: list[Floats] = field(default_factory=list)
 
     @classmethod
@@ -67,6 +68,10 @@ class ScanSamples:
         """The diagonal of a box round all but stray points."""
         some = bulk(self.places[:2000])
         return float(lengths(np.ptp(some @ principal_axes(some).T, axis=0)))
+
+    @property
+    def thickness(self) -> float:
+        return float(np.ptp(self.places @ principal_axes(self.places[:2000])[2]))
 
     @property
     def is_sparse(self) -> bool:
