@@ -256,9 +256,11 @@ def test_a_hole_that_was_not_drilled_fails(folder):
 def test_a_nominal_that_is_a_scan_needs_normals_to_give_a_sign(good):
     points, faces = trimesh.sample.sample_surface(plate(), 30_000, seed=1)
     points = without_facets(np.array(points))
-    scan = scanned(flawed(good)[0])
-    result = minzone.compare(minzone.Part(points, normals=np.array(plate().face_normals[faces])), scan)
-    assert result.deviations[:2] == pytest.approx([0.3, -0.2], abs=0.01)
-    assert np.nanmax(np.abs(result.deviations - flawed(good)[1])) < 0.05
+    nominal = minzone.Part(points, normals=np.array(plate().face_normals[faces]))
+    result = minzone.compare(nominal, scan := scanned(flawed(good)[0]))
+    assert (result.peak, result.valley) == pytest.approx((0.3, 0.2), abs=0.01)
+    assert np.mean(np.abs(result.deviations - flawed(good)[1]) < 0.02) > 0.995
+    result = minzone.compare(nominal, scanned(good), tolerance=0.05)
+    assert (result.verdict, result.comparison.unseen_faces) == ("pass", [])
     with pytest.raises(minzone.OptionError, match="without normals"):
         minzone.compare(points[:3000], scan)

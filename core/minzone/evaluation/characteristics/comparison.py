@@ -238,6 +238,6 @@ def _unseen(placement: Placement) -> list[str]:
     )
     is_by_share = (every > 0) & (assignment.spacing > 0)
     is_unseen = np.where(is_by_share, seen < _UNSEEN * every, [len(rows) == 0 for rows in assignment.by_face])
-    shown = {catalogue.names[face] for face in np.flatnonzero(~is_unseen)}
+    shown = {catalogue.names[face] for face in np.flatnonzero(~is_unseen | (catalogue.areas == 0))}
     largest = (catalogue.names[face] for face in np.argsort(-catalogue.areas, kind="stable"))
     return [name for name in dict.fromkeys(largest) if name not in shown]

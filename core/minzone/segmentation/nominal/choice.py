@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
+from math import dist
 
 import numpy as np
 
@@ -83,6 +84,8 @@ def _at(catalogue: Catalogue, specs: list[FeatureSpec], place: Floats) -> list[F
         catalogue.surface.size,
         catalogue.surface.samples.gap * (catalogue.surface.samples.triangles is None),
     )
+    # A cheap bound first, since a plan of n holes asks this n times.
+    specs = [one for one in specs if not one.diameter or _may_be_at(one, place, 2 * noise)]
     reaches = [
         _CHOICE.by_a_round * one.primitive.radius if one.diameter else _CHOICE.by_a_face * size
         for one in specs
@@ -104,6 +107,11 @@ def _at(catalogue: Catalogue, specs: list[FeatureSpec], place: Floats) -> list[F
             for away, (one, _) in zip(distances, close, strict=True)
         ],
     )
+
+
+def _may_be_at(spec: FeatureSpec, place: Floats, slack: float) -> bool:
+    shape = spec.primitive
+    return dist(shape.center, place) <= spec.half_length + (1 + _CHOICE.by_a_round) * shape.radius + slack
 
 
 def _nearest(specs: list[FeatureSpec], distances: Sequence[float]) -> list[FeatureSpec]:

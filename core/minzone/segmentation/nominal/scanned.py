@@ -9,10 +9,12 @@ import numpy as np
 from minzone.errors import FeatureError, FitError
 from minzone.fit import fit_cylinder, fit_plane, fit_sphere
 from minzone.fit.robust import refit
-from minzone.geometry.arrays import Floats
+from minzone.geometry.arrays import Floats, Indices
 from minzone.geometry.axes import oriented
 from minzone.geometry.directions import unit
 from minzone.geometry.mesh import area_normals, is_coarse
+from minzone.geometry.neighbours import distances_to, spacing_of
+from minzone.geometry.robust import robust_sigma
 from minzone.model import progress
 from minzone.model.features import MeasuredFeature
 from minzone.model.nominal import Face, Nominal
@@ -22,8 +24,11 @@ from minzone.readers.scan import Scan
 from minzone.segmentation.curved.ends import SHORT_WALL
 from minzone.segmentation.curved.selection import balls, walls
 from minzone.segmentation.flat.selection import faces
+from minzone.segmentation.nominal.catalogue import rows_by_label
 
 _SEARCHES = {"ball": balls, "wall": walls, "face": faces}
+_MARGIN = 6.0  # point spacings, by which the search may stop short of an edge
+_ON = 5.0  # standard deviations of a face's points, within which another lies on it
 
 
 def scanned_nominal(scan: Scan, wanted: Iterable[tuple[str, Options]] = ()) -> Nominal:
@@ -40,11 +45,29 @@ def scanned_nominal(scan: Scan, wanted: Iterable[tuple[str, Options]] = ()) -> N
                     labels[feature.inliers[is_free]] = len(found) - 1
     part = replace(scan.part, points=scan.points, faces=None, normals=_normals(scan))
     if scan.faces is None or not is_coarse(scan.points[scan.faces]):
-        return Nominal(part, labels, tuple(found))
+        return Nominal(part, _grown(scan.points, labels, found), tuple(found))
     # The vertices of a coarse mesh say too little of its surface, so it keeps its triangles.
     corners = labels[scan.faces]
     used, labels = np.unique(corners[:, 0] * (corners == corners[:, :1]).all(axis=1), return_inverse=True)
     return Nominal(replace(part, faces=scan.faces, normals=None), labels, tuple(found[n] for n in used))
+
+
+def _grown(points: Floats, labels: Indices, found: list[Face]) -> Indices:
+    """The search stops short of a face's edges. Each face takes the free points by it that lie on it.
+
+    Left as free form, they would get normals that lean across the edge, and a good part would deviate there.
+    """
+    misfits, reach = np.full(len(points), np.inf), _MARGIN * spacing_of(points)
+    grown, free = labels.copy(), np.flatnonzero(labels == 0)
+    for label, rows in enumerate(rows_by_label(labels, len(found))):
+        if (shape := found[label].primitive) is None or not len(rows):
+            continue
+        scatter = shape.radius * robust_sigma(shape.deviations(points[rows])) + 1e-6 * reach
+        away = shape.radius * np.abs(shape.deviations(points[free]))
+        is_on = away < np.minimum(_ON * scatter, misfits[free])
+        is_on[is_on] = np.isfinite(distances_to(points[rows], points[free[is_on]], reach))
+        grown[free[is_on]], misfits[free[is_on]] = label, away[is_on]
+    return grown
 
 
 def _normals(scan: Scan) -> Floats | None:

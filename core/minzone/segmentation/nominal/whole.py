@@ -21,6 +21,10 @@ def labels_of(assignment: Assignment, smoothed: Floats | None = None) -> Labels:
     rows = np.flatnonzero(assignment.clearances < width)
     depths = bends(assignment, assignment.samples[rows]) * deviations[rows]
     in_margin[rows] = (depths > 0) & (depths < width - np.abs(assignment.clearances[rows]))
+    if (own := assignment.surface.samples).triangles is None:
+        # A nominal that is a scan knows its edges only to within the gaps between its points.
+        rows = np.flatnonzero(stands_off(deviations, assignment.noise) & (np.abs(deviations) < own.gap))
+        in_margin[rows] |= own.clearances[assignment.samples[rows]] < 2 * own.gap
     is_afloat = none.copy()
     odd = np.flatnonzero(stands_off(deviations, assignment.noise) & ~is_foreign & ~in_margin)
     if len(odd) and assignment.spacing and smoothed is None:
