@@ -20,6 +20,7 @@ from tests.flawed_scans import (
     without_facets,
     write_plan,
 )
+from tests.marks import long
 from tests.nominal_parts import HOLES, plate
 
 BORE = HOLES[4]
@@ -57,7 +58,7 @@ def points():
     return without_facets(sampled(plate(), 30_000))
 
 
-@pytest.mark.parametrize("pivot", [8, 0], ids=["about its middle", "about its end"])
+@pytest.mark.parametrize("pivot", [long(8), 0], ids=["about its middle", "about its end"])
 def test_a_short_wide_bore_that_leans(tmp_path, pivot):
     holes = [(6, 3, 30.0), (-38, -28, 4.0)]
     mesh = plate(holes, half=(48, 40), thickness=16.0)

@@ -5,7 +5,7 @@ import pytest
 
 import minzone
 from tests.flawed_scans import bump, codes, plan_of, sampled, scanned, turned
-from tests.marks import long_after
+from tests.marks import long, long_after
 from tests.scenes import table, wall
 from tests.shapes import directions
 
@@ -82,14 +82,14 @@ def test_a_scan_that_is_too_noisy_is_undecided_and_says_so(kind):
 
 
 @pytest.mark.parametrize("seed", long_after(1, range(5)))
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", ["sphericity", long("cylindricity"), "flatness"])
 def test_the_truth_lies_in_the_range(kind, seed):
     rng = np.random.default_rng(seed)
     for number in range(4):
         form, noise, count = rng.uniform(0, 0.15), rng.uniform(0.004, 0.012), rng.integers(2000, 6000)
         result = inspected(kind, surface(kind, count, seed, form)[0], noise, number, denoise=True)
         least, most = result.value_range
-        assert least <= form <= most < least + 8 * noise
+        assert least <= form <= most < least + 10 * noise
 
 
 @pytest.mark.parametrize("kind", KINDS[:2])
@@ -99,6 +99,7 @@ def test_the_true_size_lies_in_its_range(kind):
     assert result.size_verdict == "pass"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("dent", "verdict"), [(0.0, "pass"), (0.2, "fail")])
 def test_with_a_nominal(tmp_path, dent, verdict):
     """A ball on a stem on a disc."""

@@ -17,8 +17,9 @@ BORES = [
 TOP = {"name": "top", "characteristic": "flatness", "near": [20, -5, 10], "tolerance": 0.05}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("denoise", [False, True])
-@pytest.mark.parametrize("ovality", long_after(1, [0.3, 0.06, 1.0]))
+@pytest.mark.parametrize("ovality", [0.06, 0.3, 1.0])
 def test_a_bush_whose_last_10_mm_are_oval(tmp_path, ovality, denoise):
     points = sampled(turned(BUSH))
     rows = np.hypot(*points[:, :2].T) < 10.001
@@ -45,7 +46,8 @@ def flared(flare):
     return scanned(points[~is_cut_away]), rows.sum()
 
 
-@pytest.mark.parametrize("flare", long_after(1, [0.5, 0.1, 1.5]))
+@pytest.mark.long
+@pytest.mark.parametrize("flare", [0.1, 0.5, 1.5])
 def test_a_flared_bore(tmp_path, flare):
     """Its last two point spacings, 1.4 mm, may be taken for a rounded edge."""
     points, count = flared(flare)
@@ -72,6 +74,7 @@ def test_a_plate_with_a_bent_ear(tmp_path, lift):
     assert top.points_used > 0.8 * is_top.sum()
 
 
+@pytest.mark.long
 def test_a_boss_that_no_check_covers_is_mentioned(tmp_path):
     points = without_facets(sampled(plate(), 30_000))
     points = points[(np.hypot(points[:, 0] - 20, points[:, 1] + 5) > 5) | (points[:, 2] < 9)]
@@ -86,12 +89,14 @@ def test_a_boss_that_no_check_covers_is_mentioned(tmp_path):
     assert "too much material" in " ".join(str(results).split())
 
 
+@pytest.mark.long
 def test_a_good_plate_has_nothing_to_mention(tmp_path):
     results = plan_of(tmp_path, plate(), *BORES, TOP).inspect(scanned(without_facets(sampled(plate()))))
     assert [(one.verdict, codes(one)) for (one,) in results.values()] == [("pass", set())] * 6
 
 
-@pytest.mark.parametrize("seed", long_after(1, range(3)))
+@pytest.mark.long
+@pytest.mark.parametrize("seed", range(3))
 def test_a_table_is_not_the_part(tmp_path, seed):
     points, _ = scan(plate(), seed, count=25_000, is_one_sided=True, has_table=True)
     results = plan_of(tmp_path, plate(), *BORES).inspect(points)

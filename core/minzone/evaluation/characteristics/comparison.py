@@ -1,13 +1,14 @@
 """A whole scan against its nominal: the zone, centred on the nominal, that holds it in its best fit."""
 
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from minzone.errors import FeatureError
 from minzone.evaluation.characteristics.form import without_noise
 from minzone.evaluation.conclusion import concluded
-from minzone.evaluation.conditioning.denoising import smoothed
+from minzone.evaluation.conditioning.denoising import resolution, smoothed
 from minzone.evaluation.notices import about_source
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.neighbours import tree_of
@@ -64,7 +65,7 @@ def compared(placement: Placement, options: Options) -> Compared:
     ]
     asked = Characteristic("compare", None if tolerance is None else Limits(tolerance), uncertainty)
     main = Quantity(asked, ends[0], Range(*ends), 1e-12 * scan.largest)
-    main = without_noise(main, denoising.noise) if denoising else main
+    main = _without_noise(main, denoising.noise) if denoising else main
     size, counts = (
         assignment.surface.size / pose.scale,
         np.bincount(assignment.belongings, minlength=len(Belonging)),
@@ -125,6 +126,13 @@ def compared(placement: Placement, options: Options) -> Compared:
         seen=seen,
     )
     return concluded(result)
+
+
+def _without_noise(zone: Quantity, noise: float) -> Quantity:
+    """The zone is twice its worst deviation, so what smoothing cut off a real crest counts twice."""
+    floor, zone = resolution(noise), without_noise(zone, noise)
+    cut = float(np.clip((zone.value - floor) / 4, 0, floor / 2))
+    return replace(zone, value_range=Range(zone.value_range.least, zone.value_range.most + cut))
 
 
 def _noise(assignment: Assignment, inliers: Indices) -> float:
