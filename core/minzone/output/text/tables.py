@@ -50,7 +50,7 @@ def facts(shown: Shown) -> Rows:
         ["points", _points(shown)],
         [
             "left out",
-            ", ".join(f"{count:,} {_LEFT_OUT[reason]}" for reason, count in region.left_out.items()),
+            ", ".join(f"{count:,} {_LEFT_OUT[reason]}" for reason, count in region.left_out.items() if count),
         ],
         ["openings", "; ".join(openings)],
         ["applied", "; ".join(wording.applied(shown))],
@@ -65,7 +65,8 @@ def comparison(shown: Shown, result: Compared) -> Rows:
     extremes = (
         [
             label,
-            f"{with_unit(lengths.signed(one.deviation), shown.units)} on {one.face}, at {shown.places.point(one.nominal_place)}",
+            f"{with_unit(lengths.signed(one.deviation), shown.units)} on {one.face}, "
+            f"at {shown.places.point(one.nominal_place)}",
         ]
         for label, one in (("highest", found.most), ("lowest", found.least))
     )
