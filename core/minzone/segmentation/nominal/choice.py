@@ -1,8 +1,9 @@
-"""Which of a nominal's features a plan means. If that is not plain, the plan is refused with the candidates."""
+"""Which of a nominal's features a plan means. If that is not plain, it is refused with the candidates."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
+from math import dist
 
 import numpy as np
 
@@ -36,10 +37,10 @@ def chosen(catalogue: Catalogue, noun: str, options: Options) -> list[FeatureSpe
     every = catalogue.planes if noun == "face" else [one for one in catalogue.curved if one.noun == noun]
     size = None if options.nominal_diameter is None else in_units(options.nominal_diameter, units)
     found = [one for one in every if size is None or abs((one.diameter or size) / size - 1) <= SIZE_RANGE]
-    wanted = noun + f" of diameter {options.nominal_diameter}" * bool(size)
+    wanted = noun + f" of diameter {options.nominal_diameter}".removesuffix(".0") * bool(size)
     if options.near is not None:
         place = np.array([in_units(x, units) for x in options.near])
-        wanted += f" at {' '.join(map(str, options.near))}"
+        wanted += f" at {' '.join(str(x).removesuffix('.0') for x in options.near)}"
         found = _at(catalogue, found, place)
         every = sorted(every, key=lambda one: _distance(catalogue, one, place)) if not found else every
     elif noun != "face":
@@ -59,8 +60,9 @@ def chosen(catalogue: Catalogue, noun: str, options: Options) -> list[FeatureSpe
         )
     if len(found) > 1:
         how = "choose one with near, or take all" if options.near is None else "move near onto one of them"
+        which = _listed(catalogue, found, "or")
         raise FeatureError(
-            f"the nominal has {len(found)} such {noun}s, so the {wanted} may be {_listed(catalogue, found, 'or')}: {how}"
+            f"the nominal has {len(found)} such {noun}s, so the {wanted} may be {which}: {how}"
         )
     return found
 
@@ -82,6 +84,8 @@ def _at(catalogue: Catalogue, specs: list[FeatureSpec], place: Floats) -> list[F
         catalogue.surface.size,
         catalogue.surface.samples.gap * (catalogue.surface.samples.triangles is None),
     )
+    # A cheap bound first, since a plan of n holes asks this n times.
+    specs = [one for one in specs if not one.diameter or _may_be_at(one, place, 2 * noise)]
     reaches = [
         _CHOICE.by_a_round * one.primitive.radius if one.diameter else _CHOICE.by_a_face * size
         for one in specs
@@ -105,6 +109,11 @@ def _at(catalogue: Catalogue, specs: list[FeatureSpec], place: Floats) -> list[F
     )
 
 
+def _may_be_at(spec: FeatureSpec, place: Floats, slack: float) -> bool:
+    shape = spec.primitive
+    return dist(shape.center, place) <= spec.half_length + (1 + _CHOICE.by_a_round) * shape.radius + slack
+
+
 def _nearest(specs: list[FeatureSpec], distances: Sequence[float]) -> list[FeatureSpec]:
     return [
         one for one, away in zip(specs, distances, strict=True) if away <= _CHOICE.clearly * min(distances)
@@ -112,7 +121,7 @@ def _nearest(specs: list[FeatureSpec], distances: Sequence[float]) -> list[Featu
 
 
 def _innermost(specs: list[FeatureSpec], place: Floats) -> list[FeatureSpec]:
-    """A hole in a flange is meant, and not the flange. But a place on a tube's axis is in both its surfaces."""
+    """A hole is meant, and not its flange. But a place on a tube's axis is in both its surfaces."""
     inner = min(specs, key=lambda one: one.primitive.radius)
     shape = inner.primitive
     assert isinstance(shape, Round)
