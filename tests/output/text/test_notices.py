@@ -24,6 +24,7 @@ EXAMPLES = {
     "scale_from_nominal": ({}, {"unnamed": "nominal", "scale": 25.4}, "multiplied by 25.4"),
     "shape_not_in_nominal": ({}, {"percent": 12.2}, "12 % of the scan"),
     "free_to_move": ({}, {}, "free to turn"),
+    "rough_pose": ({}, {}, "--pose refine"),
     "symmetric": ({}, {"poses": 4, "effect": "decides_verdict"}, "4 poses"),
     "no_position": ({}, {"error": "A is absent"}, "since A is absent"),
     "unchecked_deviation": (
