@@ -199,9 +199,12 @@ class Session:
             return _at_its_place(found) if how.keys() & {"all", "near"} else how
         own = self.part.points[np.asarray(how["mask"])]
         low, high = np.nanmin(own, axis=0), np.nanmax(own, axis=0)
-        low, high = low - 1e-3 * (high - low).max(), high + 1e-3 * (high - low).max()
-        in_the_box = ((self.part.points >= low) & (self.part.points <= high)).all(axis=1).sum()
-        return {"box": [*low, *high]} if in_the_box <= 1.02 * len(own) else _at_its_place(found)
+        # A margin allows for another scan's noise, but must not let in a surface that was not picked.
+        boxes = [(low - margin, high + margin) for margin in (high - low).max() * np.array([1e-3, 1e-5])]
+        points = self.part.points
+        counts = [((points >= least) & (points <= most)).all(axis=1).sum() for least, most in boxes]
+        low, high = boxes[int(np.argmin(counts))]
+        return {"box": [*low, *high]} if min(counts) <= 1.02 * len(own) else _at_its_place(found)
 
 
 def _at_its_place(found: Outcome) -> dict[str, Any]:
