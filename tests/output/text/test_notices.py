@@ -34,6 +34,7 @@ EXAMPLES = {
     ),
     "not_the_part": ({}, {"points": 1200}, "1,200 points that stand off"),
     "search_incomplete": ({}, {}, "untried"),
+    "faces_skipped": ({"0": [1, 0, -2], "radius": 1}, {"faces": 1}, "25.4 0.0 -50.8 mm"),
     "off_the_wall": ({}, {"points": 1}, "1 point off"),
     "fixture": ({}, {}, "fixture"),
     "not_measurable": ({}, {"cause": "scatter", "percent": 12.2}, "scatter by 12 %"),
