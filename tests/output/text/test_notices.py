@@ -24,6 +24,7 @@ EXAMPLES = {
     "scale_from_nominal": ({}, {"unnamed": "nominal", "scale": 25.4}, "multiplied by 25.4"),
     "shape_not_in_nominal": ({}, {"percent": 12.2}, "12 % of the scan"),
     "free_to_move": ({}, {}, "free to turn"),
+    "rough_pose": ({}, {}, "--pose refine"),
     "symmetric": ({}, {"poses": 4, "effect": "decides_verdict"}, "4 poses"),
     "no_position": ({}, {"error": "A is absent"}, "since A is absent"),
     "unchecked_deviation": (
@@ -33,6 +34,7 @@ EXAMPLES = {
     ),
     "not_the_part": ({}, {"points": 1200}, "1,200 points that stand off"),
     "search_incomplete": ({}, {}, "untried"),
+    "faces_skipped": ({"0": [1, 0, -2], "radius": 1}, {"faces": 1}, "25.4 0.0 -50.8 mm"),
     "off_the_wall": ({}, {"points": 1}, "1 point off"),
     "fixture": ({}, {}, "fixture"),
     "not_measurable": ({}, {"cause": "scatter", "percent": 12.2}, "scatter by 12 %"),
