@@ -25,7 +25,7 @@ from minzone.model.units import in_units
 from minzone.segmentation.curved.ends import SHORT_WALL
 
 _RING = 0.02  # in radii: a wall that is shorter shows no tilt
-_SHOWN = 0.02  # radians: a short wall's own direction is taken if it is known this well
+_SHOWN = 0.02  # radians: a short wall's own direction is taken if it is known this well, or plainly differs
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +54,8 @@ def placing_of(surface: Surface, noun: str, options: Options, as_a_datum: bool =
     if not is_held and length > _RING and not feature.is_profile:
         with suppress(FitError):  # the points may hold no axis
             free = _placing(surface, feature, noun, replace(options, axis=None), points, may_tilt=True)
-            if length > SHORT_WALL or np.linalg.norm(free.uncertainty.steps[:, 4:]) < _SHOWN:
+            lean = np.linalg.norm(np.cross(np.asarray(free.fit.axis), np.asarray(held.axis)))
+            if length > SHORT_WALL or np.linalg.norm(free.uncertainty.steps[:, 4:]) < max(_SHOWN, lean):
                 return free
     return _placing(surface, feature, noun, held, points, may_tilt=not is_held)
 

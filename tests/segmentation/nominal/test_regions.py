@@ -5,7 +5,17 @@ import pytest
 import trimesh
 
 import minzone
-from tests.flawed_scans import codes, in_hole, plan_of, sampled, scanned, turned, widened, without_facets
+from tests.flawed_scans import (
+    bump,
+    codes,
+    in_hole,
+    plan_of,
+    sampled,
+    scanned,
+    turned,
+    widened,
+    without_facets,
+)
 from tests.marks import long_after
 from tests.nominal_parts import HOLES, plate, scan
 
@@ -105,3 +115,29 @@ def test_a_table_is_not_the_part(tmp_path, seed):
     whole = minzone.compare(plate(), points, tolerance=0.05)
     assert whole.verdict == "pass"
     assert whole.comparison.left_out["fixture"] > 0.5 * len(points)
+
+
+@pytest.mark.long
+def test_a_bore_that_does_not_go_through_fails(tmp_path):
+    points, (x, y, radius) = without_facets(sampled(plate(), 30_000)), HOLES[4]
+    points = points[~(in_hole(points, HOLES[4]) & (points[:, 2] < 4))]
+    solid = sampled(plate(HOLES[:4]), 30_000, seed=1)
+    across = solid[(np.hypot(*(solid[:, :2] - [x, y]).T) < radius) & (solid[:, 2] < 1e-9)]
+    results = plan_of(tmp_path, plate(), *BORES).inspect(scanned(np.vstack([points, across])))
+    assert [one.verdict for (one,) in results.values()] == ["pass"] * 4 + ["fail"]
+    assert "does not go through" in results["bore 4"][0].error
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(("depth", "verdicts"), [(0.0, {"pass"}), (0.4, {"fail", "undecided"})])
+def test_a_dent_in_a_rounded_rim_does_not_pass(tmp_path, depth, verdicts):
+    """Outside the margin it is no deeper than the tolerance."""
+    points, (x, y, radius) = without_facets(sampled(plate(), 100_000)), HOLES[4]
+    wall = points[rows := in_hole(points, HOLES[4])]
+    rounding = 0.15 * np.clip((np.abs(wall[:, 2] - 5) - 4.6) / 0.4, 0, 1) ** 2
+    dent = depth * bump(wall * [0.4, 0.4, 1], [0.4 * (x + radius), 0.4 * y, 10], 1.6)
+    points[rows] = widened(wall, rounding + dent, (x, y))
+    check = BORES[4] | {"tolerance": 0.3}
+    ((result,),) = plan_of(tmp_path, plate(), check).inspect(scanned(points)).values()
+    assert result.form < 0.3
+    assert result.verdict in verdicts

@@ -15,6 +15,7 @@ from minzone.model.primitives import Cylinder, Plane, Primitive, Round, Sphere
 from minzone.model.verdicts import Range
 
 _ANY_WAY = 1.5  # an error in any direction makes a small offset read high, so the range reaches further down
+_FROM_ONE_END = 2.0  # and further from under half a wall's length: a scanner sees into a hole only askew
 _ALONG_AN_AXIS = np.cos(np.radians(5))
 
 
@@ -22,7 +23,9 @@ def in_a_frame(
     found: AssociatedFeature, spec: FeatureSpec, frames: list[Floats], scale: float
 ) -> tuple[float, Range]:
     """In the first of the `frames`. The others are what that may be."""
-    half = spec.half_length
+    half, down = spec.half_length, _ANY_WAY
+    if found.noun == "wall" and scale * np.ptp(found.points @ np.asarray(found.direction)) < half:
+        down *= _FROM_ONE_END
     found = found if found.noun == "face" else replace(found, points=found.points[:0])
     value, *others = (
         _position(one.moved(frame), spec.primitive, half) / scale
@@ -32,7 +35,7 @@ def in_a_frame(
         )
     )
     band = spread(value, others)
-    return value, Range(max(value - _ANY_WAY * band, 0.0), value + band)
+    return value, Range(max(value - down * band, 0.0), value + band)
 
 
 def at_a_place(found: AssociatedFeature, place: Floats, axis: Any) -> tuple[float, Range]:

@@ -27,7 +27,8 @@ class _Parameters:
     lone: float = 6.0  # times the noise, from which a point is odd
     # In units of the noise, from simulated scans whose neighbours share a third of its variance:
     shared: float = 1.3  # the whole, over what is left about a patch's own fit
-    inflation: float = 4.5  # how much of the smoothed form may be noise
+    alone: float = 6.0  # the smoothed form of noise alone, at the most
+    inflation: float = 2.8  # what it adds to a large form, of which few points are near the extremes
     attenuation: float = 2.3  # how much form the smoothing may have taken
     resolution: float = 5.0  # the least form that can be told from none
 
@@ -50,7 +51,8 @@ class Smoothed:
 
 def noise_range(form: float, at_most: float, noise: float) -> tuple[float, float]:
     """What the form of a surface may be, if that of its smoothed points is between these two."""
-    least = max(form - _DENOISING.inflation * noise, 0.0)
+    beside = max(form**2 - (_DENOISING.alone * noise) ** 2, 0.0) ** 0.5
+    least = max(min(beside, form - _DENOISING.inflation * noise), 0.0)
     return least, max(at_most + _DENOISING.attenuation * noise, _DENOISING.resolution * noise)
 
 
@@ -68,7 +70,7 @@ def smoothed(places: Floats, deviations: Floats, widest: float) -> Smoothed | No
     # Against a ring of eight, which a slope leaves level. The median of eight has a sixth of their variance.
     noise = robust_sigma(deviations[probes] - np.median(deviations[near[:, 1:9]], axis=1)) / 1.08
     noise = min(noise, _DENOISING.shared * _about_quadrics(places, deviations, near[::4, :21]))
-    low, high = np.quantile(deviations[probes], [0.05, 0.95])
+    low, high = np.quantile(deviations[probes], [0.1, 0.9])
     if noise <= _DENOISING.precise * (high - low):
         return None
     widths = 2 * np.median(away, axis=0)

@@ -34,6 +34,10 @@ def color_bar(axes: Axes, scale: ColorScale, inspection: Measured) -> None:
     bar = Colorbar(
         axes, cmap=COLORMAP, norm=Normalize(-limit, limit), extend="both" if scale.is_clipped else "neither"
     )
+    if inspection.kind == "compare" and (zone := inspection.main.characteristic.tolerance):
+        for level in (-zone / 2, zone / 2) if zone / 2 < scale.limit else ():
+            axes.axhline(level * unit.factor, color="k", linewidth=1)
+        label += ", with lines at the tolerance" * (zone / 2 < scale.limit)
     bar.set_label(label + "\na few points lie beyond the scale" * scale.is_clipped, size=9)
     axes.tick_params(labelsize=8)
     axes.ticklabel_format(axis="y", style="plain", useOffset=False)

@@ -34,8 +34,7 @@ _SENTENCES: dict[Code, str] = {
     "no_position": "there is no position, since {error}",
     "unchecked_deviation": "no check covers a place that is {deviation:3} off the nominal, with too {way} "
     "material: on {face}, at {place:at}",
-    "not_the_part": "{points:,} points that stand off the nominal were left out, as a fixture's or flying "
-    "pixels",
+    "not_the_part": "left out as a fixture's or as flying pixels: {points:,} point{s} off the nominal",
     "search_incomplete": "the search left likely places untried, so there may be more features; try --box or "
     "--near",
     "faces_skipped": "{skipped}; take one with --near, or with --box if it has few points",
