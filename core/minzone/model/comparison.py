@@ -40,6 +40,7 @@ class FaceDeviations:
 class Comparison:
     """docs/nominals.md defines each attribute."""
 
+    nominal: str | None
     least: Extreme
     most: Extreme
     rms: float

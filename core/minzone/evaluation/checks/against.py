@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from minzone.errors import AlignmentError, OptionError, naming
-from minzone.evaluation.characteristics.comparison import compared, deviation_map, unchecked
 from minzone.evaluation.checks.check import Check, Setup
 from minzone.evaluation.checks.drawing import Drawing
 from minzone.evaluation.checks.posing import placements
 from minzone.evaluation.checks.scene import Posed, Scene, Shared
 from minzone.evaluation.checks.symmetry import agreed
+from minzone.evaluation.comparison import compared, deviation_map, unchecked
 from minzone.evaluation.pipeline import cropped
 from minzone.model import progress
 from minzone.model.options import Options

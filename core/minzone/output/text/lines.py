@@ -146,7 +146,7 @@ def _form(shown: Shown) -> Line:
 def _zone(shown: Shown, result: Compared) -> Line:
     found, lengths = result.comparison, shown.forms
     least, most = lengths.signed(found.least.deviation), lengths.signed(found.most.deviation)
-    remark = f"from deviations of {least} to {most}"
+    remark = f"from {least} to {most}"
     if lengths.number(result.form_at_most) != lengths.number(result.form):
         remark += f", at most {lengths.length(result.form_at_most)}"
     return _line("form", "zone", replace(result.main, value=result.form), lengths, remark=remark)

@@ -74,6 +74,7 @@ def comparison(shown: Shown, result: Compared) -> Rows:
     doubt = f", {result.points_doubtful:,} more in doubt" * bool(result.points_doubtful)
     more = len(unseen) - _MOST_UNSEEN
     rows = [
+        ["nominal", found.nominal or ""],
         *extremes,
         ["RMS", lengths.length(found.rms)],
         [

@@ -97,6 +97,9 @@ def compared(placement: Placement, options: Options) -> Compared:
         _worst_faces(placement, every, labels.inliers),
     )
     back, seen = np.linalg.inv(pose.motion), float(assignment.is_seen.mean())
+    # A face that holds an extreme was seen there, however little.
+    unseen = [name for name in _unseen(placement) if name not in (least.face, most.face)]
+    faces = [one for one in faces if one.name not in unseen][:_WORST_FACES]
     result = Compared(
         source=Source(part.name, scan.sha256, part.units, part.columns or None, len(part.points)),
         kind="compare",
@@ -116,7 +119,14 @@ def compared(placement: Placement, options: Options) -> Compared:
         denoising=denoising,
         main=main,
         comparison=Comparison(
-            least, most, rms, within, faces, _unseen(placement), {why: n for why, n in left_out.items() if n}
+            placement.catalogue.surface.nominal.part.name,
+            least,
+            most,
+            rms,
+            within,
+            faces,
+            unseen,
+            {why: n for why, n in left_out.items() if n},
         ),
         form_at_most=at_most,
         center=back[:3, :3] @ assignment.surface.bounds.mean(axis=0) + back[:3, 3],
@@ -234,7 +244,7 @@ def _worst_faces(placement: Placement, deviations: Floats, is_inlier: Mask) -> l
                     name, float(own.min()), float(own.max()), float(np.sqrt(own @ own / len(own))), len(own)
                 )
             )
-    return sorted(found, key=lambda one: -max(-one.least, one.most))[:_WORST_FACES]
+    return sorted(found, key=lambda one: -max(-one.least, one.most))
 
 
 def _unseen(placement: Placement) -> list[str]:
