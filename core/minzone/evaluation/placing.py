@@ -54,7 +54,7 @@ def placing_of(surface: Surface, noun: str, options: Options, as_a_datum: bool =
     if not is_held and length > _RING and not feature.is_profile:
         with suppress(FitError):  # the points may hold no axis
             free = _placing(surface, feature, noun, replace(options, axis=None), points, may_tilt=True)
-            lean = np.linalg.norm(np.cross(np.asarray(free.fit.axis), np.asarray(held.axis)))
+            lean = float(np.linalg.norm(np.cross(np.asarray(free.fit.axis), np.asarray(held.axis))))
             if length > SHORT_WALL or np.linalg.norm(free.uncertainty.steps[:, 4:]) < max(_SHOWN, lean):
                 return free
     return _placing(surface, feature, noun, held, points, may_tilt=not is_held)
