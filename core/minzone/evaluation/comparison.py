@@ -24,7 +24,7 @@ from minzone.model.verdicts import Characteristic, Limits, Quantity, Range
 from minzone.segmentation.nominal.assignment import Assignment
 from minzone.segmentation.nominal.foreign import Belonging
 from minzone.segmentation.nominal.margins import rounding_width
-from minzone.segmentation.nominal.regions import Placement
+from minzone.segmentation.nominal.placement import Placement
 from minzone.segmentation.nominal.whole import labels_of
 
 _FEWEST_ALONE = 200  # points of a face

@@ -15,7 +15,7 @@ from minzone.model import progress
 from minzone.model.options import Options
 from minzone.model.results import Compared, Outcome, Result, Unmeasured
 from minzone.readers.scan import Scan
-from minzone.segmentation.nominal.regions import Placement
+from minzone.segmentation.nominal.placement import Placement
 
 
 def against_the_nominal(

@@ -10,7 +10,7 @@ from minzone.model.notices import Notice
 from minzone.model.options.declared import LengthLike, PoseMode
 from minzone.model.units import Length, convert
 from minzone.readers.scan import Scan
-from minzone.segmentation.nominal.regions import Placement
+from minzone.segmentation.nominal.placement import Placement
 
 _USUAL_UNITS = ("mm", "in", "m", "cm", "um")
 

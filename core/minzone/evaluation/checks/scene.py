@@ -37,7 +37,7 @@ from minzone.readers.scan import Scan
 if TYPE_CHECKING:
     from minzone.alignment.search import Pose
     from minzone.evaluation.checks.drawing import Drawing
-    from minzone.segmentation.nominal.regions import Placement
+    from minzone.segmentation.nominal.placement import Placement
 
 _LENGTHS = ("tolerance", "diameter", "uncertainty", "probe_radius", "fixed_diameter")
 

@@ -7,21 +7,18 @@
 4. The one rule of `labelling` does the rest. No point is given up for being far off.
 """
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from minzone.alignment.search import Pose
 from minzone.errors import AbsentError, FeatureError, UnseenError
 from minzone.fit.robust import cylinder_through, least_median_residuals, plane_through, refit, sphere_through
-from minzone.geometry import motions
 from minzone.geometry.arrays import Floats, Indices, Mask
 from minzone.geometry.axes import plane_axes
 from minzone.geometry.components import components
-from minzone.geometry.directions import lengths, unit
-from minzone.geometry.mesh import fair_sample, is_coarse
+from minzone.geometry.directions import lengths
+from minzone.geometry.mesh import fair_sample
 from minzone.geometry.neighbours import (
     by_the_edge,
     distances_to,
@@ -35,15 +32,14 @@ from minzone.geometry.robust import robust_sigma
 from minzone.model.features import FeatureSpec, MeasuredFeature
 from minzone.model.notices import Notice, not_measurable
 from minzone.model.primitives import Plane, Primitive, Round
-from minzone.readers.scan import Scan
 from minzone.segmentation.curved.ends import SHORT_WALL
 from minzone.segmentation.labelling import Evidence, afloat, label, stands_off
-from minzone.segmentation.nominal.absence import is_absent, is_closed
+from minzone.segmentation.nominal.absence import is_absent
 from minzone.segmentation.nominal.assignment import Assignment
 from minzone.segmentation.nominal.catalogue import Catalogue
 from minzone.segmentation.nominal.foreign import Belonging
 from minzone.segmentation.nominal.margins import margins, rounding_width, under_a_flaw
-from minzone.segmentation.samples import MAX_SCATTER, MIN_CIRCLE_POINTS, ROUGH_FIT_SAMPLE, Samples
+from minzone.segmentation.samples import MAX_SCATTER, MIN_CIRCLE_POINTS, ROUGH_FIT_SAMPLE
 
 
 @dataclass(frozen=True)
@@ -58,121 +54,12 @@ class _Parameters:
     )
     glimpse: int = 30  # fewer of a scanner's points, on less than half a feature, cannot be told from strays
     rim: float = 0.3  # with a smaller share of its points clear of the margins, only its rim was scanned
-    ring: float = 0.02  # in radii: points that span less along the axis are one section
-    twin: float = 0.005  # of the part's size, by which features that a symmetry swaps may differ
 
 
 _REGIONS = _Parameters()
 
 
-class Placement:
-    """A scan in one pose. `first` is the same scan in another, which lends the features that coincide."""
-
-    def __init__(
-        self, scan: Scan, catalogue: Catalogue, pose: Pose, offset: float, first: "Placement | None" = None
-    ) -> None:
-        self.scan, self.catalogue, self.pose, self._offset, self._first = scan, catalogue, pose, offset, first
-        self._features: dict[tuple[int, ...], MeasuredFeature | FeatureError] = {}
-
-    @cached_property
-    def of_the_points(self) -> Assignment:
-        return Assignment(
-            self.scan.points, self.catalogue.surface, self.pose, self._offset, self._samples is None
-        )
-
-    def feature(self, spec: FeatureSpec) -> MeasuredFeature:
-        """In the scan's own points and coordinates."""
-        if spec.faces not in self._features:
-            try:
-                twin = self._twin(spec)
-                self._features[spec.faces] = (
-                    self._first.feature(twin) if self._first and twin else self._measured(spec)
-                )
-            except FeatureError as error:
-                self._features[spec.faces] = error
-        if isinstance(feature := self._features[spec.faces], FeatureError):
-            raise feature
-        return feature
-
-    def shows(self, spec: FeatureSpec) -> bool:
-        """Whether the feature's place was scanned, whatever is there."""
-        with suppress(FeatureError):
-            self.feature(spec)
-        return not isinstance(self._features[spec.faces], UnseenError)
-
-    def measured_rows(self) -> list[Indices]:
-        """The points of the features that were asked for so far."""
-        return [one.inliers for one in self._features.values() if isinstance(one, MeasuredFeature)]
-
-    def _twin(self, spec: FeatureSpec) -> FeatureSpec | None:
-        """The feature that the first pose puts where this one puts `spec`."""
-        if self._first is None:
-            return None
-        symmetry, catalogue = self._first.pose.motion @ np.linalg.inv(self.pose.motion), self.catalogue
-        center, axis = (
-            motions.moved(symmetry, spec.primitive.center[None])[0],
-            motions.turned(symmetry, spec.primitive.axis),
-        )
-        if not len(specs := catalogue.curved if spec.diameter else catalogue.planes):
-            return None
-        away = lengths(np.array([one.primitive.center for one in specs]) - center)
-        for twin in (specs[n] for n in np.flatnonzero(away < _REGIONS.twin * catalogue.surface.size)):
-            areas = [catalogue.areas[list(one.faces)].sum() for one in (twin, spec)]
-            facing = float(twin.primitive.axis @ axis)
-            is_along = not axis.any() or (abs(facing) if spec.diameter else facing) > 0.999
-            sizes = (twin.diameter or 1.0) / (spec.diameter or 1.0), areas[0] / areas[1]
-            if (
-                is_along
-                and twin.is_internal == spec.is_internal
-                and np.allclose(sizes, 1, atol=_REGIONS.twin)
-            ):
-                return twin
-        return None
-
-    @cached_property
-    def _samples(self) -> Samples | None:
-        """A coarse mesh has its vertices on edges, which are no one face's. So its triangles are sampled."""
-        points, faces = self.scan.points, self.scan.faces
-        some = None if faces is None else points[faces[:: len(faces) // 200_000 + 1]]
-        return (
-            Samples(points, faces)
-            if some is not None and is_coarse(some) and is_coarse(points[faces])
-            else None
-        )
-
-    @cached_property
-    def _assignment(self) -> Assignment:
-        if self._samples is None:
-            return self.of_the_points
-        return Assignment(self._samples.points, self.catalogue.surface, self.pose, 0.0, is_scanned=False)
-
-    def _measured(self, spec: FeatureSpec) -> MeasuredFeature:
-        region, back = _Region(self._assignment, self.catalogue, spec), np.linalg.inv(self.pose.motion)
-        if is_closed(self._assignment, spec):
-            raise AbsentError("the bore does not go through: the scan shows a surface across one of its ends")
-        feature, actual = region.labelled(), region.actual
-        axis, shape = unit(motions.turned(back, actual.axis)), None
-        if isinstance(actual, Round):
-            center = motions.moved(back, actual.center[None])[0]
-            shape = replace(actual, center=center, radius=actual.radius / self.pose.scale, axis=axis)
-        inliers = (
-            self._samples.in_source(feature.inliers, shape) if self._samples else np.sort(feature.inliers)
-        )
-        if len(inliers) < 3:
-            raise region.why_not()
-        if shape is None:
-            normal = axis if self.catalogue.surface.is_oriented else None
-            return replace(feature, inliers=inliers, normal=normal)
-        is_ring = bool(axis.any() and np.ptp(shape.heights(self.scan.points[inliers])) < _REGIONS.ring)
-        ends = motions.moved(
-            back, spec.primitive.center + np.outer([-1, 1], spec.half_length * spec.primitive.axis)
-        )
-        return replace(
-            feature, inliers=inliers, shape=shape, is_profile=is_ring, ends=ends if axis.any() else None
-        )
-
-
-class _Region:
+class Region:
     """In the nominal's coordinates."""
 
     def __init__(self, assignment: Assignment, catalogue: Catalogue, spec: FeatureSpec) -> None:
@@ -221,7 +108,6 @@ class _Region:
             **self._suspicions(points, deviations, ~in_margin & ~is_foreign),
         }
         none = np.zeros(len(rows), dtype=bool)
-        # A scanner rounds every edge. Other points of a margin count if they lie as the rest do.
         if (~is_foreign).sum() < self._fewest:
             raise self.why_not()
         clear, seen = int((~in_margin & ~is_foreign).sum()), self._seen(points[~is_foreign])
@@ -231,6 +117,7 @@ class _Region:
             and clear < _REGIONS.glimpse
             and (seen < 0.5 or clear < _REGIONS.rim * len(rows))
         )
+        # A scanner rounds every edge. Other points of a margin count if they lie as the rest do.
         margin, maybe = (in_margin, none) if is_rounded else (none, in_margin)
         is_clear = ~np.any([in_margin, is_foreign, *suspicions.values()], axis=0)
         flawed = under_a_flaw(points, deviations, in_margin, is_clear, self._scatter, assignment.spacing)
