@@ -5,7 +5,7 @@ import numpy as np
 from minzone.geometry.arrays import Floats
 from minzone.geometry.directions import lengths
 from minzone.model.features import FeatureSpec
-from minzone.model.primitives import Cylinder, Sphere
+from minzone.model.primitives import Cylinder, Primitive, Sphere
 from minzone.segmentation.nominal.assignment import Assignment
 from minzone.segmentation.nominal.foreign import Belonging
 from minzone.segmentation.samples import MIN_CIRCLE_POINTS
@@ -44,16 +44,16 @@ def is_absent(assignment: Assignment, spec: FeatureSpec) -> bool:
     return bool(covered) and all(covered)
 
 
-def is_closed(assignment: Assignment, spec: FeatureSpec) -> bool:
+def is_closed(assignment: Assignment, spec: FeatureSpec, actual: Primitive) -> bool:
     """Whether the face that a bore should open into runs on across it, as where a drill stopped short."""
     (rows, places), shape = assignment.off, spec.primitive
-    if not spec.is_internal or not isinstance(shape, Cylinder):
+    if not spec.is_internal or not isinstance(actual, Cylinder):
         return False
     places = places[assignment.belongings[rows] != Belonging.FLYING]
     for end in np.array([-1, 1]) * spec.half_length / shape.radius:
 
         def radii(points: Floats, end: float = end) -> Floats:
-            return lengths(shape.arms(points[np.abs(shape.heights(points) - end) < _MOUTH]))
+            return lengths(actual.arms(points[np.abs(shape.heights(points) - end) < _MOUTH]))
 
         across = int((radii(places) < 0.6).sum())
         if across >= MIN_CIRCLE_POINTS // 2 and not (radii(assignment.surface.samples.places) < 0.6).any():

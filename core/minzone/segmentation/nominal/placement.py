@@ -104,7 +104,7 @@ class Placement:
 
     def _measured(self, spec: FeatureSpec) -> MeasuredFeature:
         region, back = Region(self._assignment, self.catalogue, spec), np.linalg.inv(self.pose.motion)
-        if is_closed(self._assignment, spec):
+        if is_closed(self._assignment, spec, region.actual):
             raise AbsentError("the bore does not go through: the scan shows a surface across one of its ends")
         feature, actual = region.labelled(), region.actual
         axis, shape = unit(motions.turned(back, actual.axis)), None
