@@ -72,13 +72,17 @@ class Contest:
         strata = like.strata if like else stratified(pose, self.scan, self.reference, self.offset)
         return best_fit(pose, strata, self.scan, self.reference, self.offset)
 
-    def winners(self, poses: Floats) -> list[Fit]:
-        """The best fit and those that tie with it. They are mirrored only if none that is not ties."""
-        leader, ties = self.fitted(poses[0]), list[Fit]()
+    def winners(self, poses: Floats) -> tuple[list[Fit], bool]:
+        """The best fit and those that tie with it, and whether the lead was settled.
+
+        They are mirrored only if none that is not ties. On a round part with faint marks, one turn after
+        another takes the lead; any will do if all name the features alike.
+        """
+        leader, ties, leaders = self.fitted(poses[0]), list[Fit](), list[Fit]()
         for _ in range(_RIVALRY.rounds):
             if leader is None:
                 break
-            ties = [leader]
+            ties, leaders = [leader], leaders + [leader] * (not is_mirrored(leader.motion))
             for fit in self._fitted_rivals(leader, poses):
                 within = min(fit.within, leader.within)
                 if _is_clearly_better(leader, fit, within):
@@ -90,8 +94,11 @@ class Contest:
                     break
                 ties += [fit] * (is_mirrored(fit.motion) == is_mirrored(leader.motion))
             else:
-                return sorted(ties, key=lambda fit: -int(fit.explains(ties[0].within).sum()))
-        return []
+                return sorted(ties, key=lambda fit: -int(fit.explains(ties[0].within).sum())), True
+        if len(leaders) < 2:
+            return [], False
+        namings = _Namings(self.reference, leaders[0].motion)
+        return ([] if any(namings.add(fit.motion) for fit in leaders) else leaders[-1:]), False
 
     def naming_differently(self, ties: list[Fit]) -> list[Fit]:
         """One for each way to name the features. Ties differ by symmetries, whose products give the rest."""

@@ -97,7 +97,9 @@ def _searched(contest: Contest) -> _Found:
     if scan.thickness < _SEARCH.flat * np.ptp(reference.box, axis=0).min():
         raise AlignmentError(f"the scan is flat, and shows too little of the part to fix its pose; {_SIDE}")
     for effort in (SPARSE_EFFORT,) if scan.is_sparse else EFFORTS:
-        ties = contest.winners(likely_poses(scan, reference, effort, offset, [fit.motion for fit in ties]))
+        ties, is_settled = contest.winners(
+            likely_poses(scan, reference, effort, offset, [fit.motion for fit in ties])
+        )
         evidence = evidence_for(ties[0], scan, reference, effort.normals, offset) if ties else None
         if (
             evidence
@@ -119,6 +121,8 @@ def _searched(contest: Contest) -> _Found:
         raise AlignmentError(
             "this is a mirror image of the nominal: the part is of the other hand, or an axis was flipped"
         )
+    if not is_settled and all(one.code != "free_to_move" for one in notices):
+        notices += (Notice("free_to_move"),)
     if ties[0].within > _SEARCH.unsure * reference.surface.size and evidence.seen < _SEARCH.one_side:
         notices += (Notice("rough_pose"),)
     return contest.naming_differently(ties), evidence.seen, notices

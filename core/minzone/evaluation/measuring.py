@@ -68,6 +68,7 @@ class Measurer:
     options: Options
     asked: Requirements
     noise: float = 0.0
+    raw_form: float = inf
     placing: Placing | None = None
 
     @property
@@ -100,7 +101,7 @@ class Measurer:
             self.asked.form, self.feature, zone, fitted.with_doubt or zone, left_over, self.options.doubtful
         )
 
-        return form.without_noise(found, self.noise) if self.noise else found
+        return form.without_noise(found, self.noise, self.raw_form) if self.noise else found
 
     def _form_at_most(self, fitted: FittedPatch) -> float | None:
         return form.form_at_most(self.feature, fitted.trace.fit, fitted.with_doubt or fitted.trace.fit)
@@ -116,12 +117,12 @@ class Measurer:
             if self.feature.hindrance
             else self.feature.edge_bias
         )
-        band = 0.0
+        band = blur = 0.0
         if self.placing and self.options.fixed_diameter is None:
-            band = self.placing.uncertainty.of_diameter()
+            band, blur = self.placing.uncertainty.of_diameter(), self.placing.uncertainty.blur
         # An envelope follows the highest points, and so what is left of the noise.
         band += _ENVELOPE_NOISE * self.noise * (self.options.size != "ls")
-        return size.size_of(self.asked.size, self._sizing(fitted), of_points + band)
+        return size.size_of(self.asked.size, self._sizing(fitted), of_points + band, blur)
 
     def _at_the_ends(self) -> list[Quantity]:
         """A taper runs on through the margins to the drawn ends, for half its length at the most."""
@@ -135,12 +136,15 @@ class Measurer:
             for points in (self.placing.associated.points, self.feature.ends)
         )
         ends = np.clip(drawn, seen.min() - np.ptp(seen) / 2, seen.max() + np.ptp(seen) / 2)
-        mean = size.size_of(self.asked.size, self.placing.fit._grown(self.offset), whole.of_diameter())
+        mean = size.size_of(
+            self.asked.size, self.placing.fit._grown(self.offset), whole.of_diameter(), whole.blur
+        )
         sizes = [
             size.size_of(
                 self.asked.size,
                 self.placing.fit._grown(self.offset + whole.taper * height),
                 whole.of_diameter(height),
+                whole.blur,
             )
             for height in ends - seen.mean()
         ]

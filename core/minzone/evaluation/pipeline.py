@@ -63,6 +63,7 @@ def evaluate_feature(
         options,
         Requirements.of(kind, options, part.units),
         denoising.noise if denoising else 0.0,
+        denoising.raw_form if denoising and datum is None and options.criterion == "mz" else np.inf,
     )
     measurer = replace(measurer, placing=placing or _for_its_size(surface, shape, measurer))
     every, numbers, deciding = _fitted(shape, measurer)

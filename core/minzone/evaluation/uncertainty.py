@@ -50,12 +50,13 @@ class Uncertainty:
 
     Their columns are a growth of the radius; a shift along x, y and z; and for a wall or a face, what is
     added to its direction, in x, y and z. `tapers` has, for each, the growth for each length along the axis,
-    and `taper` is the likeliest.
+    and `taper` is the likeliest. The radius may also be up to `blur` too small.
     """
 
     steps: Floats
     tapers: Floats
     taper: float
+    blur: float
     shape: Primitive
 
     def of_diameter(self, height: float = 0.0) -> float:
@@ -110,9 +111,8 @@ def uncertainty_of(
     taper, tapers[len(root)] = float(tapers[len(root)]), 0.0
     if is_scanned:
         shared = _UNCERTAINTY.coverage * _UNCERTAINTY.shared * noise * np.eye(7)[:4]
-        shared[0, 0] = np.hypot(shared[0, 0], blur)
         steps, tapers = np.vstack([steps, shared]), np.append(tapers, np.zeros(4))
-    return Uncertainty(steps, tapers, taper, shape)
+    return Uncertainty(steps, tapers, taper, blur, shape)
 
 
 def _blur(shape: Primitive, points: Floats, count: int, noise: float) -> float:

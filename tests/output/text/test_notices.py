@@ -32,7 +32,7 @@ EXAMPLES = {
         {"face": "face 1", "way": "out"},
         "2.54 mm off the nominal, with too much material: on face 1, at 25.4 0.0 -50.8 mm",
     ),
-    "not_the_part": ({}, {"points": 1200}, "1,200 points that stand off"),
+    "not_the_part": ({}, {"points": 1200}, "1,200 points off the nominal"),
     "search_incomplete": ({}, {}, "untried"),
     "faces_skipped": ({"0": [1, 0, -2], "radius": 1}, {"faces": 1}, "25.4 0.0 -50.8 mm"),
     "off_the_wall": ({}, {"points": 1}, "1 point off"),

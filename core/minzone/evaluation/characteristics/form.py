@@ -4,7 +4,7 @@ from dataclasses import replace
 from math import inf
 
 from minzone.evaluation.accuracy import rounding_of
-from minzone.evaluation.conditioning.denoising import noise_range
+from minzone.evaluation.conditioning.denoising import noise_range, resolution
 from minzone.model.features import MeasuredFeature
 from minzone.model.fit import Fit
 from minzone.model.options.declared import Doubtful
@@ -50,6 +50,9 @@ def _proved(fit: Fit) -> Range:
     return Range(fit.bound, fit.form) if fit.criterion == "mz" else UNKNOWN
 
 
-def without_noise(form: Quantity, noise: float) -> Quantity:
-    """Of a surface, from that of its smoothed points."""
-    return replace(form, value_range=Range(*noise_range(*form.value_range, noise)))
+def without_noise(form: Quantity, noise: float, raw: float = inf) -> Quantity:
+    """Of a surface, from that of its smoothed points. It is no more than that of the `raw` ones."""
+    least, most = noise_range(*form.value_range, noise)
+    return replace(
+        form, value_range=Range(least, min(most, max(raw, form.value_range.most, resolution(noise))))
+    )

@@ -7,13 +7,16 @@ from minzone.model.fit import Fit
 from minzone.model.verdicts import UNKNOWN, URGENCY, Characteristic, Quantity, Range
 
 
-def size_of(asked: Characteristic, fit: Fit, uncertainty: float) -> Quantity:
-    """`uncertainty` is that of the choice of points."""
+def size_of(asked: Characteristic, fit: Fit, uncertainty: float, blur: float = 0.0) -> Quantity:
+    """`uncertainty` goes either way. `blur` is by how much a scanner may have made the radius smaller."""
     least = most = fit.diameter
     if fit.bound is not None and not fit.certified:
         least, most = UNKNOWN if fit.criterion == "mz" else sorted((most, 2 * fit.bound))
     return Quantity(
-        asked, fit.diameter, Range(max(least - uncertainty, 0.0), most + uncertainty), rounding_of(fit)
+        asked,
+        fit.diameter,
+        Range(max(least - uncertainty, 0.0), most + uncertainty + 2 * blur),
+        rounding_of(fit),
     )
 
 
