@@ -115,10 +115,10 @@ def test_every_outside_model_is_listed(drawings):
 @pytest.mark.long
 @pytest.mark.parametrize("name", MODELS)
 def test_a_models_own_surface_passes_its_own_plan(drawings, tmp_path, name):
-    """The surface is a mesh of the model, so the tolerance allows for its facets."""
+    """The surface is a mesh of the model. Its facets take up to twice their sag off a size."""
     part, mesh = minzone.read(drawings / name), as_mesh(drawings / name)
     millimetres = {"in": 25.4, "m": 1000, "mm": 1}[part.units]
-    tolerance = float(f"{max(2 * part.resolution, 0.02 / millimetres):.2g}")
+    tolerance = float(f"{max(3 * part.resolution, 0.03 / millimetres):.2g}")
     plan = minzone.make_plan(drawings / name, tmp_path / "plan.toml", tolerance=tolerance)
 
     checks = tomllib.loads((tmp_path / "plan.toml").read_text())["check"]

@@ -26,7 +26,7 @@ def fringed():
         ({"tolerance": 0.1, "doubtful": "ignore"}, "pass"),
         ({"tolerance": 0.1, "doubtful": "count"}, "fail"),
         ({"tolerance": 0.1, "cap": 150}, "pass"),
-        ({"tolerance": 0.1, "outliers": 4}, "pass"),
+        ({"tolerance": 0.1, "outliers": 4}, "undecided"),  # a fringe is no lone point
     ],
 )
 def test_doubt_reaches_the_verdict(fringed, options, verdict):

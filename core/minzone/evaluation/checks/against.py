@@ -27,7 +27,11 @@ def against_the_nominal(
     scan, shared, by_pose = scan.with_units(setup.scan_units), Shared(), list[list[list[Outcome]]]()
     with naming(scan.part.name):
         probe_radius = next(filter(None, (one.options.probe_radius for one in checks)), None)
-        poses = _showing_the_datums(placements(scan, drawing, setup.pose, probe_radius), drawing, setup)
+        used = [*checks, *map(setup.named, (*setup.datums, *(name for one in checks for name in one.datum)))]
+        names = tuple(setup.of_feature(one).name or "" for one in used)
+        poses = _showing_the_datums(
+            placements(scan, drawing, setup.pose, probe_radius, names), drawing, setup
+        )
         for placement in poses:
             scene = Scene(placement.scan, setup, Posed(placement, drawing, len(poses)), shared)
             by_pose.append([])

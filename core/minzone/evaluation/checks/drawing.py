@@ -2,8 +2,8 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from minzone.alignment.projection import NominalSurface
@@ -40,15 +40,18 @@ class Choice(NamedTuple):
 class Drawing:
     catalogue: Catalogue
     by_name: dict[str, list[FeatureSpec]]
+    _references: dict[tuple[str, ...], Reference] = field(default_factory=dict)
 
     @property
     def nominal(self) -> Nominal:
         return self.catalogue.surface.nominal
 
-    @cached_property
-    def reference(self) -> Reference:
-        named = {spec.faces: spec for specs in self.by_name.values() for spec in specs}
-        return Reference(self.catalogue.surface, list(named.values()))
+    def reference(self, names: tuple[str, ...]) -> Reference:
+        """For a pose that places these features. One that is named but not used need not be told apart."""
+        if names not in self._references:
+            used = {spec.faces: spec for name in names for spec in self.by_name[name]}
+            self._references[names] = Reference(self.catalogue.surface, list(used.values()))
+        return self._references[names]
 
 
 def catalogue_of(source: Any, units: str | None) -> Catalogue:

@@ -16,9 +16,9 @@ _USUAL_UNITS = ("mm", "in", "m", "cm", "um")
 
 
 def placements(
-    scan: Scan, drawing: Drawing, mode: PoseMode, probe_radius: LengthLike | None
+    scan: Scan, drawing: Drawing, mode: PoseMode, probe_radius: LengthLike | None, names: tuple[str, ...] = ()
 ) -> list[Placement]:
-    """The best first. A scan that names no units takes those in which it fits."""
+    """The best first, of those that place the `names` differently. A scan without units takes those that fit."""
     progress.report("aligning", 0, 1)
     ours, theirs = scan.part.units, drawing.nominal.part.units
     pairs = product(
@@ -28,7 +28,10 @@ def placements(
     scales = {convert(1.0, *pair): pair[0] for pair in pairs}
     is_offset = probe_radius and drawing.catalogue.surface.is_oriented
     offset = Length.parse(probe_radius).to(theirs or ours) if is_offset else 0.0
-    poses, notices = align(scan, drawing.reference, list(scales), mode, offset), drawing.nominal.notices
+    poses, notices = (
+        align(scan, drawing.reference(names), list(scales), mode, offset),
+        drawing.nominal.notices,
+    )
     scale = poses[0].scale
     if not ours and theirs:
         scan = scan.with_units(scales[scale])
