@@ -18,7 +18,7 @@ _USUAL_UNITS = ("mm", "in", "m", "cm", "um")
 def placements(
     scan: Scan, drawing: Drawing, mode: PoseMode, probe_radius: LengthLike | None, names: tuple[str, ...] = ()
 ) -> list[Placement]:
-    """The best first, of those that place the `names` differently. A scan without units takes those that fit."""
+    """Each places the `names` differently; the best first. A scan without units takes those that fit."""
     progress.report("aligning", 0, 1)
     ours, theirs = scan.part.units, drawing.nominal.part.units
     pairs = product(
