@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from pathlib import PurePath
 
 import numpy as np
 
@@ -100,6 +101,7 @@ def compared(placement: Placement, options: Options) -> Compared:
     # A face that holds an extreme was seen there, however little.
     unseen = [name for name in _unseen(placement) if name not in (least.face, most.face)]
     faces = [one for one in faces if one.name not in unseen][:_WORST_FACES]
+    nominal = placement.catalogue.surface.nominal.part.name
     result = Compared(
         source=Source(part.name, scan.sha256, part.units, part.columns or None, len(part.points)),
         kind="compare",
@@ -119,7 +121,7 @@ def compared(placement: Placement, options: Options) -> Compared:
         denoising=denoising,
         main=main,
         comparison=Comparison(
-            placement.catalogue.surface.nominal.part.name,
+            nominal and PurePath(nominal).name,
             least,
             most,
             rms,

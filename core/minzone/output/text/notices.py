@@ -168,7 +168,7 @@ def _clauses(notice: Notice, words: dict[str, Any]) -> Iterator[tuple[str, str]]
             "skipped",
             f"{faces} skipped, {'the largest ' * (count > len(named))}at {' and at '.join(named)}",
         )
-    elif notice.code == "off_the_wall":
+    elif notice.code in ("off_the_wall", "not_the_part"):
         yield "s", "s" * (details["points"] != 1)
     elif notice.code == "many_outliers":
         yield "share", rounded(details["percent"], 2)

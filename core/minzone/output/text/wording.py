@@ -143,7 +143,7 @@ def _about_conditioning(shown: Shown) -> list[str]:
     if found := result.denoising:
         noise, width = (roughly(one * shown.factor, shown.units) for one in (found.noise, found.width))
         phrases.append(
-            f"noise of {noise} smoothed over {width}; raw form {shown.forms.length(found.raw_form)}"
+            f"denoised: noise {noise}, smoothed over {width}; raw form {shown.forms.length(found.raw_form)}"
         )
     if options.filter is not None:
         phrases.append(f"Gaussian filter, {band([one for one in options.band if one is not None])} UPR")
