@@ -134,7 +134,7 @@ def a_large_scan(folder):
     plan.write_text(plan.read_text().replace("denoise = true", ""))
     plain, points = minzone.load_plan(plan), parts.scan(mesh, 0, MILLION, 0.01)[0]
     assert {one.verdict for (one,) in plain.inspect(points).values()} == {"pass"}
-    (unit,) = best_times(partial(np.linalg.norm, points, axis=1))
+    (unit,) = best_times(lambda: np.linalg.norm(points - points[0], axis=1))
     ours, denoised, theirs = best_times(
         partial(plain.inspect, points),
         partial(smoothing.inspect, points),
