@@ -26,8 +26,7 @@ class _Parameters:
     notable: float = 0.02  # of the scan's shape at odds with the nominal: worth more effort, and a notice
     decisive: float = 0.3  # of the nominal seen: a smaller piece may fit where no symmetry would put it
     blurred: float = 0.02  # of the nominal's size: in a looser fit, a wrong pose may show nothing at odds
-    unsure: float = 0.01  # of that size: a looser fit of one side may miss the details that tell poses apart
-    one_side: float = 0.5  # of the nominal seen
+    unsure: float = 0.01  # of that size: a looser fit may miss the details that tell poses apart
     flat: float = 0.02  # of the nominal's thickness
     nowhere_near: float = 0.02  # of the nominal seen, in a fixed pose
 
@@ -123,7 +122,7 @@ def _searched(contest: Contest) -> _Found:
         )
     if not is_settled and all(one.code != "free_to_move" for one in notices):
         notices += (Notice("free_to_move"),)
-    if ties[0].within > _SEARCH.unsure * reference.surface.size and evidence.seen < _SEARCH.one_side:
+    if ties[0].within > _SEARCH.unsure * reference.surface.size:
         notices += (Notice("rough_pose"),)
     return contest.naming_differently(ties), evidence.seen, notices
 

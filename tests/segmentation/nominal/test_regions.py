@@ -141,3 +141,10 @@ def test_a_dent_in_a_rounded_rim_does_not_pass(tmp_path, depth, verdicts):
     ((result,),) = plan_of(tmp_path, plate(), check).inspect(scanned(points)).values()
     assert result.form < 0.3
     assert result.verdict in verdicts
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(("noise", "is_said"), [(0.002, False), (0.4, True)])
+def test_a_very_noisy_view_warns_of_its_pose(noise, is_said):
+    points, _ = scan(plate(), 0, count=20_000, noise=noise, is_one_sided=True)
+    assert ("rough_pose" in codes(minzone.compare(plate(), points))) == is_said

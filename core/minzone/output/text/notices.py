@@ -27,7 +27,7 @@ _SENTENCES: dict[Code, str] = {
     "right part",
     "free_to_move": "the scan leaves the part free to turn or slide along its features, which changes no "
     "result",
-    "rough_pose": "the scan is noisy and shows one side only, so a pose that looks alike may be the true "
+    "rough_pose": "the scan scatters so widely that a pose that looks alike may be the true "
     "one; look at the colour map, or align it elsewhere and use --pose refine",
     "symmetric": "the part is symmetric: {poses} poses fit equally well, so features that are alike may have "
     "each other's names{effect}",
