@@ -15,11 +15,10 @@ from minzone.model.options import Options
 from minzone.model.primitives import Cylinder, Primitive, Round
 from minzone.readers.scan import Scan
 from minzone.segmentation.curved.traces import plane_normal
-from minzone.segmentation.samples import MIN_CIRCLE_POINTS
+from minzone.segmentation.samples import MIN_CIRCLE_POINTS, MIN_SCANNED_POINTS
 
 _WIDEST = 0.6  # of the radius: a wider patch would flatten lobes
-_FEWEST_SCANNED = 1000  # fewer points in all may be a probe's hits
-_FEWEST_HITS = 150  # and so few of those on a feature cannot tell noise from form
+_FEWEST_HITS = 150  # of a probe: fewer on a feature cannot tell noise from form
 _SETTLED = ("afloat",)  # doubts that the medians settle: a lone point is noise, and a patch is not
 
 
@@ -35,7 +34,7 @@ class Surface:
 def denoised(scan: Scan, feature: MeasuredFeature, noun: str, options: Options) -> Surface:
     """As it is if that is not asked for, or if the points are a probe's, one trace, few or precise."""
     as_it_is = Surface(scan, feature)
-    fewest = MIN_CIRCLE_POINTS if len(scan.points) >= _FEWEST_SCANNED else _FEWEST_HITS
+    fewest = MIN_CIRCLE_POINTS if len(scan.points) >= MIN_SCANNED_POINTS else _FEWEST_HITS
     is_a_surface = not feature.is_profile and not feature.hindrance and len(feature.inliers) >= fewest
     if not options.denoise or options.probe_radius or not is_a_surface:
         return as_it_is

@@ -26,6 +26,7 @@ MIN_INLIER_BAND = 0.03  # in radii: a point this near the shape is an inlier, ho
 MAX_SCATTER = 0.11  # RMS, in radii: 8 % with room for its own uncertainty
 MIN_FEATURE_POINTS = 10  # the corners of a prism of five sides
 MIN_CIRCLE_POINTS = 12  # fewer say nothing about a circle
+MIN_SCANNED_POINTS = 1000  # fewer in all are a probe's hits, which round no edge and fly off none
 MIN_SURFACE_POINTS = 24  # and fewer than these nothing about a ball or a wall
 
 

@@ -14,11 +14,11 @@ from minzone.geometry.neighbours import distances_to, spacing_of
 from minzone.geometry.sampling import spread_indices
 from minzone.segmentation.nominal.catalogue import rows_by_label
 from minzone.segmentation.nominal.foreign import Belonging, belongings
+from minzone.segmentation.samples import MIN_SCANNED_POINTS
 
 
 @dataclass(frozen=True)
 class _Parameters:
-    fewest_scanned: int = 1000  # fewer points are a probe's hits, which round no edge and fly off none
     off: float = 4.0  # times the residual, from which a point is not on its face
     exact: float = 1e-6  # of the part's size, the same where there is no noise
     sample: int = 16_000  # points that give the spacing
@@ -43,7 +43,7 @@ class Assignment:
         self.samples, self.deviations, self.clearances = surface.project(points, pose.motion, offset)
         self.noise = max(pose.residual, _ASSIGNING.exact * surface.size)
         self.spacing, self.belongings = 0.0, np.zeros(len(points), dtype=np.int8)
-        if is_scanned and len(points) >= _ASSIGNING.fewest_scanned:
+        if is_scanned and len(points) >= MIN_SCANNED_POINTS:
             some = points[fair_sample(points, _ASSIGNING.sample)]
             self.spacing = pose.scale * spacing_of(some) * (len(some) / len(points)) ** 0.5
             rows = np.flatnonzero(
